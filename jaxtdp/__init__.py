@@ -1,0 +1,1 @@
+"""Lower confidence bounds for the true discovery proportion."""
