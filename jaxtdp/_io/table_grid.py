@@ -1,0 +1,60 @@
+"""Rows of text cells: what delimited files and worksheets have in common."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Row(NamedTuple):
+    """A row that is not empty, and the line on which it starts."""
+
+    line: int
+    cells: list[str]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """One way to read a source as rows: a text file with one delimiter, or one worksheet."""
+
+    name: str
+    rows: Callable[[], Iterator[Row]]
+    # None for a worksheet, where a cell has an address and so a row cannot be ragged.
+    delimiter: str | None = None
+    # The last line, if no line break ends it: the place where a truncated file was cut.
+    open_line: int | None = None
+
+    @property
+    def is_aligned(self) -> bool:
+        """Whether runs of spaces part the cells."""
+        return self.delimiter in (" ", "  ")
+
+    def at(self, line: int) -> str:
+        """A place in the source, for a message."""
+        return f"{self.name}, {'row' if self.delimiter is None else 'line'} {line}"
+
+
+def clean(cell: str) -> str:
+    """A cell without its padding, or the quotes that a loose writer left on it."""
+    cell = cell.strip()
+    if len(cell) > 1 and cell[0] == cell[-1] and cell[0] in "\"'":
+        return cell[1:-1].strip()
+    return cell
+
+
+def filled_width(cells: list[str]) -> int:
+    """The number of cells up to the last one that is not blank."""
+    width = len(cells)
+    while width and not cells[width - 1].strip():
+        width -= 1
+    return width
+
+
+def is_comment(row: Row) -> bool:
+    """Whether a row starts with #, other than in one of Excel's error values."""
+    first = row.cells[0].lstrip()
+    return first[:1] == "#" and not first.startswith(("#N/A", "#NUM!", "#NAME?", "#DIV/", "#VAL"))
+
+
+def quoted(text: str) -> str:
+    """Text from a file, made short and printable for a message."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")

@@ -1,0 +1,73 @@
+"""What the name of a column says about its content."""
+
+import re
+
+_P = r"p(?:val(?:ue)?s?)?"
+_RAW = r"(?:raw|nom|nominal|unadj|unadjusted|unc|uncorr|uncorrected)"
+_RAW_NAME = re.compile(
+    rf"{_RAW}?{_P}|{_P}{_RAW}|pr(?:t|z|f|chi|chisq)|p(?:t|z|wald|lrt|score|linreg|boltlmm(?:inf)?)"
+    r"|pwert|pwaarde|pvaleur|pvalor|valeurp|valorp"
+)
+_ADJUSTED_WORD = re.compile(
+    rf"(?:{_P})?(?:adj|adjust|adjusted|corr|corrected|l?fdr|fwer?|bh|by|bonf|bonferroni|holm|sidak"
+    rf"|hochberg|hommel|benjamini|q|qval(?:ue)?s?|svalue)(?:{_P})?"
+)
+_LOG_WORD = re.compile(rf"(?:{_P})?(?:neg|negative|minus|m|n)?(?:log|ln|lg)(?:{_P}|padj|fdr|q)?|lp")
+_MINUS_LOG10 = re.compile(rf"(?:neg|negative|minus|m|n)?log10(?:of)?{_P}|{_P}(?:neg|m)log10")
+_ID_NAME = re.compile(
+    r"(?:ensembl|entrez|hgnc|external)?(?:gene|transcript|feature|probe|probeset|protein|target)?"
+    r"(?:s|id|name|symbol|identifier)?|snp|snpid|rsid|rs|marker(?:id|name)?|variant(?:id)?|rownames?"
+)
+
+
+def squeezed(name: str) -> str:
+    """A name without case or punctuation, so that P.Value and p_value are the same."""
+    return re.sub(r"[\W_]", "", name.casefold().replace("₁₀", "10"))
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+
+
+def is_raw_p(name: str) -> bool:
+    """Whether this is one of the usual names for unadjusted p-values."""
+    key = squeezed(name)
+    # Bare PT, PZ and PRT are other things; with a ">" they are regression output.
+    if key in ("pt", "pz", "prt", "prz", "prf"):
+        return ">" in name or "." in name
+    return _RAW_NAME.fullmatch(key) is not None
+
+
+def is_minus_log10_p(name: str) -> bool:
+    """Whether the name gives both the logarithm's base and that it is of a raw p-value."""
+    return _MINUS_LOG10.fullmatch(squeezed(name)) is not None
+
+
+def is_logarithm(name: str) -> bool:
+    """Whether the name speaks of a logarithm of any kind."""
+    words = _words(re.sub(r"(?i)log.?rank", "", name))
+    return is_minus_log10_p(name) or any(_LOG_WORD.fullmatch(word) for word in words)
+
+
+def is_adjusted(name: str) -> bool:
+    """Whether the name speaks of a correction for multiple testing."""
+    words = _words(name)
+    # "by" is the Benjamini-Yekutieli method in a name, but a plain word in a title.
+    words = [word for word in words if word != "by" or len(words) <= 2]
+    return not is_raw_p(name) and any(_ADJUSTED_WORD.fullmatch(word) for word in words)
+
+
+def mentions_p(name: str) -> bool:
+    """Whether the name may be that of p-values in any form: raw, adjusted or logarithms."""
+    return (
+        is_raw_p(name)
+        or is_minus_log10_p(name)
+        or is_adjusted(name)
+        or any(re.fullmatch(rf"(?:log)?{_P}", word) for word in _words(name))
+    )
+
+
+def is_identifier(name: str) -> bool:
+    """Whether this is one of the usual names for a column of genes or variants."""
+    key = squeezed(name)
+    return len(key) > 1 and _ID_NAME.fullmatch(key) is not None
