@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from jaxtdp._files import PathLike
 from jaxtdp._io.table_grid import clean, quoted
+from jaxtdp._io.table_text import split_rows
 from jaxtdp._io.text_source import decode_lines, read_bytes, source_name
 from jaxtdp._warnings import warn
 
@@ -28,7 +29,7 @@ def read_gmt(path: PathLike, *, encoding: str | None = None) -> list[GeneSet]:
     sets: dict[str, GeneSet] = {}
     first_lines: dict[str, int] = {}
     for number, line in enumerate(lines, 1):
-        if not line.strip() or line.lstrip().startswith("#"):
+        if not line.strip().strip('"\t') or line.lstrip().startswith("#"):
             continue
         place = f"{source}, line {number}"
         gene_set = _parse_line(line, place)
@@ -53,7 +54,8 @@ def read_gmt(path: PathLike, *, encoding: str | None = None) -> list[GeneSet]:
 
 
 def _parse_line(line: str, place: str) -> GeneSet:
-    cells = [clean(cell) for cell in line.split("\t")]
+    # A line at a time, so that a stray quote cannot join two sets.
+    cells = [clean(cell) for row in split_rows([line], "\t") for cell in row.cells]
     if len(cells) < 2 or not cells[0]:
         raise ValueError(
             f"{place}: {quoted(line)} is not a gene set, which is a name, a description and the "

@@ -90,7 +90,8 @@ def _check_titles(layout: Layout, p_index: int, notes: list[str]) -> None:
 def _is_remark(cells: list[str], p_index: int) -> bool:
     """Whether a row of the right length is a total, or has a sentence in place of a p-value."""
     if p_index:
-        return len(cells[0]) < 16 and _SUMMARY_LABEL.fullmatch(cells[0].strip()) is not None
+        label = cells[0] or next(filter(None, cells))
+        return _SUMMARY_LABEL.fullmatch(label.strip()) is not None
     return " " in cells[0] and _is_prose(cells[0]) and not is_number(cells[0])
 
 

@@ -35,10 +35,11 @@ def column_names(layout: Layout, column: str | None, notes: list[str]) -> list[s
             f"{place}: the comma seems to be both the delimiter and the decimal mark; "
             "save the table with semicolons or tabs"
         )
-    if not fits(here) and (fits(right) or len(layout.header.cells) < layout.width):
+    has_blank_name = layout.grid.delimiter is None or len(layout.header.cells) >= layout.width
+    if not fits(here) and (fits(right) or not has_blank_name):
         notes.append("The header is one name short, so the first column was read as row names.")
         return shifted
-    if not fits(right) and len(layout.header.cells) >= layout.width:
+    if has_blank_name and not fits(right):
         return unshifted
     raise ValueError(
         f"{place}: {layout.width} cells under {len(names)} names, so {quoted(names[index])} may "

@@ -1,7 +1,8 @@
 """Find the table in a source: its delimiter or worksheet, its header and its first row."""
 
+import math
 import re
-from collections import Counter
+from collections import Counter, deque
 from dataclasses import dataclass
 from itertools import islice, takewhile
 
@@ -10,7 +11,7 @@ from jaxtdp._io.table_grid import Grid, Row, clean, filled_width, is_comment
 from jaxtdp._io.table_names import mentions_p, squeezed
 
 _SAMPLE_ROWS = 200
-_ROWS_THAT_CONFIRM_A_HEADER = 5
+_ROWS_NEAR_HEADER = 5
 
 
 @dataclass(frozen=True)
@@ -41,13 +42,25 @@ class Layout:
 def choose_delimiter(grids: list[Grid], column: str | None, header: bool | None) -> Layout | None:
     """The layout of the reading that looks most like a table; the earlier wins a tie."""
 
-    def evidence(layout: Layout) -> tuple[bool, bool, float]:
+    def evidence(layout: Layout) -> tuple[bool, bool, float, int]:
         rows = [row for row in layout.sample if _has_value(row)]
         share = sum(len(row.cells) == len(rows[0].cells) for row in rows) / len(layout.sample)
+        if layout.grid.is_aligned:
+            is_exact = layout.width == len(layout.names)
+            return layout.is_named, share >= 0.5, share, is_exact + _has_spaced_names(layout)
         # Spaces may split a ragged row evenly by chance, so they never outvote a real delimiter.
-        return layout.is_named, share >= 0.5, share if layout.grid.is_aligned else 1.0
+        return layout.is_named, share >= 0.5, math.inf, 0
 
     return max(_layouts(grids, column, header), key=evidence, default=None)
+
+
+def _has_spaced_names(layout: Layout) -> bool:
+    """Whether a space in the header is inside a name, and not a tight gap between two columns."""
+    spaced = [index for index, name in enumerate(layout.names) if " " in name]
+    cells = (cell for index in spaced for cell in layout.sample_column(index))
+    return bool(spaced) and not any(
+        not is_number(cell) and any(map(is_number, cell.split())) for cell in cells
+    )
 
 
 def choose_sheet(
@@ -67,13 +80,22 @@ def choose_sheet(
 def _layouts(grids: list[Grid], column: str | None, header: bool | None) -> list[Layout]:
     found = []
     for grid in grids:
-        # VCF-style metadata can run to thousands of lines.
-        rows = (row for row in grid.rows() if not row.cells[0].startswith("##"))
-        head = list(islice(rows, _SAMPLE_ROWS))
+        head = _head(grid)
         named = None if header is False else _named_layout(grid, head, column)
         if layout := named or _unnamed_layout(grid, head, header):
             found.append(layout)
     return found
+
+
+def _head(grid: Grid) -> list[Row]:
+    rows = grid.rows()
+    # The comments at the top may be thousands; a header among them is one of the last.
+    comments: deque[Row] = deque(maxlen=_ROWS_NEAR_HEADER)
+    for row in rows:
+        if not is_comment(row):
+            return [*comments, row, *islice(rows, _SAMPLE_ROWS)]
+        comments.append(row)
+    return []
 
 
 def _names(header: Row, grid: Grid) -> list[str]:
@@ -98,13 +120,14 @@ def _named_layout(grid: Grid, head: list[Row], column: str | None) -> Layout | N
         return [i for i, name in names if mentions_p(name) or squeezed(name) == wanted]
 
     for position, row in enumerate(head):
-        if not (columns := named_columns(row)):
+        if row.cells[0].startswith("##") or not (columns := named_columns(row)):
             continue
         below = [other for other in head[position + 1 :] if not is_comment(other)]
-        nearest = takewhile(
-            lambda other: not named_columns(other), below[:_ROWS_THAT_CONFIRM_A_HEADER]
-        )
+        nearest = takewhile(lambda other: not named_columns(other), below[:_ROWS_NEAR_HEADER])
         count = len(_names(row, grid))
+        width = _width(grid, below, count)
+        if count == 1 and width > 2:
+            continue  # a title that speaks of p-values
         for other in nearest:
             fits = grid.delimiter is None or count <= len(other.cells)
             # Row names without a header move every value one cell to the right.
@@ -114,7 +137,7 @@ def _named_layout(grid: Grid, head: list[Row], column: str | None) -> Layout | N
                 and filled_width(other.cells) <= max(count + 1, len(row.cells))
                 and any(is_number(cell) or is_missing(cell) for cell in cells)
             ):
-                return Layout(grid, head[:position], row, below, _width(grid, below, count), True)
+                return Layout(grid, head[:position], row, below, width, True)
     return None
 
 

@@ -2,14 +2,15 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
+from typing import Any
 
 from jaxtdp._io.table_cells import is_missing, is_number
 from jaxtdp._io.table_grid import Grid, Row, quoted
 
 # In order of preference. Two spaces stand for aligned columns whose cells may hold single spaces.
-_DELIMITERS = ("\t", ";", ",", "|", "  ", " ")
+_DELIMITERS = ("\t", ";", ",", "|", " ", "  ")
 _DELIMITER_NAMES = {
     "tab": "\t",
     "\\t": "\t",
@@ -22,6 +23,7 @@ _ALIGNED_CELL = {
     " ": re.compile(r'"[^"]*"(?!\S)|[<>≤≥]=? ?\S+|\S+'),
     "  ": re.compile(r"\S+(?: \S+)*"),
 }
+_QUOTE_OR_BOUND = re.compile('["<>≤≥]')
 _MAX_LINES_IN_CELL = 50
 
 
@@ -51,40 +53,48 @@ def text_grids(
 def split_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
     """The rows that hold anything, with quoted cells kept whole."""
     aligned_cell = _ALIGNED_CELL.get(delimiter)
+    # One reader, handed a line at a time, is much quicker than a new one for each line.
+    pending: list[str] = []
+    reader = _csv_reader(iter(pending.pop, None), delimiter[0])
     resume = 0
     for index, line in enumerate(lines):
         if index < resume:
             continue
         if aligned_cell:
-            is_plain = delimiter == " " and not re.search('["<>≤≥]', line)
+            is_plain = delimiter == " " and not _QUOTE_OR_BOUND.search(line)
             cells = line.split() if is_plain else aligned_cell.findall(line)
-        elif '"' in line:
-            cells, resume = _split_quoted(lines, index, delimiter)
-        else:
+        elif '"' not in line:
             cells = line.split(delimiter)
+        else:
+            pending.append(line)
+            try:
+                cells = next(reader)
+            except csv.Error:
+                cells = line.split(delimiter)
+            except IndexError:  # the reader asked for a second line: a quote is still open
+                cells, resume = _split_record(lines, index, delimiter)
         if cells and (cells[0].strip() or "".join(cells).strip()):
             yield Row(index + 1, cells)
 
 
-def _split_quoted(lines: list[str], index: int, delimiter: str) -> tuple[list[str], int]:
-    """The cells of the record that starts at a line, and the index of the line after it."""
-    line = lines[index]
-    span = _MAX_LINES_IN_CELL if line.count('"') % 2 and not line.startswith("#") else 1
-    record = [line] if span == 1 else [text + " " for text in lines[index : index + span]]
-    if span > 1:
-        # The space stands for the line break in a cell; after a closing quote it is an error.
-        record = [text[:-1] if text.endswith('" ') else text for text in record]
-    reader = csv.reader(record, delimiter=delimiter, skipinitialspace=True, strict=True)
+def _csv_reader(lines: Iterable[str], delimiter: str) -> Any:
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != " ", strict=True)
+
+
+def _split_record(lines: list[str], index: int, delimiter: str) -> tuple[list[str], int]:
+    """The cells of a record with line breaks in it, and the index of the line after it."""
+    record = lines[index : index + _MAX_LINES_IN_CELL]
+    with_literal_quotes = record[0].split(delimiter), index + 1
+    reader = _csv_reader((line + "\n" for line in record), delimiter)
     try:
         cells = next(reader)
     except csv.Error:
-        return line.split(delimiter), index + 1
+        return with_literal_quotes
     # Two stray quotes would swallow the rows between them, each of which is whole by itself.
-    if reader.line_num > 1 and all(
-        text.count(delimiter) >= len(cells) - 1 for text in record[: reader.line_num]
-    ):
-        return line.split(delimiter), index + 1
-    return cells, index + reader.line_num
+    are_whole = all(line.count(delimiter) >= len(cells) - 1 for line in record[: reader.line_num])
+    if are_whole or record[0].startswith("#"):
+        return with_literal_quotes
+    return [cell.replace("\n", " ") for cell in cells], index + reader.line_num
 
 
 def _values_on_one_line(

@@ -78,6 +78,8 @@ def read_p_values(
     if need_ids or id_column is not None:
         id_index = identifier_column(layout, names, id_column, p_index, notes)
     body = read_body(layout, p_index, id_index, notes)
+    if id_index is not None and body.lines and not any(body.id_cells):
+        raise ValueError(f"{name}: column {id_index + 1} is empty; choose another --id-column")
     p_values = _parse(layout, body, names[p_index], decimal, notes)
     if header is None:
         _check_first_value(layout, body)

@@ -88,7 +88,7 @@ def decode_lines(data: bytes, name: str, encoding: str | None, notes: list[str])
         except UnicodeDecodeError:
             encoding = _guess_code_page(data)
             text = data.decode(encoding, errors="replace")
-            notes.append(f"{name} is not UTF-8 and was read as {encoding}; --encoding overrides.")
+            notes.append(f"{name} is not valid UTF-8; guessed {encoding}. --encoding overrides.")
     if "\0" in text:
         raise ValueError(
             f"{name} holds zero bytes, so it is damaged or not text; "
@@ -125,6 +125,9 @@ def _marked_encoding(data: bytes) -> str | None:
 
 
 def _guess_code_page(data: bytes) -> str:
+    as_utf8 = data[:MIB].decode("utf-8", errors="replace")
+    if len(re.findall("[^\0-\x7f\ufffd]", as_utf8)) > 2 * as_utf8.count("\ufffd"):
+        return "utf-8"  # with a few stray bytes
     # Lone accents give a detector too little to go on, and are nearly always Western European.
     word = re.search(rb"[\x80-\xff]{4}", data)
     if word is None:
@@ -134,8 +137,9 @@ def _guess_code_page(data: bytes) -> str:
     start = data.rfind(b"\n", 0, word.start()) + 1
     sample = data[start : start + MIB // 16].splitlines()
     match = from_bytes(b"\n".join(line for line in sample if not line.isascii())).best()
-    # Whatever the guess does to names, it must leave digits and delimiters alone.
-    plain = "0123456789.,;\t\n"
-    if match is None or plain.encode().decode(match.encoding, errors="replace") != plain:
+    if match is None:
         return "cp1252"
-    return match.encoding
+    # Whatever a wrong guess does to names, it must not swallow a delimiter or a digit.
+    text = data.decode(match.encoding, errors="replace")
+    is_harmless = all(text.count(chr(byte)) == data.count(byte) for byte in b'\t\n ",;0123456789')
+    return match.encoding if is_harmless else "cp1252"
