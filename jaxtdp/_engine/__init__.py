@@ -1,0 +1,20 @@
+"""The host side of the banded engine: plan a band, sweep it, certify the result."""
+
+from typing import Any
+
+from jaxtdp import _validate
+from jaxtdp._engine.cdfs import check_alternative
+from jaxtdp._engine.law import Law
+
+
+def law_for(m: Any, alternative: Any, alpha: Any, correlation: Any) -> Law:
+    """Check a user's model, and give the law of R under it."""
+    m, alpha = _validate.size(m), _validate.level(alpha)
+    rho = _validate.correlation(correlation)
+    check_alternative(alternative)
+    if not rho:
+        return Law(m, alternative, alpha)
+    # Imported here because it loads scipy.stats, which would slow every start-up.
+    from jaxtdp._engine.correlated import CorrelatedLaw
+
+    return CorrelatedLaw(m, alternative, alpha, rho)

@@ -1,0 +1,82 @@
+"""An alternative's CDF, and its slope, as checked NumPy arrays."""
+
+from collections.abc import Callable
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from jaxtdp._alternatives import BuiltIn
+from jaxtdp._compile import compiled, padded
+
+# A CDF may fall, or leave [0, 1], by this much through rounding alone.
+_ROUNDING = 1e-11
+_DIFFERENCE_STEP = 1e-6
+
+
+def check_alternative(alternative: Any) -> None:
+    """Refuse an object that cannot serve as an alternative."""
+    if isinstance(alternative, type) or not callable(getattr(alternative, "cdf", None)):
+        raise ValueError(
+            "alternative must be a TTest(...), a ZTest(...), WorstCase() or another object with "
+            f"a cdf method, got {alternative!r}"
+        )
+
+
+def _value(alternative: BuiltIn, t: jax.Array) -> jax.Array:
+    return alternative.cdf(t)
+
+
+def _slope(alternative: Any, t: jax.Array) -> jax.Array:
+    return jax.jvp(alternative.cdf, (t,), (jnp.ones_like(t),))[1]
+
+
+def _of_built_in(function: Callable, alternative: BuiltIn, vectors: np.ndarray) -> np.ndarray:
+    """Apply an elementwise function in pieces of two fixed lengths, whatever m is."""
+    flat, run = vectors.ravel(), compiled(function)
+    length = 128 if flat.size <= 1024 else 1024
+    whole = np.resize(flat, (-(-flat.size // length), length))
+    return np.concatenate([run(alternative, t) for t in whole])[: flat.size].reshape(vectors.shape)
+
+
+def _of_own(function: Callable, vectors: np.ndarray) -> np.ndarray:
+    rows = [np.asarray(function(t), dtype=np.float64) for t in padded(vectors)]
+    if any(row.shape != padded(vectors[0]).shape for row in rows):
+        raise ValueError("alternative.cdf must return one value for each threshold")
+    return np.stack(rows)[:, : vectors.shape[1]]
+
+
+def monotone(values: np.ndarray) -> np.ndarray:
+    """Take rounding errors out of a CDF along its last axis."""
+    return np.maximum.accumulate(np.clip(values, 0.0, 1.0), axis=-1)
+
+
+def cdf_at(alternative: Any, vectors: np.ndarray) -> np.ndarray:
+    """F at `[members, m]` critical values."""
+    if isinstance(alternative, BuiltIn):
+        values = _of_built_in(_value, alternative, vectors)
+    else:
+        values = _of_own(alternative.cdf, vectors)
+    cleaned = monotone(np.nan_to_num(values))
+    wrong = ~(np.abs(cleaned - values) <= _ROUNDING)
+    if wrong.any():
+        raise ValueError(
+            "alternative.cdf must be non-decreasing and lie in [0, 1], "
+            f"got {values[wrong][0]} at t = {vectors[wrong][0]}"
+        )
+    return cleaned
+
+
+def slope_at(alternative: Any, vectors: np.ndarray) -> np.ndarray:
+    """dF/dt at `[members, m]` critical values; by differences if JAX cannot trace the CDF."""
+    if isinstance(alternative, BuiltIn):
+        return _of_built_in(_slope, alternative, vectors)
+    try:
+        slopes = _of_own(lambda t: _slope(alternative, jnp.asarray(t)), vectors)
+    except TypeError:
+        low, high = vectors * (1 - _DIFFERENCE_STEP), vectors * (1 + _DIFFERENCE_STEP)
+        high = np.minimum(high, 1.0)
+        rise = cdf_at(alternative, high) - cdf_at(alternative, low)
+        slopes = np.divide(rise, high - low, np.zeros_like(rise), where=high > low)
+    return np.where(np.isfinite(slopes), slopes, 0.0)

@@ -1,0 +1,126 @@
+"""The law of R for equicorrelated tests: a mixture of independent laws over quadrature nodes."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from jaxtdp import _progress, _validate
+from jaxtdp._alternatives import TTest, ZTest, describe
+from jaxtdp._engine.cdfs import monotone
+from jaxtdp._engine.certify import DROPPED_SHARE, Pass, certified_passes
+from jaxtdp._engine.law import Law, Summary, Table, cdf_gradients
+from jaxtdp._engine.quadrature import make_nodes, node_cdfs
+from jaxtdp._engine.sweep import Strip, Weights
+from jaxtdp._engine.tally import Question, Tally
+
+# The mixture is held as a whole table, and its nodes grow in number as √m.
+MAX_CORRELATED_M = 3000
+_MAX_REFINEMENT = 8
+
+
+class CorrelatedLaw(Law):
+    """Its error is estimated, not certified: it is the change from the next coarser rule."""
+
+    def __init__(self, m: int, alternative: Any, alpha: float, correlation: float) -> None:
+        if not isinstance(alternative, TTest | ZTest):
+            raise ValueError(
+                f"correlation needs a t-test or a z-test, got {describe(alternative)}. To assume "
+                "nothing about the effect under positive dependence, use the Goeman–Solari bound"
+            )
+        super().__init__(
+            _validate.size(m, MAX_CORRELATED_M, "correlated tests"), alternative, alpha
+        )
+        self.correlation = correlation
+        self._aim = min(1e-3, alpha / 100)
+        # The band's error and the weight of omitted nodes are each a small part of the aim.
+        self.budget = max(self._aim / 1000, self.budget)
+        self.dropped = DROPPED_SHARE * self.budget
+        self._omitted = self._aim / 50
+        self._quadrature_error = 0.0
+        self._use_rule(0)
+
+    def _use_rule(self, refinement: int) -> None:
+        self._refinement = refinement
+        self._nodes = make_nodes(
+            self.alternative, self.correlation, self.m, refinement, self._omitted
+        )
+        self._widening = np.zeros(len(self._nodes.weights), int)
+        self._latest: tuple[np.ndarray, np.ndarray] | None = None
+
+    @property
+    def margin(self) -> float:
+        return self.budget + self._omitted + self._quadrature_error
+
+    @property
+    def threshold(self) -> float:
+        return self.alpha - self.margin
+
+    def _mix(self, vector: np.ndarray, keep: bool) -> tuple[np.ndarray, list[Pass]]:
+        if not keep and self._latest and np.array_equal(self._latest[0], vector):
+            return self._latest[1], []
+        cdfs = monotone(node_cdfs(self.alternative, self.correlation, self._nodes, vector)[0])
+        table, passes = Table(self.m), []
+        nodes: Any = certified_passes(
+            cdfs[:, 0], cdfs[:, 1], list, self.budget, self.dropped,
+            widening=self._widening, keep=keep,
+        )  # fmt: skip
+        for done, node in enumerate(nodes):
+            _progress.report("Quadrature nodes", done, len(cdfs))
+            # The next vector of a search is close to this one, and needs the same band.
+            self._widening[node.member] = node.widening
+            while node.sink:
+                table.append(node.sink.pop(), self._nodes.weights[node.member])
+            passes += [node] * keep
+        self._latest = (vector, table.masses)
+        return table.masses, sorted(passes, key=lambda node: node.member)
+
+    def refine(self, vector: np.ndarray) -> bool:
+        """Add nodes until no tail of the law moves by more than the aim. Later calls do nothing."""
+        if self._refinement:
+            return False
+        coarse = self._mix(vector, keep=False)[0]
+        while True:
+            self._use_rule(self._refinement + 1)
+            fine = self._mix(vector, keep=False)[0]
+            self._quadrature_error = float(np.abs(np.cumsum(fine - coarse, axis=0)).max())
+            if self._quadrature_error <= self._aim:
+                return True
+            if self._refinement == _MAX_REFINEMENT:
+                raise ValueError(
+                    f"the quadrature for correlation {self.correlation} did not settle: its error "
+                    f"is {self._quadrature_error:.1e} where {self._aim:.1e} is needed"
+                )
+            coarse = fine
+
+    def table(self, vector: np.ndarray) -> np.ndarray:
+        self.refine(vector)
+        return self._mix(vector, keep=False)[0].T
+
+    def summarise(
+        self,
+        vectors: np.ndarray,
+        question: Question,
+        *,
+        keep: bool = False,
+        settle: Callable[[Tally, float, int], bool] | None = None,
+        row_range: tuple[int, int] | None = None,
+    ) -> list[Summary]:
+        summaries = []
+        for vector in vectors:
+            masses, passes = self._mix(vector, keep)
+            tally = Tally(self.m, question)
+            tally.append(Strip(0, 0, slice(0, self.m + 1), masses))
+            summaries.append(Summary(vector, tally, self.margin, True, passes))
+        return summaries
+
+    def gradients(
+        self, summaries: Sequence[Summary], *functionals: Sequence[Weights]
+    ) -> list[np.ndarray]:
+        gradients = np.empty((len(functionals), len(summaries), self.m))
+        for member, summary in enumerate(summaries):
+            slopes = node_cdfs(self.alternative, self.correlation, self._nodes, summary.vector)[1]
+            for index, weights in enumerate(functionals):
+                by_cdf = cdf_gradients(summary.passes, [weights[member]] * len(slopes))
+                gradients[index, member] = self._nodes.weights @ (by_cdf * slopes).sum(axis=1)
+        return list(gradients)

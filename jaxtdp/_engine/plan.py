@@ -1,0 +1,133 @@
+"""Turn windows into blocks of work with few distinct shapes, since each shape compiles."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from jaxtdp._engine.windows import LEVELS, Windows
+
+_DEPTHS = np.array([12, 16, 24, 32, 48, 64])
+_WIDTHS = np.array([64, 96, 128, 192, 256, 384, 512])
+_SPREADS = np.array([32, 64, 96, 128, 192, 256, 384, 512])
+# A further shape is compiled only if it saves this many multiply-adds, about 40 ms of them.
+_SHAPE_COST = 2e8
+# Past these a band is refused, where it would otherwise take days or all the memory.
+_MAX_WORK = 2e13
+_MAX_LEAP = 12_000
+
+
+class BandTooWide(ValueError):
+    """No affordable band certifies the law of this critical vector."""
+
+    def __init__(self, m: int) -> None:
+        super().__init__(
+            f"the exact law is out of reach for this critical vector at m = {m:,}: the sorted "
+            "p-values can fall far behind it and still catch up, which needs nearly the dense "
+            "O(m⁴) recursion. Use a vector with no large jump and no steep end"
+        )
+
+    def __reduce__(self) -> tuple:
+        return ValueError, self.args
+
+
+class Block(NamedTuple):
+    """`LEVELS` levels of work. Arrays have one entry a lane."""
+
+    first_level: int
+    depth: int
+    width: int
+    spread: int
+    first_false: np.ndarray
+    first_rejected: np.ndarray
+    rows: np.ndarray
+    jumps: np.ndarray
+
+    @property
+    def taps(self) -> int:
+        return taps_for(self.depth)
+
+    @property
+    def work(self) -> int:
+        """Multiply-adds a lane."""
+        return LEVELS * self.width * (2 * self.depth * self.taps + self.spread)
+
+
+def taps_for(depth: int) -> int:
+    """A deeper band means more arrivals a level, so it follows longer bursts."""
+    return 11 if depth <= 16 else 13 if depth <= 32 else 16
+
+
+def round_up(sizes: np.ndarray, ladder: np.ndarray) -> np.ndarray:
+    """The next size on the ladder; beyond it, a multiple of a size near its top."""
+    parts = np.maximum(-(-sizes // ladder[-1]), 1)
+    return parts * ladder[np.searchsorted(ladder, -(-sizes // parts))]
+
+
+def _share_shapes(needs: np.ndarray) -> np.ndarray:
+    """Cover each row of `needs` (depth, width, spread) with one of a few shapes."""
+
+    def work(shapes: np.ndarray) -> np.ndarray:
+        return LEVELS * shapes[..., 1] * (24.0 * shapes[..., 0] + shapes[..., 2])
+
+    chosen = np.tile(needs.max(axis=0), (len(needs), 1))
+    while work(chosen).sum() - work(needs).sum() > _SHAPE_COST:
+        candidates = np.unique(needs, axis=0)
+        fits = (needs <= candidates[:, None]).all(axis=2)
+        savings = np.maximum(work(chosen) - work(candidates)[:, None], 0) * fits
+        best = savings.sum(axis=1).argmax()
+        if savings[best].sum() < _SHAPE_COST:
+            break
+        chosen[savings[best] > 0] = candidates[best]
+    return chosen
+
+
+def _jumps(cdf: np.ndarray, most: np.ndarray, taps: int, dropped: float) -> np.ndarray:
+    """Levels at which more than `taps` of `most` p-values may arrive at once."""
+    hazard = np.diff(cdf) / np.maximum(1 - cdf[:, :-1], 1e-300)
+    calm = (dropped * math.gamma(taps + 2) / 100) ** (1 / (taps + 1))
+    return (hazard * most[:, None] > calm).any(axis=0)
+
+
+def plan_blocks(
+    null: np.ndarray,
+    alt: np.ndarray,
+    m: int,
+    windows: Sequence[Windows],
+    dropped: float,
+    look_for_jumps: bool,
+) -> list[Block]:
+    """The blocks, from the top down, that cover the windows of every lane.
+
+    Args:
+        null: `[lanes, levels]`, the null CDF up to the end of the last block.
+        alt: the alternative's.
+        m: the number of hypotheses.
+        windows: one for each lane.
+        dropped: the mass that the windows leave out.
+        look_for_jumps: whether to mark levels for the slower step that takes any burst.
+    """
+    rows, false, rejected, depth = (np.stack(field) for field in zip(*windows, strict=True))
+    widths, spreads = ((r[:, 1] - r[:, 0] + 1).max(axis=0) for r in (false, rejected))
+    active = np.flatnonzero(widths > 0)
+    ladders = ((depth.max(axis=0), _DEPTHS), (widths, _WIDTHS), (spreads, _SPREADS))
+    needs = np.stack([round_up(size[active], ladder) for size, ladder in ladders], axis=1)
+
+    blocks = []
+    for index, (deep, width, spread) in zip(active, _share_shapes(needs).tolist(), strict=True):
+        first_level = int(index) * LEVELS
+        first_false = false[:, 0, index]
+        jumps = np.zeros(LEVELS, bool)
+        if look_for_jumps:
+            levels = slice(first_level, first_level + LEVELS + 1)
+            most_true = m - first_level + deep - first_false
+            for cdf, most in ((null, most_true), (alt, false[:, 1, index])):
+                jumps |= _jumps(cdf[:, levels], most, taps_for(deep), dropped)
+            if jumps.any() and deep + width > _MAX_LEAP:
+                raise BandTooWide(m)
+        corner = (first_false, rejected[:, 0, index])
+        blocks.append(Block(first_level, deep, width, spread, *corner, rows[:, :, index], jumps))
+    if look_for_jumps and sum(block.work for block in blocks) > _MAX_WORK:
+        raise BandTooWide(m)
+    return blocks[::-1]

@@ -1,0 +1,115 @@
+"""Nodes for the factor that equicorrelated tests share, and both CDFs at each node.
+
+With X_ij = η_i + √ρ·Z_j + √(1−ρ)·ε_ij, the tests are independent given z = √N·Z̄ ~ N(0, 1) and
+S = Σ(Z_j − Z̄)² ~ χ²_df. The law of R turns sharply in z, so z gets a fine trapezoid rule, whose
+error falls exponentially. Integrated over z it is smooth in S, which gets a few Gauss nodes.
+"""
+
+import functools
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax.scipy.special import ndtri
+from scipy import special, stats
+
+from jaxtdp._alternatives import TTest, ZTest
+from jaxtdp._compile import compiled, padded
+from jaxtdp.kernels._conditional import conditional_cdf
+from jaxtdp.kernels._student import SMALLEST_P, critical_value
+
+# The denominator's rule covers this many standard deviations of its normal score.
+_SCORE_RANGE = 7.0
+_STEP_SHRINKS_BY = 1.4
+
+
+class Nodes(NamedTuple):
+    """A product rule, without the nodes of negligible weight."""
+
+    weights: np.ndarray
+    shifts: np.ndarray
+    denominator: np.ndarray
+    scales: np.ndarray
+    scale_weights: np.ndarray
+
+
+def _at_scores(law: stats.rv_continuous, scores: np.ndarray) -> np.ndarray:
+    """The quantiles of `law` at normal scores, each from its nearer tail."""
+    tail = special.ndtr(-np.abs(scores))
+    return np.where(scores < 0, law.ppf(tail), law.isf(tail))
+
+
+def _denominators(
+    test: TTest, rho: float, count: int, largest_mean: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Weights of `count` nodes for S, and at each a rule for the t-statistic's denominator."""
+    scores, weights = special.roots_hermitenorm(count)
+    noncentrality = rho / (1 - rho) * _at_scores(stats.chi2(test.df), scores)
+    # A large numerator over a widely spread denominator makes a sharp step in the integrand.
+    sharpness = max(1.0, 1.5 * (largest_mean + 3) / math.sqrt(test.df + noncentrality.min()))
+    grid = np.linspace(-_SCORE_RANGE, _SCORE_RANGE, 32 * math.ceil(min(sharpness, 16)))
+    squares = _at_scores(stats.ncx2(test.df, noncentrality[:, None]), grid)
+    density = np.exp(-(grid**2) / 2)
+    return weights / weights.sum(), np.sqrt(squares / test.df), density / density.sum()
+
+
+def _effect(test: TTest | ZTest) -> float:
+    effect = test.ncp if isinstance(test, TTest) else test.shift
+    return -effect if test.sided == "less" else effect
+
+
+def make_nodes(test: TTest | ZTest, rho: float, m: int, refinement: int, omit: float) -> Nodes:
+    """The rule for `m` tests. Each `refinement` is finer; `omit` is the weight it may leave out."""
+    loading = math.sqrt(rho / (1 - rho))
+    # The count of rejections moves by one standard deviation as z moves by about 1/(loading·√m).
+    step = 1 / math.sqrt(1 + loading**2 * (1 + m / 12)) / _STEP_SHRINKS_BY**refinement
+    reach = math.ceil(-special.ndtri(omit / 20) / step)
+    z = step * np.arange(-reach, reach + 1)
+    s_weights, scales, scale_weights = np.ones(1), np.ones((1, 1)), np.ones(1)
+    if isinstance(test, TTest):
+        largest_mean = abs(test.ncp) / math.sqrt(1 - rho) + 3 * loading
+        s_weights, scales, scale_weights = _denominators(test, rho, 3 + refinement, largest_mean)
+    weights = np.outer(s_weights, np.exp(-(z**2) / 2))
+    weights /= weights.sum()
+    lightest = np.sort(weights, axis=None)
+    denominator, index = np.nonzero(weights >= lightest[np.cumsum(lightest).searchsorted(omit)])
+    kept = weights[denominator, index]
+    return Nodes(kept / kept.sum(), loading * z[index], denominator, scales, scale_weights)
+
+
+@functools.cache
+def _kernels(student: bool, two_sided: bool) -> tuple[Callable, Callable]:
+    def critical(t: jax.Array, df: jax.Array) -> jax.Array:
+        p = jnp.clip(t if two_sided else 2 * jnp.minimum(t, 1 - t), SMALLEST_P, 1.0)
+        c = critical_value(p, df) if student else -ndtri(p / 2)
+        return c if two_sided else jnp.where(t > 0.5, -c, c)
+
+    def both(c: jax.Array, means: jax.Array, scales: jax.Array, weights: jax.Array) -> jax.Array:
+        return jax.vmap(lambda mean: conditional_cdf(c, mean, scales, weights, two_sided))(means)
+
+    def with_slope(function: Callable) -> Callable:
+        return compiled(lambda x, dx, *rest: jax.jvp(lambda x: function(x, *rest), (x,), (dx,)))
+
+    return with_slope(critical), with_slope(both)
+
+
+def node_cdfs(
+    test: TTest | ZTest, rho: float, nodes: Nodes, vector: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """`[nodes, 2, m]`: the null and alternative CDFs at `vector`, and their slopes."""
+    critical, both = _kernels(isinstance(test, TTest), test.sided == "two")
+    t = padded(vector)
+    # Slopes are taken in log t, where they stay finite.
+    c = critical(t, t, getattr(test, "df", 1.0))
+    means = nodes.shifts[:, None] + [0.0, _effect(test) / math.sqrt(1 - rho)]
+    pairs = [
+        both(*c, pair, nodes.scales[index], nodes.scale_weights)
+        for pair, index in zip(means, nodes.denominator, strict=True)
+    ]
+    values, slopes = np.moveaxis(np.asarray(pairs)[..., : len(vector)], 1, 0)
+    inside = (vector > 0) & (vector < 1)
+    slopes = np.divide(slopes, vector, np.zeros_like(slopes), where=inside & np.isfinite(slopes))
+    return np.where(inside, values, vector), slopes

@@ -1,0 +1,208 @@
+"""Run the kernels over a planned band, a block at a time, for a few lanes at once."""
+
+import functools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import jax
+import numpy as np
+
+from jaxtdp import _progress
+from jaxtdp._compile import compiled, sharded
+from jaxtdp._engine.plan import Block, plan_blocks
+from jaxtdp._engine.windows import LEVELS, find_windows
+from jaxtdp.kernels._descent import ascend, descend, leap, leap_up
+from jaxtdp.kernels._first_sum import first_row, first_sum, tiles, weighted_sum
+from jaxtdp.kernels._masses import TINY
+
+# Given levels as a column, and rows, this gives the weight of each P(R = level | row).
+Weights = Callable[[np.ndarray, np.ndarray], np.ndarray]
+
+
+class Strip(NamedTuple):
+    """P(R = k | m̃₁) for one block of levels, by level and then row."""
+
+    lane: int
+    first_level: int
+    rows: slice
+    masses: np.ndarray
+
+
+@functools.cache
+def _over_lanes(kernel: Callable, *static: int) -> Callable:
+    def one_lane(*arrays: jax.Array) -> Any:
+        return kernel(*arrays, *static)
+
+    def all_lanes(*arrays: jax.Array) -> Any:
+        if len(arrays[0]) > 1:
+            return jax.vmap(one_lane)(*arrays)
+        return jax.tree.map(lambda x: x[None], one_lane(*(x[0] for x in arrays)))
+
+    all_lanes.__name__ = kernel.__name__
+    run = compiled(all_lanes)
+    return lambda *arrays: run(*map(sharded, arrays))
+
+
+def _overlap(first: int, size: int, other_first: int, other_size: int) -> tuple[slice, slice]:
+    """The common part of two runs of integers, as a slice of each."""
+    low = max(first, other_first)
+    high = max(low, min(first + size, other_first + other_size))
+    return slice(low - first, high - first), slice(low - other_first, high - other_first)
+
+
+def _rewindow(state: Any, source: Block | None, target: Block, fill: float) -> np.ndarray:
+    """A state in the window of the next block, and `fill` where it is unknown."""
+    moved = np.full((len(target.first_false), target.depth, target.width), fill)
+    if source is not None and abs(source.first_level - target.first_level) == LEVELS:
+        state, depth = np.asarray(state), min(source.depth, target.depth)
+        for lane, (old, new) in enumerate(zip(source.first_false, target.first_false, strict=True)):
+            into, out_of = _overlap(new, target.width, old, source.width)
+            moved[lane, :depth, into] = state[lane, :depth, out_of]
+    return moved
+
+
+def _net_rate(cdf: np.ndarray, k: np.ndarray, gained: np.ndarray, lost: np.ndarray) -> np.ndarray:
+    """gained/F − lost/(1 − F), with the floors that the kernels put under F and 1 − F."""
+    left = 1 - cdf[:, k] + TINY * (1 - cdf[:, k - 1])
+    return gained / (cdf[:, k] + TINY) - np.divide(lost, left, np.zeros_like(lost), where=left > 0)
+
+
+@dataclass
+class Sweep:
+    """One band for `[lanes, m]` pairs of CDFs, and the passes over it."""
+
+    m: int
+    null: np.ndarray
+    alt: np.ndarray
+    blocks: list[Block]
+    _clear: dict[int, np.ndarray] = field(default_factory=dict)
+
+    @classmethod
+    def plan(
+        cls,
+        null_cdf: np.ndarray,
+        alt_cdf: np.ndarray,
+        dropped: float,
+        widening: int,
+        row_range: tuple[int, int] | None = None,
+    ) -> "Sweep":
+        m = null_cdf.shape[1]
+        # Levels past m repeat the last one: nothing arrives there, so they change nothing.
+        index = np.minimum(np.arange(-1, (m // LEVELS + 1) * LEVELS), m - 1)
+        null, alt = (np.where(index < 0, 0.0, cdf[:, index]) for cdf in (null_cdf, alt_cdf))
+        windows = [
+            find_windows(u[: m + 1], f[: m + 1], dropped, widening, row_range)
+            for u, f in zip(null, alt, strict=True)
+        ]
+        return cls(m, null, alt, plan_blocks(null, alt, m, windows, dropped, widening > 0))
+
+    def _step_inputs(self, block: Block, start: int, count: int) -> tuple[np.ndarray, ...]:
+        level = block.first_level + start
+        levels = slice(level, level + count + 1)
+        above = np.full(len(self.null), float(self.m - level))
+        return self.null[:, levels], self.alt[:, levels], above, block.first_false.astype(float)
+
+    def _descend(self, block: Block, state: Any) -> tuple[Any, np.ndarray]:
+        calm = _over_lanes(descend, block.taps)
+        if not block.jumps.any():
+            state, clear = calm(state, *self._step_inputs(block, 0, LEVELS))
+            return state, np.asarray(clear)
+        levels = []
+        for i in reversed(range(LEVELS)):
+            step = _over_lanes(leap) if block.jumps[i] else calm
+            state, clear = step(state, *self._step_inputs(block, i, 1))
+            levels.append(clear)
+        return state, np.concatenate(levels[::-1], axis=1)
+
+    def _ascend(self, block: Block, mass: Any, sources: np.ndarray) -> tuple[Any, np.ndarray]:
+        calm = _over_lanes(ascend, block.taps)
+        if not block.jumps.any():
+            mass, near = calm(mass, sources, *self._step_inputs(block, 0, LEVELS))
+            return mass, np.asarray(near)
+        levels = []
+        for i in range(LEVELS):
+            step = _over_lanes(leap_up) if block.jumps[i] else calm
+            mass, near = step(mass, sources[:, i : i + 1], *self._step_inputs(block, i, 1))
+            levels.append(near)
+        return mass, np.concatenate(levels, axis=1)
+
+    def _tiles(self, block: Block) -> Iterator[tuple[slice, int, tuple, np.ndarray]]:
+        """Each tile's columns, its spread, its kernel's inputs, and its first row in each lane."""
+        levels = slice(block.first_level, block.first_level + LEVELS)
+        for columns, offset, spread in tiles(block.width, block.spread):
+            corner = np.empty((len(self.null), 4))
+            corner[:, :2] = self.m, block.first_level
+            corner[:, 2] = block.first_false + columns.start
+            corner[:, 3] = block.first_rejected + offset
+            inputs = (self.null[:, levels], self.alt[:, levels], corner)
+            first_rows = first_row(block.first_level, corner[:, 2], corner[:, 3], spread)
+            yield columns, spread, inputs, first_rows.astype(int)
+
+    def _first_sum(self, block: Block, clear: np.ndarray) -> list[Strip]:
+        strips = [
+            Strip(lane, block.first_level, slice(low, high + 1), np.zeros((LEVELS, high + 1 - low)))
+            for lane, (low, high) in enumerate(block.rows.tolist())
+            if low <= high
+        ]
+        for columns, spread, inputs, first_rows in self._tiles(block) if strips else ():
+            tile = np.asarray(_over_lanes(first_sum, spread)(clear[:, :, columns], *inputs))
+            for lane, _, rows, masses in strips:
+                into, out_of = _overlap(
+                    rows.start, masses.shape[1], first_rows[lane], tile.shape[2]
+                )
+                masses[:, into] += tile[lane, :, out_of]
+        return strips
+
+    def strips(self, keep: bool = False) -> Iterator[Strip]:
+        """The law of R from the top level down. `keep` stores what `gradient` needs."""
+        state, previous = None, None
+        for done, block in enumerate(self.blocks):
+            _progress.report("Law of R", done, len(self.blocks))
+            state, clear = self._descend(block, _rewindow(state, previous, block, 1.0))
+            previous = block
+            if keep:
+                self._clear[block.first_level] = clear
+            yield from self._first_sum(block, clear)
+
+    def _weighted_sums(self, block: Block, weights: dict[int, Weights]) -> np.ndarray:
+        sums = np.zeros((len(self.null), 2, LEVELS, block.width))
+        levels = block.first_level + np.arange(LEVELS)[:, None]
+        for columns, spread, inputs, first_rows in self._tiles(block):
+            size = columns.stop - columns.start + spread + LEVELS - 1
+            tile = np.zeros((len(self.null), LEVELS, size))
+            for lane, weigh in weights.items():
+                low, high = block.rows[lane]
+                into, out_of = _overlap(first_rows[lane], size, low, high + 1 - low)
+                tile[lane, :, into] = weigh(levels, low + np.arange(out_of.start, out_of.stop))
+            if tile.any():
+                sums[..., columns] += np.asarray(_over_lanes(weighted_sum, spread)(tile, *inputs))
+        return sums
+
+    def gradient(self, weights: dict[int, Weights]) -> tuple[np.ndarray, np.ndarray]:
+        """The gradient of Σ weights·P(R = k | m̃₁) in each CDF, by lane, after `strips(keep=True)`.
+
+        Raising a CDF at level k changes R only by catching one more p-value on a path that was
+        one short of the boundary there and does not cross later. That path gains the weight of
+        R = k and loses the weight that it carried, so one pass upwards gives every derivative.
+        """
+        by_null, by_alt = np.zeros_like(self.null), np.zeros_like(self.alt)
+        mass, previous = None, None
+        for block in reversed(self.blocks):
+            arrived, times_true = np.moveaxis(self._weighted_sums(block, weights), 1, 0)
+            mass = _rewindow(mass, previous, block, 0.0)
+            previous = block
+            if not (arrived.any() or mass.any()):
+                continue
+            mass, near = self._ascend(block, mass, arrived)
+            levels = slice(block.first_level, block.first_level + LEVELS)
+            k, clear = np.arange(levels.start, levels.stop), self._clear[block.first_level]
+            false = (block.first_false[:, None] + np.arange(block.width))[:, None]
+
+            gained_true = np.vecdot(clear, times_true)
+            gained_false = k * np.vecdot(clear, arrived) - gained_true
+            lost_true = np.vecdot(clear, near * np.maximum(self.m - k[:, None] + 1 - false, 0))
+            lost_false = np.vecdot(clear[..., :-1], (near * false)[..., 1:])
+            by_null[:, levels] = _net_rate(self.null, k, gained_true, lost_true)
+            by_alt[:, levels] = _net_rate(self.alt, k, gained_false, lost_false)
+        return by_null[:, 1 : self.m + 1], by_alt[:, 1 : self.m + 1]

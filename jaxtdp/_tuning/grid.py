@@ -1,0 +1,85 @@
+"""A family's objective, variance and γ* over a whole grid of parameters."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from jaxtdp import _progress, _validate
+from jaxtdp._compile import in_float64, lane_count
+from jaxtdp._engine import law_for
+from jaxtdp._engine.tally import Question
+from jaxtdp._evaluate import check_direction, design_from
+from jaxtdp._families import Family, as_family, vectors_of
+
+# Vectors in hand at a time hold about this many critical values together.
+_CHUNK_VALUES = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """Results with one axis for each parameter, in the family's order.
+
+    Attributes:
+        axes: the values of each parameter.
+        objective: Σ E[R·γ*].
+        total_variance: Σ Var[R·γ*].
+        gamma: γ* as floats.
+        error: the largest error of any point's law.
+    """
+
+    axes: Mapping[str, np.ndarray]
+    objective: np.ndarray
+    total_variance: np.ndarray
+    gamma: np.ndarray
+    error: float
+
+
+def grid_points(grid: Mapping[str, Any], names: Sequence[str]) -> np.ndarray:
+    """`[*axes, parameters]`: every combination of the values that `grid` gives each name."""
+    if not isinstance(grid, Mapping) or set(grid) != set(names):
+        raise ValueError(f"grid must give values for {', '.join(names)}, got {grid!r}")
+    axes = [np.atleast_1d(_validate.floats(f"grid[{name!r}]", grid[name])) for name in names]
+    for name, axis in zip(names, axes, strict=True):
+        if axis.ndim != 1 or not axis.size or not np.isfinite(axis).all():
+            raise ValueError(f"grid[{name!r}] must be a non-empty vector of finite numbers")
+    return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
+
+
+@in_float64
+def evaluate_grid(
+    m: int,
+    alternative: Any,
+    family: str | Family,
+    grid: Mapping[str, Any],
+    alpha: float = 0.05,
+    *,
+    correlation: float = 0.0,
+) -> Surface:
+    """`evaluate` at every point of a grid, in chunks that are vmapped and sharded over the devices.
+
+    >>> import jaxtdp
+    >>> alt = jaxtdp.TTest.one_sample(n=50, theta=0.8)
+    >>> evaluate_grid(100, alt, "exp", {"lambda": [0.05, 0.3], "beta": [1]}, alpha=0.2).gamma
+    array([[1.],
+           [0.]])
+    """
+    law, named = law_for(m, alternative, alpha, correlation), as_family(family)
+    check_direction(alternative)
+    points = grid_points(grid, list(named.ranges))
+    flat = points.reshape(-1, points.shape[-1])
+    # Each correlated vector gets a quadrature of its own, and is itself a batch of nodes.
+    chunk = 1 if law.correlation else lane_count() * max(_CHUNK_VALUES // (law.m * lane_count()), 1)
+    results = []
+    for start in range(0, len(flat), chunk):
+        _progress.report("Grid points", start, len(flat))
+        vectors = vectors_of(named, law.m, flat[start : start + chunk])
+        law = law_for(m, alternative, alpha, correlation)
+        law.refine(vectors[0])
+        for summary in law.summarise(vectors, Question(law.threshold)):
+            design = design_from(law, summary)
+            results.append((design.objective, design.total_variance, design.gamma, design.error))
+    *tables, errors = np.array(results, dtype=float).T.reshape(4, *points.shape[:-1])
+    axes = {name: np.array(grid[name], dtype=float, ndmin=1) for name in named.ranges}
+    return Surface(axes, tables[0], tables[1], tables[2], float(errors.max()))

@@ -1,0 +1,64 @@
+"""What every command shares: grouped options, progress, warnings, and errors that exit 2."""
+
+import dataclasses
+import functools
+import inspect
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import typer
+
+from jaxtdp._extras import MissingExtraError
+from jaxtdp._warnings import TDPWarning
+from jaxtdp.cli._output import tell
+from jaxtdp.cli._progress import progress_bars
+
+
+def _run(action: Callable[[], None]) -> None:
+    shown: set[str] = set()
+
+    def show(message: Warning | str, *_: Any, **__: Any) -> None:
+        if str(message) not in shown:
+            shown.add(str(message))
+            tell(f"Warning: {message}")
+
+    try:
+        with warnings.catch_warnings(), progress_bars():
+            warnings.simplefilter("always", TDPWarning)
+            warnings.showwarning = show
+            action()
+    except BrokenPipeError:
+        raise
+    except (ValueError, MissingExtraError, OSError) as error:
+        named = isinstance(error, OSError) and error.filename
+        tell(f"Error: {error.filename}: {error.strerror}" if named else f"Error: {error}")  # type: ignore[union-attr]
+        raise typer.Exit(2) from None
+
+
+def command(function: Callable[..., None]) -> Callable[..., None]:
+    """Prepare a function for typer. A parameter whose type is a dataclass becomes its fields."""
+    groups: dict[str, Any] = {}
+    parameters: list[inspect.Parameter] = []
+    for parameter in inspect.signature(function).parameters.values():
+        if dataclasses.is_dataclass(parameter.annotation):
+            groups[parameter.name] = parameter.annotation
+            parameters += inspect.signature(groups[parameter.name]).parameters.values()
+        else:
+            parameters.append(parameter)
+
+    @functools.wraps(function)
+    def flat(**values: Any) -> None:
+        def action() -> None:
+            built = {
+                name: group(**{f.name: values.pop(f.name) for f in dataclasses.fields(group)})
+                for name, group in groups.items()
+            }
+            function(**built, **values)
+
+        _run(action)
+
+    keywords = [p.replace(kind=inspect.Parameter.KEYWORD_ONLY) for p in parameters]
+    flat.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
+    flat.__annotations__ = {p.name: p.annotation for p in parameters}
+    return flat

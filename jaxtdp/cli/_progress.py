@@ -1,0 +1,72 @@
+"""Progress on stderr, once the work has proved long."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from jaxtdp import _progress
+
+_QUIET_SECONDS = 2.0
+# A log file gets a line this often, in place of bars.
+_LOG_SECONDS = 10.0
+
+
+class _Display:
+    def __init__(self) -> None:
+        self._interactive = sys.stderr.isatty()
+        self._due = time.monotonic() + (_QUIET_SECONDS if self._interactive else _LOG_SECONDS)
+        self._bars: Any = None
+        self._tasks: dict[str, int] = {}
+        self._latest: dict[str, str] = {}
+
+    def __call__(self, task: str, done: float, total: float) -> None:
+        if not self._interactive:
+            self._log(task, done, total)
+        elif time.monotonic() >= self._due:
+            self._draw(task, done, total)
+
+    def _log(self, task: str, done: float, total: float) -> None:
+        self._latest[task] = f"{task} {done / total:.0%}"
+        if time.monotonic() >= self._due:
+            print(f"Working: {', '.join(self._latest.values())}", file=sys.stderr, flush=True)
+            self._due = time.monotonic() + _LOG_SECONDS
+
+    def _draw(self, task: str, done: float, total: float) -> None:
+        if self._bars is None:
+            from rich.console import Console
+            from rich.progress import Progress
+
+            self._bars = Progress(
+                console=Console(stderr=True), transient=True, redirect_stdout=False
+            )
+            self._bars.start()
+        if task not in self._tasks:
+            self._tasks[task] = self._bars.add_task(task)
+        self._bars.update(self._tasks[task], completed=done, total=total)
+
+    def close(self) -> None:
+        if self._bars is not None:
+            self._bars.stop()
+        self._bars, self._tasks = None, {}
+
+
+_shown: list[_Display] = []
+
+
+def clear_bars() -> None:
+    """Take the bars off the terminal, before a result is printed where they stand."""
+    for display in _shown:
+        display.close()
+
+
+@contextmanager
+def progress_bars() -> Iterator[None]:
+    """Show the library's progress reports while the block runs."""
+    _shown.append(_Display())
+    try:
+        with _progress.listening(_shown[-1]):
+            yield
+    finally:
+        _shown.pop().close()

@@ -1,0 +1,152 @@
+"""The banded recursion for H_k(x, b), one level or one block of levels at a time.
+
+H_k(x, b) is the chance that no level above k is crossed when m − k + x p-values lie above t_k,
+b of them false nulls. A state holds depths x = 0..E−1 and a window of consecutive b.
+Whatever falls outside it is given a value of at least 1, so the result is never below the true H.
+"""
+
+import math
+
+import jax
+import jax.numpy as jnp
+from jax import lax
+
+from jaxtdp.kernels._masses import Chance, hazards, thinning_matrix
+from jaxtdp.kernels._thinning import spread, thin
+
+
+def _one_deeper(state: jax.Array) -> jax.Array:
+    """A level further up, the same p-values lie one deeper under the boundary."""
+    return jnp.concatenate([state[1:], jnp.ones_like(state[:1])])
+
+
+def _coordinates(state: jax.Array, first_false: jax.Array, taps: int) -> tuple[jax.Array, ...]:
+    """x as a column, and b as a row that starts `taps` to the left of the window."""
+    depths = jnp.arange(state.shape[0], dtype=float)[:, None]
+    return depths, first_false + jnp.arange(-taps, state.shape[1], dtype=float)
+
+
+def _levels(null_cdf: jax.Array, alt_cdf: jax.Array, above: jax.Array) -> tuple:
+    return above - jnp.arange(len(null_cdf) - 1.0), hazards(null_cdf), hazards(alt_cdf)
+
+
+def _staying(chance: Chance, counts: jax.Array) -> jax.Array:
+    """The chance that all of `counts` p-values stay above the next level."""
+    return jnp.exp(chance.log_q * jnp.maximum(counts, 0.0))
+
+
+def _burst_bound(expected: jax.Array, taps: int) -> jax.Array:
+    """At least the chance that a binomial count with this mean exceeds `taps`."""
+    mean = jnp.maximum(lax.stop_gradient(expected), 0.0)
+    return jnp.minimum(mean ** (taps + 1) / math.gamma(taps + 2), 1.0)
+
+
+def descend(
+    state: jax.Array,
+    null_cdf: jax.Array,
+    alt_cdf: jax.Array,
+    above: jax.Array,
+    first_false: jax.Array,
+    taps: int,
+) -> tuple[jax.Array, jax.Array]:
+    """Carry the state from level k + L down to level k.
+
+    Args:
+        state: `[E, W]`, H at level k + L.
+        null_cdf: `[L+1]`, the null CDF at levels k..k+L.
+        alt_cdf: `[L+1]`, the alternative's.
+        above: m − k.
+        first_false: the b of the window's first column.
+        taps: the most p-values of one kind that are followed between two levels.
+
+    Returns:
+        The state at level k, and Q = H(0, ·) at levels k..k+L−1 as `[L, W]`.
+    """
+    depths, padded_false = _coordinates(state, first_false, taps)
+    false = padded_false[taps:]
+
+    def step(state: jax.Array, level: tuple) -> tuple[jax.Array, jax.Array]:
+        above, null, alt = level
+        true = above + depths - false
+        state = jnp.pad(_one_deeper(state), ((0, 0), (taps, 0)), constant_values=1.0)
+        state = thin(taps, 1, state * _staying(alt, padded_false), padded_false, alt.p)
+        state = thin(taps, 0, state * _staying(null, true), true, null.p)
+        # A burst of more than `taps` p-values was left out. From a depth of `taps` or less it
+        # crosses, so that was exact; from deeper it is counted as never crossing.
+        bursts = _burst_bound(false * alt.p, taps) + _burst_bound(true[-1, 0] * null.p, taps)
+        # The cap stops overflow in states that are never reached. It sits clear of 1, where
+        # it would cut the derivative of real states.
+        state = state + jnp.where(depths > taps, bursts, 0.0)
+        state = jnp.where(state < 2.0, state, 2.0)
+        return state, state[0]
+
+    return lax.scan(step, state, _levels(null_cdf, alt_cdf, above), reverse=True)
+
+
+def ascend(
+    mass: jax.Array,
+    sources: jax.Array,
+    null_cdf: jax.Array,
+    alt_cdf: jax.Array,
+    above: jax.Array,
+    first_false: jax.Array,
+    taps: int,
+) -> tuple[jax.Array, jax.Array]:
+    """The transpose of `descend`: carry weighted paths up from level k until they cross.
+
+    Args:
+        mass: `[E, W]`, the weight of the paths under the boundary at level k.
+        sources: `[L, W]`, the weight that enters at depth 0 on each level.
+
+    Returns:
+        The mass at level k + L, and the mass at depth 1 on levels k..k+L−1 as `[L, W]`.
+    """
+    depths, padded_false = _coordinates(mass, first_false, taps)
+    false = padded_false[taps:]
+
+    def step(mass: jax.Array, level: tuple) -> tuple[jax.Array, jax.Array]:
+        source, (above, null, alt) = level
+        true = above + depths - false
+        moved = spread(taps, 0, true, null.p, jnp.where(depths == 0, source, mass))
+        moved = spread(taps, 1, padded_false, alt.p, moved * _staying(null, true))
+        moved = moved[:-1, taps:] * _staying(alt, false)
+        return jnp.pad(moved, ((1, 0), (0, 0))), mass[1]
+
+    return lax.scan(step, mass, (sources, _levels(null_cdf, alt_cdf, above)))
+
+
+def leap(
+    state: jax.Array,
+    null_cdf: jax.Array,
+    alt_cdf: jax.Array,
+    above: jax.Array,
+    first_false: jax.Array,
+) -> tuple[jax.Array, jax.Array]:
+    """`descend` for one level at which the vector jumps: any burst, by matrix products."""
+    depth, width = state.shape
+    null, alt = (Chance(*(part[0] for part in hazards(cdf))) for cdf in (null_cdf, alt_cdf))
+    columns = jnp.arange(width)
+    false = first_false + columns.astype(float)
+    true = above - false[-1] + jnp.arange(depth + width - 1)
+    rows = jnp.arange(depth)[:, None] + columns[::-1]
+    # Laid out by the number of true nulls in place of depth, each pass acts on one axis.
+    unfolded = jnp.zeros((len(true), width)).at[rows, columns].set(_one_deeper(state))
+    false_step = thinning_matrix(false, false, alt)
+    unfolded = thinning_matrix(true, true, null) @ unfolded @ false_step.T
+    # Leaving the window to the left takes more false nulls than the column's index.
+    escaped = jnp.maximum(1.0 - false_step.sum(axis=1), 0.0)
+    state = unfolded[rows, columns] + jnp.where(jnp.arange(depth)[:, None] > columns, escaped, 0.0)
+    return state, state[:1]
+
+
+def leap_up(
+    mass: jax.Array,
+    sources: jax.Array,
+    null_cdf: jax.Array,
+    alt_cdf: jax.Array,
+    above: jax.Array,
+    first_false: jax.Array,
+) -> tuple[jax.Array, jax.Array]:
+    """`ascend` for one level at which the vector jumps."""
+    _, transpose = jax.vjp(lambda state: leap(state, null_cdf, alt_cdf, above, first_false), mass)
+    return transpose((mass, sources))[0], mass[1:2]

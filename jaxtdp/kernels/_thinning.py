@@ -1,0 +1,55 @@
+"""One pass of the banded recursion: a short binomial sum, with a derivative as cheap as itself."""
+
+from functools import partial
+
+import jax
+import jax.numpy as jnp
+from jax import lax
+
+
+@partial(jax.custom_jvp, nondiff_argnums=(0, 1))
+def thin(taps: int, slant: int, scaled: jax.Array, counts: jax.Array, p: jax.Array) -> jax.Array:
+    """Σ_{e ≤ taps} C(counts[x, b], e)·pᵉ·scaled[x − e, b − slant·e], by Horner's rule.
+
+    `scaled` already carries the factor (1 − p)^counts. It and `counts` have `slant·taps` more
+    columns on the left than the result. Negative depths have crossed the boundary and count 0.
+    """
+    depth, width = scaled.shape[0], scaled.shape[1] - slant * taps
+    counts = jnp.maximum(counts[..., slant * taps :], 0.0)
+    # Without the barrier XLA recomputes the padding and the scaling inside every tap.
+    padded = lax.optimization_barrier(jnp.pad(scaled, ((taps, 0), (0, 0))))
+    total = padded[:depth, :width]
+    for offset, e in enumerate(reversed(range(taps)), start=1):
+        shifted = padded[offset : offset + depth, slant * offset : slant * offset + width]
+        total = shifted + total * ((counts - e) * (p / (e + 1)))
+    return total
+
+
+def spread(taps: int, slant: int, counts: jax.Array, p: jax.Array, mass: jax.Array) -> jax.Array:
+    """The transpose of `thin` in `scaled`, in the same form."""
+    depth, width = mass.shape[0], mass.shape[1] + slant * taps
+    mass = jnp.where(counts[..., slant * taps :] >= 0, mass, 0.0)
+    padded = lax.optimization_barrier(jnp.pad(mass, ((0, taps), (slant * taps, slant * taps))))
+    total = padded[taps:, slant * taps :]
+    for e in reversed(range(taps)):
+        shifted = padded[e : e + depth, slant * e : slant * e + width]
+        total = shifted + total * ((counts + e + 1) * (p / (e + 1)))
+    return total
+
+
+@thin.defjvp
+def _thin_jvp(taps: int, slant: int, primals: tuple, tangents: tuple) -> tuple:
+    scaled, counts, p = primals
+    value = thin(taps, slant, scaled, counts, p)
+
+    # Transposing `thin` tap by tap stores every partial sum and costs 25 times the value.
+    # Written as the transpose of `spread`, reverse mode gets `spread` itself back.
+    @jax.checkpoint
+    def linear_part(counts: jax.Array, p: jax.Array, change: jax.Array) -> jax.Array:
+        shape = jax.ShapeDtypeStruct(value.shape, value.dtype)
+        return jax.linear_transpose(partial(spread, taps, slant, counts, p), shape)(change)[0]
+
+    # e·C(n, e) = n·C(n − 1, e − 1), so the slope in p is n times the sum one step along.
+    previous = jnp.pad(value[:-1, : value.shape[1] - slant], ((1, 0), (slant, 0)))
+    slope = jnp.maximum(counts[..., slant * taps :], 0.0) * previous
+    return value, linear_part(counts, p, tangents[0]) + slope * tangents[2]
