@@ -106,6 +106,12 @@ def files_of(path: PathLike) -> list[Path]:
     return [plain.with_name(plain.stem + ending + compression) for ending in endings]
 
 
+def check_nifti_name(path: PathLike) -> None:
+    """Refuse an output that nibabel would write as two files, which cannot be done atomically."""
+    if not Path(path).name.endswith((".nii", ".nii.gz")):
+        raise ValueError(f"cannot write {path}: the name must end in .nii or .nii.gz")
+
+
 def without_other_halves(images: list[ImageLike]) -> list[ImageLike]:
     """Keep one name for each pair: the pattern con_* matches both .hdr and .img."""
     kept = []

@@ -105,7 +105,7 @@ def _from_bare_rows(
 ) -> dict[int, str]:
     rows = _numbered_rows(lines)
     if not rows:
-        return names_in_order([line.strip().strip('"') for _, line in lines], present, source)
+        return names_in_order([_tidy(line).strip('"') for _, line in lines], present, source)
     for number, cells in rows:
         if not _is_numbered(cells):
             raise ValueError(f"{source}, line {number}: expected a label's number and its name")
@@ -154,12 +154,17 @@ def _collected(entries: list[tuple[str, str, str]], source: str) -> dict[int, st
     for place, index, text in entries:
         if not _is_whole([index.strip()]):
             raise ValueError(f"{source}, {place}: the label {index!r} is not a whole number")
-        label, name = int(_value(index)), " ".join(text.split())
+        label, name = int(_value(index)), _tidy(text)
         if names.setdefault(label, name) != name:
             raise ValueError(f"{source}, {place}: label {label} is already named {names[label]!r}")
     if not names:
         raise ValueError(f"{source} holds no label names")
     return names
+
+
+def _tidy(name: str) -> str:
+    """Names reach the terminal in warnings, so control characters become spaces."""
+    return re.sub(r"[\s\x00-\x1f\x7f-\x9f]+", " ", name).strip()
 
 
 def _cells(line: str, delimiter: str) -> list[str]:

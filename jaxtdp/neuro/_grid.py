@@ -1,0 +1,88 @@
+"""A voxel grid in world space, continued beyond the edges of its image."""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jaxtdp._io.images import MOST_VOXELS, Image
+from jaxtdp.neuro._notes import Notes
+
+Points = NDArray[np.float64]  # [n, 3], in world mm
+Voxels = NDArray[np.int64]  # [n, 3], indices that may lie outside the image
+
+# Headers hold affines as float32, which moves a voxel 200 mm away by about 1e-5 mm.
+TOLERANCE_MM = 1e-3
+_MOST_CANDIDATES = MOST_VOXELS // 4
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """The voxels of the image called `name`."""
+
+    name: str
+    shape: tuple[int, int, int]
+    affine: NDArray[np.float64]
+    placed: bool
+
+    @classmethod
+    def of(cls, image: Image, notes: Notes) -> "Grid":
+        if image.placement.doubt:
+            notes.warn(f"{image.name}: {image.placement.doubt}")
+        return cls(image.name, image.shape, image.placement.affine, image.placement.known)
+
+    def matches(self, image: Image) -> bool:
+        """Whether `image` has the same voxels in the same order."""
+        corners = _corners(np.zeros(3), np.array(self.shape, dtype=float))
+        shift = transform(image.placement.affine, corners) - transform(self.affine, corners)
+        return image.shape == self.shape and bool(np.abs(shift).max() <= TOLERANCE_MM)
+
+    def world(self, voxels: Voxels | Points) -> Points:
+        self._require_position()
+        return transform(self.affine, voxels)
+
+    def nearest(self, points: Points) -> Voxels:
+        self._require_position()
+        # The nudge settles points midway between voxels by world direction, so that the answer
+        # does not depend on the order in which a file stores its axes.
+        indices = transform(np.linalg.inv(self.affine), points + TOLERANCE_MM)
+        return np.rint(indices).astype(np.int64)
+
+    def holds(self, voxels: Voxels) -> NDArray[np.bool_]:
+        return np.asarray(((voxels >= 0) & (voxels < self.shape)).all(axis=1))
+
+    def flat(self, voxels: Voxels) -> NDArray[np.intp]:
+        """Positions in the raveled volume, for voxels that the image holds."""
+        return np.asarray(np.ravel_multi_index(tuple(voxels.T), self.shape))
+
+    def voxels_around(self, low: Points, high: Points, what: str) -> Voxels:
+        """A block of voxels that covers the world box from `low` to `high`."""
+        self._require_position()
+        corners = transform(np.linalg.inv(self.affine), _corners(low, high))
+        first, last = np.floor(corners.min(axis=0)), np.ceil(corners.max(axis=0))
+        if np.abs(corners).max() > _MOST_CANDIDATES or np.prod(last - first + 1) > _MOST_CANDIDATES:
+            raise ValueError(f"{what} reaches far beyond {self.name}; is it given in mm?")
+        block = np.indices(tuple((last - first + 1).astype(int)), dtype=np.int64)
+        return block.reshape(3, -1).T + first.astype(np.int64)
+
+    def voxels_over(self, other: "Grid", voxels: Voxels) -> Voxels:
+        """A block of this grid's voxels that covers some `voxels` of another."""
+        outline = other.world(_corners(voxels.min(axis=0) - 0.5, voxels.max(axis=0) + 0.5))
+        return self.voxels_around(outline.min(axis=0), outline.max(axis=0), other.name)
+
+    def _require_position(self) -> None:
+        if not self.placed:
+            raise ValueError(
+                f"{self.name} has no world coordinates (its sform and qform codes are 0), so it "
+                "can only be used with masks on its own grid; repair its header"
+            )
+
+
+def transform(affine: NDArray[np.floating], points: Voxels | Points) -> Points:
+    """Apply a 4 × 4 affine to rows of coordinates."""
+    return points @ affine[:3, :3].T + affine[:3, 3]
+
+
+def _corners(low: Points, high: Points) -> Points:
+    return np.array(list(itertools.product(*zip(low, high, strict=True))), dtype=float)

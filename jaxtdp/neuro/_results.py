@@ -1,0 +1,172 @@
+"""The bounds of regions, as objects, a table and an image."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jaxtdp._alternatives import describe
+from jaxtdp._bound import Bound, confidence
+from jaxtdp._effect import EffectEstimate
+from jaxtdp._extras import require
+from jaxtdp._files import PathLike, atomic_path
+from jaxtdp._io.images import check_nifti_name
+from jaxtdp._io.spreadsheet import write_csv
+from jaxtdp.neuro._split import Split
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class RegionBound:
+    """The result for one region.
+
+    Attributes:
+        bound: The bound. Its `m` counts the voxels that were tested.
+        goeman_solari: The comparator, on the same p-values and at the same level.
+        p_values: Those of the tested voxels, in the order of `values[mask]`.
+        alternative: The assumed effect; None if none was found, in which case the bound is 0.
+        effect: The estimate behind `alternative`, if the effect was estimated.
+        mean_correlation: Between voxels, over all subjects; None for a group map or one voxel.
+        omitted: How many of the region's voxels were not tested, by reason.
+        notes: The warnings about this region.
+    """
+
+    name: str
+    bound: Bound
+    goeman_solari: Bound
+    p_values: NDArray[np.float64] = field(repr=False)
+    alternative: Any
+    effect: EffectEstimate | None
+    mean_correlation: float | None
+    omitted: Mapping[str, int]
+    notes: tuple[str, ...]
+    _positions: NDArray[np.intp] = field(repr=False)
+    _shape: tuple[int, ...] = field(repr=False)
+    _affine: NDArray[np.float64] | None = field(repr=False)
+
+    @property
+    def mask(self) -> NDArray[np.bool_]:
+        """The tested voxels on the grid of the data, or the tested columns of an array."""
+        mask = np.zeros(self._shape, dtype=bool)
+        mask.flat[self._positions] = True
+        return mask
+
+    def mask_image(self) -> Any:
+        """`mask` as a NIfTI image."""
+        return _nifti(self.mask.astype(np.uint8), self._affine)
+
+    def __str__(self) -> str:
+        return (
+            f"{self.name}: {self.bound.statement} Goeman–Solari: {self.goeman_solari.discoveries}."
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class RegionBounds:
+    """The results of all regions: iterate over them, or index them by position or name.
+
+    Attributes:
+        alpha: The level asked for. If `joint`, each region's own is this over their number.
+        sided: The side of the tests.
+        split: Which subjects did what; None for a group map.
+        notes: How the input was read.
+        warnings: The warnings about the input. Those about one region are in its `notes`.
+    """
+
+    regions: tuple[RegionBound, ...]
+    alpha: float
+    joint: bool
+    sided: str
+    split: Split | None
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.regions)
+
+    def __iter__(self) -> Iterator[RegionBound]:
+        return iter(self.regions)
+
+    def __getitem__(self, key: int | str) -> RegionBound:
+        if isinstance(key, str):
+            return {region.name: region for region in self}[key]
+        return self.regions[key]
+
+    @property
+    def guarantee(self) -> str:
+        """What the level means, as a sentence."""
+        level = f"{confidence(self.alpha)} confidence"
+        if len(self) == 1:
+            return f"The bound holds with {level}."
+        if self.joint:
+            return f"All {len(self)} bounds hold together with {level} (Bonferroni)."
+        return f"Each bound holds with {level} on its own, not jointly with the others."
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """One flat dictionary a region. Counts are whole, and missing values are None."""
+        return [
+            {
+                "name": region.name,
+                "m": region.bound.m,
+                "omitted": region.bound.omitted,
+                "theta": region.effect.theta if region.effect else None,
+                "rejections": region.bound.rejections,
+                "discoveries": region.bound.discoveries,
+                "tdp": region.bound.tdp,
+                "goeman_solari": region.goeman_solari.discoveries,
+                "goeman_solari_tdp": region.goeman_solari.tdp,
+                "alpha": region.bound.alpha,
+                "joint": self.joint,
+                "gamma": float(region.bound.gamma),
+                "method": region.bound.method,
+                "sided": self.sided,
+                "alternative": None if region.alternative is None else describe(region.alternative),
+                "correlation": region.bound.correlation,
+                "selected": region.effect.selected if region.effect else None,
+                "mean_correlation": region.mean_correlation,
+                "seed": self.split.seed if self.split else None,
+            }
+            for region in self
+        ]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """`to_records` as a table, indexed by name."""
+        import pandas as pd
+
+        return pd.DataFrame(self.to_records()).set_index("name")
+
+    def tdp_image(self) -> Any:
+        """A NIfTI image in which each tested voxel holds its region's TDP bound, and others 0.
+
+        Where regions overlap, the lowest bound is shown. It is not a statement about one voxel.
+        """
+        volume = np.zeros(self[0]._shape, dtype=np.float32)
+        for region in sorted(self, key=lambda region: -region.bound.tdp):
+            volume.flat[region._positions] = region.bound.tdp
+        return _nifti(volume, self[0]._affine)
+
+    def save_csv(self, path: PathLike) -> None:
+        """Write `to_records` atomically. Names stay text in a spreadsheet."""
+        write_csv(path, self.to_records())
+
+    def save_tdp_image(self, path: PathLike) -> None:
+        """Write `tdp_image` atomically, as .nii or .nii.gz."""
+        check_nifti_name(path)
+        image = self.tdp_image()
+        with atomic_path(path) as scratch:
+            image.to_filename(scratch)
+
+    def __str__(self) -> str:
+        return "\n".join([*map(str, self), self.guarantee])
+
+
+def _nifti(volume: NDArray, affine: NDArray[np.float64] | None) -> Any:
+    if affine is None:
+        raise ValueError("the data were an array, not images, so there is no image to make")
+    image = require("nibabel", "neuro").Nifti1Image(volume, affine)
+    image.header.set_xyzt_units("mm")
+    return image
