@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from jaxtdp._families import Family, critical_values
     from jaxtdp._goeman_solari import goeman_solari
     from jaxtdp._p_values import count_rejections
+    from jaxtdp._simulation import Performance, Simulation, simulate
     from jaxtdp._tuning import tune
     from jaxtdp._tuning.grid import Surface, evaluate_grid
     from jaxtdp._warnings import TDPWarning
@@ -34,6 +35,7 @@ _EXPORTS = {
     "_families": ("Family", "critical_values"),
     "_goeman_solari": ("goeman_solari",),
     "_p_values": ("count_rejections",),
+    "_simulation": ("Performance", "Simulation", "simulate"),
     "_tuning": ("tune",),
     "_tuning.grid": ("Surface", "evaluate_grid"),
     "_warnings": ("TDPWarning",),

@@ -1,0 +1,122 @@
+"""Simulate one scenario of Section 5 of the paper."""
+
+from typing import Any
+
+import numpy as np
+
+from jaxtdp import _validate
+from jaxtdp._alternatives import TTest
+from jaxtdp._design import Design
+from jaxtdp._evaluate import check_direction
+from jaxtdp._families import Family
+from jaxtdp._simulation import checks
+from jaxtdp._simulation.draws import Population, samples
+from jaxtdp._simulation.performance import Performance, simulated
+from jaxtdp._simulation.procedure import DESIGN_METHODS, METHODS, Procedure
+from jaxtdp._simulation.result import Simulation
+from jaxtdp._tuning import tune
+
+__all__ = ["Performance", "Simulation", "simulate"]
+
+
+def _refuse(options: dict[str, Any], reason: str) -> None:
+    if options:
+        raise ValueError(f"{reason}, so it does not go with {', '.join(options)}")
+
+
+def _check_design(design: Any, m: int, alpha: float, method: str) -> None:
+    if not isinstance(design, Design):
+        raise ValueError(f"design must be a Design, from tune or evaluate, got {design!r}")
+    _validate.choice("with a design, method", method, DESIGN_METHODS)
+    if (design.m, design.alpha) != (m, alpha):
+        raise ValueError(
+            f"the design is for m = {design.m} and alpha = {design.alpha:g}, "
+            f"got m = {m} and alpha = {alpha:g}"
+        )
+
+
+def simulate(
+    m: int,
+    m1: int,
+    n: int,
+    theta: float,
+    *,
+    rho: float = 0,
+    assumed_theta: float | None = None,
+    alpha: float = 0.05,
+    family: str | Family = "bh",
+    gamma: Any = 1,
+    method: str = "stepup",
+    replicates: int = 10_000,
+    seed: int = 0,
+    correlation: float = 0.0,
+    sided: str = "two",
+    design: Design | None = None,
+    **tuning: Any,
+) -> Simulation:
+    """The mean, variance and error rate of a bound, by Monte Carlo.
+
+    Each replicate is m one-sample t-tests on n subjects, whose data are normal with variance 1,
+    correlation `rho`, and mean θ/√2 in m₁ tests (Preusse, Vesely and Dickhaus, Section 5).
+
+    Args:
+        m: the number of hypotheses.
+        m1: how many of them are false nulls.
+        n: the number of subjects.
+        theta: the true effect, θ = √2·d.
+        rho: the true correlation between any two variables.
+        assumed_theta: the θ that the method is told. The default is the true one.
+        alpha, family, gamma: as for `bound`.
+        method: "stepup", "inversion", "simes" or "goeman_solari".
+        replicates: how many data sets to draw.
+        seed: fixes the data, which are the same for every method.
+        correlation: the correlation that the method is told.
+        sided: the side of the tests.
+        design: a `Design` for this m and alpha, in place of tuning one.
+        **tuning: further options of `tune`.
+
+    >>> result = simulate(100, 50, 50, 0.8, alpha=0.2)
+    >>> round(result.mean), round(result.goeman_solari.mean), round(result.exact().mean, 1)
+    (49, 45, 48.8)
+    """
+    m, n, alpha = _validate.size(m), _validate.whole("n", n, 2), _validate.level(alpha)
+    m1, rho = checks.false_nulls(m1, m), checks.rho(rho)
+    theta = checks.effect("theta", theta) if m1 else _validate.number("theta", theta)
+    replicates, seed = checks.replicates(replicates), checks.seed(seed)
+    _validate.choice("method", method, METHODS)
+    check_direction(TTest.one_sample(n, theta=theta, sided=sided))
+
+    # Options that would have no effect are refused, or the result would be read as theirs.
+    options = dict(tuning)
+    options |= {} if isinstance(family, str) and family == "bh" else {"family": family}
+    options |= {} if _validate.ratio(gamma) == 1 else {"gamma": gamma}
+    options |= {"correlation": correlation} if _validate.correlation(correlation) else {}
+    alternative = None
+    if design is not None:
+        _check_design(design, m, alpha, method)
+        options |= {} if assumed_theta is None else {"assumed_theta": assumed_theta}
+        _refuse(options, "design fixes the critical vector")
+    elif method == "goeman_solari":
+        _refuse(options, 'method="goeman_solari" has no critical vector')
+        # It ignores the effect, so a loop over methods may pass it the same assumed_theta.
+        assumed_theta = None
+    else:
+        assumed_theta = theta if assumed_theta is None else assumed_theta
+        assumed_theta = checks.effect("the assumed theta", assumed_theta)
+        alternative = TTest.one_sample(n, theta=assumed_theta, sided=sided)
+        if method == "simes":
+            _refuse(options, 'method="simes" has no critical vector')
+        else:
+            design = tune(m, alternative, alpha, **options)
+
+    procedures = Procedure(method, alpha, alternative, design), Procedure("goeman_solari", alpha)
+    counts = np.zeros((2, m + 1), dtype=np.int64)
+    for sample in samples(Population(m, n, theta, rho, sided), [m1], replicates, seed):
+        ordered = np.sort(sample.p_values, axis=1)
+        counts += [procedure.histogram(ordered) for procedure in procedures]
+    return Simulation(
+        **vars(simulated(counts[0], m1)),
+        m=m, m1=m1, n=n, theta=theta, rho=rho, sided=sided, assumed_theta=assumed_theta,
+        alpha=alpha, method=method, replicates=replicates, seed=seed, design=design,
+        goeman_solari=simulated(counts[1], m1), counts=tuple(counts[0].tolist()),
+    )  # fmt: skip

@@ -1,0 +1,100 @@
+"""Draw the t-statistics of equicorrelated normal data from their sufficient statistics.
+
+Subject j gives X_ij = η_i + √ρ·Z_j + √(1−ρ)·ε_ij. Rotate the n subjects so that the first axis is
+their mean and the second points along Z − Z̄. With z, e_i and u_i standard normal,
+
+    √n·X̄_i = √n·η_i + √ρ·z + √(1−ρ)·e_i
+    Σ_j (X_ij − X̄_i)² = (√(ρ·χ²_{n−1}) + √(1−ρ)·u_i)² + (1−ρ)·χ²_{n−2,i}
+
+where z and χ²_{n−1} are shared by all tests. So a test costs three draws, whatever n is.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from jaxtdp import _progress
+from jaxtdp._compile import compiled, in_float64, sharded
+from jaxtdp._effect import p_values_of
+
+# A chunk of replicates holds about this many statistics, or one replicate if m is larger.
+_CHUNK_VALUES = 200_000
+
+
+@dataclass(frozen=True)
+class Population:
+    """The truth behind the data, apart from the number of false nulls."""
+
+    m: int
+    n: int
+    theta: float
+    rho: float
+    sided: str = "two"
+
+
+class Sample(NamedTuple):
+    """`[replicates, m]` t-statistics and p-values. The first `m1` of a row are the false nulls."""
+
+    m1: int
+    t_values: np.ndarray
+    p_values: np.ndarray
+
+
+def _replicate(
+    key: jax.Array, m: int, n: int, shift: jax.Array, rho: jax.Array
+) -> tuple[jax.Array, jax.Array]:
+    """Each test's t-statistic without the effect, and with it."""
+    shared_key, spread_key, own_key, rest_key = jax.random.split(key, 4)
+    shared, own = jnp.sqrt(rho), jnp.sqrt(1 - rho)
+    e, u = jax.random.normal(own_key, (2, m))
+    mean = shared * jax.random.normal(shared_key) + own * e
+    squares = (shared * jnp.sqrt(jax.random.chisquare(spread_key, n - 1)) + own * u) ** 2
+    if n > 2:
+        squares += (1 - rho) * jax.random.chisquare(rest_key, n - 2, (m,))
+    deviation = jnp.sqrt(squares / (n - 1))
+    return mean / deviation, (mean + shift) / deviation
+
+
+def _replicates(
+    numbers: jax.Array, seed: jax.Array, m: int, n: int, shift: jax.Array, rho: jax.Array
+) -> tuple[jax.Array, jax.Array]:
+    # A replicate's key comes from its number, so no chunk, device or worker can change its data.
+    root = jax.random.key(seed, impl="threefry2x32")
+    return jax.vmap(lambda i: _replicate(jax.random.fold_in(root, i), m, n, shift, rho))(numbers)
+
+
+@in_float64
+def _draw(population: Population, seed: int, numbers: np.ndarray) -> tuple[jax.Array, jax.Array]:
+    m, n = population.m, population.n
+    shift = population.theta * math.sqrt(n / 2)
+    run = compiled(_replicates, static_argnums=(2, 3))
+    # This flag changes JAX's random numbers, so the user's own setting must not reach them.
+    with jax.threefry_partitionable(True):
+        return run(sharded(numbers), np.int64(seed), m, n, shift, population.rho)
+
+
+def samples(
+    population: Population, m1_values: Sequence[int], replicates: int, seed: int
+) -> Iterator[Sample]:
+    """Chunk by chunk, a sample for each m₁. They share their noise, which is drawn once."""
+    size = min(max(_CHUNK_VALUES // population.m, 1), replicates)
+    # Every chunk has one shape, which divides among the devices; the surplus is dropped.
+    numbers = np.arange(size + -size % jax.local_device_count(), dtype=np.uint32)
+    fewest, most = min(m1_values), max(m1_values)
+    drawn = _draw(population, seed, numbers)
+    for start in range(0, replicates, size):
+        _progress.report("Replicates", start, replicates)
+        without, with_effect = (np.asarray(t)[: min(size, replicates - start)] for t in drawn)
+        if start + size < replicates:
+            # JAX returns at once, so it draws the next chunk while NumPy works on this one.
+            drawn = _draw(population, seed, numbers + np.uint32(start + size))
+        t = with_effect[:, :most], without[:, fewest:]
+        p = [p_values_of(part, population.n - 1, population.sided) for part in t]
+        for m1 in m1_values:
+            joined = (np.hstack([alt[:, :m1], null[:, m1 - fewest :]]) for alt, null in (t, p))
+            yield Sample(m1, *joined)

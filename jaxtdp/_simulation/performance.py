@@ -1,0 +1,52 @@
+"""How a bound performs: its mean, variance and error rate, simulated or exact."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from jaxtdp._design import Design
+
+
+@dataclass(frozen=True)
+class Performance:
+    """The law of a bound in three numbers, with standard errors that are 0 for exact values.
+
+    Attributes:
+        mean: the mean of the bound.
+        variance: its variance.
+        error_rate: the chance that it exceeds m₁.
+    """
+
+    mean: float
+    mean_se: float
+    variance: float
+    variance_se: float
+    error_rate: float
+    error_rate_se: float
+
+
+def _moments(weights: np.ndarray, m1: int) -> tuple[float, float, float, float]:
+    """The mean, the second and fourth central moments, and the share above m₁."""
+    values, total = np.arange(len(weights), dtype=float), weights.sum()
+    mean = (weights * values).sum() / total
+    second, fourth = ((weights * (values - mean) ** power).sum() / total for power in (2, 4))
+    return float(mean), float(second), float(fourth), float(weights[m1 + 1 :].sum() / total)
+
+
+def simulated(counts: np.ndarray, m1: int) -> Performance:
+    """From how many replicates gave each bound. Integers add up the same in any order."""
+    size = int(counts.sum())
+    mean, second, fourth, rate = _moments(counts, m1)
+    variance = second * size / (size - 1)
+    variance_se = math.sqrt(max(fourth - second**2 * (size - 3) / (size - 1), 0) / size)
+    rate_se = math.sqrt(rate * (1 - rate) / size)
+    return Performance(mean, math.sqrt(variance / size), variance, variance_se, rate, rate_se)
+
+
+def exact(design: Design, method: str, rejection_masses: Any, m1: int) -> Performance:
+    """From the true P(R = k), which need not be the law that the design assumed."""
+    bounds = design.discoveries_by_rejections(method)
+    mean, variance, _, rate = _moments(np.bincount(bounds, rejection_masses, design.m + 1), m1)
+    return Performance(mean, 0.0, variance, 0.0, rate, 0.0)

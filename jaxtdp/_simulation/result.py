@@ -1,0 +1,61 @@
+"""What `simulate` returns."""
+
+from dataclasses import dataclass, field
+
+from jaxtdp._alternatives import TTest
+from jaxtdp._bound import METHOD_NAMES
+from jaxtdp._design import Design
+from jaxtdp._evaluate import rejection_pmf
+from jaxtdp._simulation import performance
+from jaxtdp._simulation.performance import Performance
+
+
+@dataclass(frozen=True)
+class Simulation(Performance):
+    """The simulated `mean`, `variance` and `error_rate` of a bound, each with its `_se`.
+
+    Attributes:
+        assumed_theta: the θ that the method was told, or None for Goeman–Solari or a given design.
+        goeman_solari: the comparator's performance on the same data.
+        counts: how many replicates gave the bound 0, 1, ..., m.
+        design: the design behind a "stepup" or "inversion" bound.
+
+    The other attributes are the arguments of `simulate`.
+    """
+
+    m: int
+    m1: int
+    n: int
+    theta: float
+    rho: float
+    sided: str
+    assumed_theta: float | None
+    alpha: float
+    method: str
+    replicates: int
+    seed: int
+    goeman_solari: Performance
+    counts: tuple[int, ...] = field(repr=False)
+    design: Design | None = field(repr=False, compare=False)
+
+    def exact(self) -> Performance:
+        """The same three numbers from the law of R under the true θ and ρ, for m up to 10,000.
+
+        With ρ > 0 that law is a quadrature, whose error is estimated and not certified.
+        """
+        if self.design is None:
+            raise ValueError(
+                f'exact values need a critical vector, and method="{self.method}" has none'
+            )
+        truth = TTest.one_sample(self.n, theta=self.theta, sided=self.sided)
+        masses = rejection_pmf(self.design.critical_values, truth, correlation=self.rho)
+        return performance.exact(self.design, self.method, masses[self.m1], self.m1)
+
+    def __str__(self) -> str:
+        return (
+            f"With {self.m1} false nulls among {self.m}, the bound has mean {self.mean:.2f} ± "
+            f"{self.mean_se:.2f} and variance {self.variance:.2f} ± {self.variance_se:.2f}. It was "
+            f"too high in {self.error_rate:.2%} ± {self.error_rate_se:.2%} of {self.replicates:,} "
+            f"replicates (alpha = {self.alpha:g}). Method: {METHOD_NAMES[self.method]}. "
+            f"Goeman–Solari has mean {self.goeman_solari.mean:.2f}."
+        )
