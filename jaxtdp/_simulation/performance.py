@@ -35,14 +35,26 @@ def _moments(weights: np.ndarray, m1: int) -> tuple[float, float, float, float]:
     return float(mean), float(second), float(fourth), float(weights[m1 + 1 :].sum() / total)
 
 
+def mean_and_variance(mean: float, second: float, fourth: float, size: int) -> dict[str, float]:
+    """A sample's mean and unbiased variance with their standard errors, from central moments."""
+    variance = second * size / (size - 1)
+    return {
+        "mean": mean,
+        "mean_se": math.sqrt(variance / size),
+        "variance": variance,
+        "variance_se": math.sqrt(max(fourth - second**2 * (size - 3) / (size - 1), 0) / size),
+    }
+
+
 def simulated(counts: np.ndarray, m1: int) -> Performance:
     """From how many replicates gave each bound. Integers add up the same in any order."""
     size = int(counts.sum())
     mean, second, fourth, rate = _moments(counts, m1)
-    variance = second * size / (size - 1)
-    variance_se = math.sqrt(max(fourth - second**2 * (size - 3) / (size - 1), 0) / size)
-    rate_se = math.sqrt(rate * (1 - rate) / size)
-    return Performance(mean, math.sqrt(variance / size), variance, variance_se, rate, rate_se)
+    return Performance(
+        **mean_and_variance(mean, second, fourth, size),
+        error_rate=rate,
+        error_rate_se=math.sqrt(rate * (1 - rate) / size),
+    )
 
 
 def exact(design: Design, method: str, rejection_masses: Any, m1: int) -> Performance:

@@ -8,6 +8,8 @@ from jaxtdp._version import __version__
 from jaxtdp.cli._bound import bound
 from jaxtdp.cli._command import command
 from jaxtdp.cli._roi import roi
+from jaxtdp.cli._simulate import simulate
+from jaxtdp.cli._study import study
 from jaxtdp.cli._tune import tune
 
 app = typer.Typer(
@@ -38,3 +40,5 @@ def _root(
 app.command()(command(bound))
 app.command()(command(tune))
 app.command()(command(roi))
+app.command()(command(simulate))
+app.command()(command(study))

@@ -1,0 +1,126 @@
+"""`jaxtdp simulate`."""
+
+import math
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from typer import Option
+
+from jaxtdp.cli import _output
+from jaxtdp.cli._options import Json, Tuning, given_flags
+
+if TYPE_CHECKING:
+    from jaxtdp import Performance, Simulation
+
+_QUANTITIES = {"mean": "Mean bound", "variance": "Variance", "error_rate": "Error rate"}
+
+
+@dataclass(frozen=True)
+class Truth:
+    """The data to draw."""
+
+    m: Annotated[int, Option("--m", min=1, help="The number of hypotheses.")]
+    m1: Annotated[int, Option("--m1", min=0, help="How many of them are false nulls.")]
+    n: Annotated[int, Option("--n", min=2, help="Subjects in each one-sample t-test.")]
+    theta: Annotated[float | None, Option(help="The true effect, θ = √2·d.")] = None
+    cohens_d: Annotated[float | None, Option(help="The true effect as Cohen's d.")] = None
+    rho: Annotated[float, Option(help="The true correlation between any two variables.")] = 0.0
+    sided: Annotated[Literal["two", "greater", "less"], Option(help="The tests' side.")] = "two"
+    replicates: Annotated[int, Option(min=2, help="How many data sets to draw.")] = 10_000
+    seed: Annotated[int, Option(min=0, help="Fixes the data.")] = 0
+
+    def __post_init__(self) -> None:
+        if (self.theta is None) == (self.cohens_d is None):
+            raise ValueError("give the true effect as exactly one of --theta and --cohens-d")
+        if self.m1 > self.m:
+            raise ValueError(f"--m1 must be at most --m = {self.m}, got {self.m1}")
+        if not 0 <= self.rho < 1:
+            raise ValueError(f"--rho must lie in [0, 1), got {self.rho}")
+
+    def keywords(self) -> dict[str, Any]:
+        values = dict(vars(self))
+        cohens_d = values.pop("cohens_d")
+        return values if cohens_d is None else values | {"theta": math.sqrt(2) * cohens_d}
+
+
+def _record(result: "Simulation", exact: "Performance | None") -> dict[str, Any]:
+    from jaxtdp._records import design_record
+
+    record = {field.name: getattr(result, field.name) for field in fields(result)}
+    return record | {
+        "gamma": float(result.design.gamma) if result.design else 1.0,
+        "design": result.design and design_record(result.design),
+        "goeman_solari": vars(result.goeman_solari),
+        "exact": exact and {name: getattr(exact, name) for name in _QUANTITIES},
+    }
+
+
+def _text(result: "Simulation", exact: "Performance | None") -> list[str]:
+    from jaxtdp._bound import METHOD_NAMES
+
+    def with_error(of: "Performance", name: str) -> str:
+        return f"{getattr(of, name):.4f} ± {getattr(of, f'{name}_se'):.4f}"
+
+    truth = f"m = {result.m}, m₁ = {result.m1}, n = {result.n}, θ = {result.theta:g}"
+    setting: list[tuple[str, Any]] = [
+        ("Truth", f"{truth}, ρ = {result.rho:g}, sided: {result.sided}"),
+        ("Replicates", f"{result.replicates:,} (seed {result.seed})"),
+        ("Method", METHOD_NAMES[result.method]),
+        ("Level (alpha)", f"{result.alpha:g}"),
+    ]
+    if result.assumed_theta is not None:
+        setting.append(("Assumed θ", f"{result.assumed_theta:g}"))
+    if result.design:
+        setting += [
+            ("Assumed correlation", f"{result.design.correlation:g}"),
+            ("Critical vector", _output.vector_name(result.design)),
+            ("γ*", result.design.gamma),
+        ]
+    rows = [["", "Simulated", "Goeman–Solari", *(["Exact"] if exact else [])]]
+    for name, label in _QUANTITIES.items():
+        rows.append([label, with_error(result, name), with_error(result.goeman_solari, name)])
+        rows[-1] += [f"{getattr(exact, name):.4f}"] if exact else []
+    note = "± is one standard error. The error rate is the share of bounds above m₁."
+    return [_output.table(setting), _output.table(rows, right=(1, 2, 3)), note]
+
+
+def simulate(
+    truth: Truth,
+    tuning: Tuning,
+    assumed_theta: Annotated[
+        float | None, Option(help="The θ that the method is told.  [default: the true one]")
+    ] = None,
+    method: Annotated[
+        Literal["stepup", "inversion", "simes", "goeman_solari"], Option(help="The bound to try.")
+    ] = "stepup",
+    design: Annotated[Path | None, Option(help="Try a design saved by jaxtdp tune.")] = None,
+    exact: Annotated[
+        bool, Option("--exact", help="Add the values from the law of R (stepup and inversion).")
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    """Simulate a bound's mean, variance and error rate, beside Goeman–Solari's.
+
+    --theta and --rho are the truth. --assumed-theta and --correlation are what the method is told.
+    """
+    if method in ("simes", "goeman_solari") and (exact or design):
+        flag = "--exact" if exact else "--design"
+        raise ValueError(f"{flag} needs a critical vector, and --method {method} has none")
+    if design and (flags := given_flags(tuning)):
+        raise ValueError(f"--design fixes the level and the critical vector; drop {flags[0]}")
+
+    import jaxtdp
+
+    options = tuning.keywords()
+    if design:
+        saved = jaxtdp.Design.load(design)
+        options = {"design": saved, "alpha": saved.alpha}
+    result = jaxtdp.simulate(
+        **truth.keywords(), assumed_theta=assumed_theta, method=method, **options
+    )
+    values = result.exact() if exact else None
+    if as_json:
+        _output.show_json(_record(result, values))
+    else:
+        _output.show(*_text(result, values))

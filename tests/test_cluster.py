@@ -1,0 +1,108 @@
+"""A real Dask cluster of two worker processes, on 127.0.0.1 with its dashboard off."""
+
+import os
+import signal
+import socket
+from concurrent.futures import Executor
+
+import dask
+import psutil
+import pytest
+from distributed import Client, LocalCluster
+from typer.testing import CliRunner
+
+import jaxtdp
+from jaxtdp.cli._app import app
+
+SETTINGS = {"m": 20, "n": 10, "replicates": 300, "m1": 8, "family": "bh", "gamma": 1}
+SETTINGS |= {"theta": 2, "rho": [0, 0.3, 0.6, 0.9], "method": "stepup"}
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    # Without a dashboard Dask still serves a health page, on port 8787 unless told otherwise.
+    loopback = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with (
+        dask.config.set({"temporary-directory": str(tmp_path_factory.mktemp("dask"))}),
+        LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+            worker_dashboard_address=None,
+            scheduler_kwargs=loopback,
+        ) as cluster,
+        Client(cluster, set_as_default=False) as connected,
+    ):
+        yield connected
+
+
+def tables(folder):
+    return {path.name: path.read_bytes() for path in folder.glob("*.csv")}
+
+
+@pytest.fixture(scope="module")
+def serial(tmp_path_factory):
+    found = tables(
+        jaxtdp.run_study(tmp_path_factory.mktemp("serial"), figures=False, **SETTINGS).folder
+    )
+    assert len(found) == 3
+    return found
+
+
+def on_cluster(client, *words):
+    """Run a command with --scheduler, and check that the workers did its jobs."""
+    before = client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks)
+    result = CliRunner().invoke(app, [*map(str, words), "--scheduler", client.scheduler.address])
+    assert result.exit_code == 0, result.output
+    assert client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks) > before
+    return result.stdout
+
+
+def test_the_cluster_listens_on_loopback_only(client):
+    processes = [psutil.Process(pid) for pid in (os.getpid(), *client.run(os.getpid).values())]
+    sockets = [found for process in processes for found in process.net_connections("tcp")]
+    assert len(processes) == 3
+    assert {s.laddr.ip for s in sockets if s.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
+
+
+def test_the_study_command_gives_the_serial_tables(client, serial, tmp_path):
+    flags = [f"--{name}={str(value).strip('[]')}" for name, value in SETTINGS.items()]
+    on_cluster(client, "study", tmp_path, "--no-figures", *flags)
+    assert tables(tmp_path) == serial
+
+
+def test_a_killed_worker_changes_nothing(client, serial, tmp_path):
+    workers, executor = set(client.run(os.getpid).values()), client.get_executor(pure=False)
+    victim = tmp_path / "victim"
+
+    def die_once(job):
+        if not victim.exists():
+            victim.write_text(str(os.getpid()))
+            os.kill(os.getpid(), signal.SIGKILL)
+        return job()
+
+    class KillsItsThirdJobsWorker(Executor):
+        submitted = 0
+
+        def submit(self, job):
+            self.submitted += 1
+            return executor.submit(die_once, job) if self.submitted == 3 else executor.submit(job)
+
+    folder = tmp_path / "study"
+    jaxtdp.run_study(folder, executor=KillsItsThirdJobsWorker(), figures=False, **SETTINGS)
+    killed = int(victim.read_text())
+    assert killed in workers
+    assert not psutil.pid_exists(killed)
+    assert tables(folder) == serial
+
+
+def test_a_scheduler_that_does_not_answer_exits_2(tmp_path):
+    # A port that is ours and not listening refuses every connection.
+    with socket.socket() as held, dask.config.set({"distributed.comm.timeouts.connect": "0.3s"}):
+        held.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{held.getsockname()[1]}"
+        result = CliRunner().invoke(app, ["study", str(tmp_path / "out"), "--scheduler", address])
+    assert result.exit_code == 2
+    assert f"no Dask scheduler answers at {address}" in result.stderr
+    assert not (tmp_path / "out").exists()

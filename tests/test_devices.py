@@ -1,0 +1,71 @@
+"""Batches are split over several host devices, and give what one device gives."""
+
+import json
+import os
+import subprocess
+import sys
+from unittest import mock
+
+import jax
+import pytest
+
+import jaxtdp
+
+DEVICES = 3
+
+
+def _spread_and_values(compute):
+    """Over how many devices `compute` split a batch, and what it returned."""
+    spreads, put = [1], jax.device_put
+
+    def watched(*args, **kwargs):
+        array = put(*args, **kwargs)
+        if not array.is_fully_replicated:
+            spreads.append(len(array.devices()))
+        return array
+
+    with mock.patch.object(jax, "device_put", watched):
+        values = compute()
+    return {"devices": max(spreads), "values": values}
+
+
+def _batches():
+    alternative = jaxtdp.TTest.one_sample(10, theta=2)
+
+    def replicates():
+        # 10,000 replicates do not divide by 3.
+        return list(jaxtdp.simulate(20, 8, 10, 1.5, rho=0.3, method="goeman_solari").counts)
+
+    def grid():
+        surface = jaxtdp.evaluate_grid(
+            20, alternative, "bh", {"lambda": [0.02, 0.05, 0.1, 0.15]}, 0.2
+        )
+        return [*surface.objective, *surface.total_variance, *surface.gamma]
+
+    def starts():
+        design = jaxtdp.tune(20, alternative, 0.2, "aorc", starts=DEVICES, steps=2)
+        return [design.objective, float(design.gamma), *design.trace.objective[-1]]
+
+    return {batch.__name__: _spread_and_values(batch) for batch in (replicates, grid, starts)}
+
+
+@pytest.fixture(scope="module")
+def one_and_several():
+    # The number of devices is fixed when JAX starts, hence a second process.
+    environment = os.environ | {"JAX_NUM_CPU_DEVICES": str(DEVICES), "JAX_PLATFORMS": "cpu"}
+    output = subprocess.check_output([sys.executable, __file__], env=environment)
+    return _batches(), json.loads(output)
+
+
+# Counts are integers. A search finds each λ only to 2e-5, and batching changes its guesses.
+@pytest.mark.parametrize(
+    ("batch", "tolerance"), [("replicates", 0), ("grid", 1e-9), ("starts", 2e-5)]
+)
+def test_a_batch_is_sharded_and_keeps_its_result(one_and_several, batch, tolerance):
+    one, several = (results[batch] for results in one_and_several)
+    assert several["devices"] == DEVICES
+    assert several["values"] == pytest.approx(one["values"], rel=tolerance, abs=0)
+
+
+if __name__ == "__main__":
+    print(json.dumps(_batches()))
