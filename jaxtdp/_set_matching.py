@@ -1,0 +1,155 @@
+"""Find the members of named sets among the identifiers of a table."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+# What annotation tools write for a row without a name. "na" and "nan" are genes of the fly.
+_NO_NAME = frozenset({"", "NA", "NaN", "N/A", "#N/A", "<NA>", ".", "-", "---"})
+# Only accessions have versions: the symbols AC000061.1 and AC000061.2 are two genes.
+_VERSIONED = re.compile(r"(ENS[A-Z]*\d+|[NX][MRP]_\d+)\.\d+")
+_KINDS = {
+    "Ensembl identifiers": re.compile(r"ENS[A-Z]*\d+(\.\d+)?"),
+    "RefSeq accessions": re.compile(r"[NX][MRP]_\d+(\.\d+)?"),
+    "numbers (Entrez identifiers, or row numbers)": re.compile(r"\d+"),
+}
+_FEW_MATCHED = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Matched:
+    """One set's tested members and their p-values, and what became of its other members."""
+
+    members: tuple[str, ...]
+    p_values: np.ndarray
+    omitted: int
+    unmatched: tuple[str, ...]
+    duplicated: int
+    repeated: int
+
+
+def _text(identifier: Any) -> str:
+    """An identifier as a file would hold it, or "" if there is none."""
+    if not isinstance(identifier, str):
+        if not pd.api.types.is_scalar(identifier):
+            raise ValueError(f"an identifier must be text or a number, got {identifier!r}")
+        if pd.isna(identifier):
+            return ""
+        # One missing value makes pandas hold a column of Entrez numbers as floats.
+        if isinstance(identifier, float | np.floating) and float(identifier).is_integer():
+            identifier = int(identifier)
+    text = str(identifier).strip()
+    return "" if text in _NO_NAME else text
+
+
+def _unversioned(identifier: str) -> str:
+    found = _VERSIONED.fullmatch(identifier)
+    return found[1] if found else identifier
+
+
+class Lookup:
+    """One p-value an identifier.
+
+    Of several rows the largest is kept. It is no smaller than that of a row fixed in advance, so
+    it cannot raise a bound. The smallest would, and so would counting each row as a hypothesis,
+    since rows of one gene are neither independent nor several discoveries.
+    """
+
+    def __init__(self, ids: Iterable[Any], p_values: np.ndarray, strip_versions: bool) -> None:
+        self._strip_versions = strip_versions
+        keys = self.keys(ids)
+        if len(keys) != len(p_values):
+            raise ValueError(f"got {len(keys)} identifiers for {len(p_values)} p-values")
+        self.rows = Counter(keys)
+        self.unnamed = self.rows.pop("", 0)
+        largest = pd.Series(p_values).groupby(np.array(keys, dtype=object), sort=False).max()
+        self._p_values: dict[str, float] = largest.to_dict()
+
+    def keys(self, identifiers: Iterable[Any]) -> list[str]:
+        texts = map(_text, identifiers)
+        return list(map(_unversioned, texts) if self._strip_versions else texts)
+
+    def match(self, members: Iterable[Any]) -> Matched:
+        listed = list(filter(None, self.keys(members)))
+        distinct = dict.fromkeys(listed)
+        found = [key for key in distinct if key in self.rows]
+        tested = tuple(key for key in found if self._p_values[key] >= 0)
+        p_values = np.array([self._p_values[key] for key in tested], dtype=np.float64)
+        p_values.flags.writeable = False
+        return Matched(
+            tested,
+            p_values,
+            omitted=len(found) - len(tested),
+            unmatched=tuple(key for key in distinct if key not in self.rows),
+            duplicated=sum(self.rows[key] > 1 for key in found),
+            repeated=len(listed) - len(distinct),
+        )
+
+    def doubts(self, sets: Mapping[str, Collection[Any]]) -> list[str]:
+        """What the analyst should know about the match. No match at all is an error."""
+        members = dict.fromkeys(key for set_ in sets.values() for key in self.keys(set_) if key)
+        if not members:
+            raise ValueError("sets must hold at least one set with members")
+        if not self.rows:
+            raise ValueError("no p-value has an identifier; check the column (--id-column)")
+        lost = [key for key in members if key not in self.rows]
+        if len(lost) == len(members):
+            raise ValueError(f"no member of any set is in the table. {self._explain(lost)}")
+        doubts = []
+        if len(members) - len(lost) < _FEW_MATCHED * len(members):
+            doubts.append(
+                f"only {len(members) - len(lost)} of the sets' {len(members)} distinct members "
+                f"are in the table. {self._explain(lost)}"
+            )
+        if several := [key for key in members if self.rows[key] > 1]:
+            doubts.append(
+                f"{len(several)} member(s), such as {several[0]!r}, have several rows in the "
+                "table. Each counts once, with its largest p-value, which cannot raise a bound"
+            )
+        if self._are_row_numbers():
+            doubts.append(
+                "the table's identifiers are consecutive numbers. If they number its rows, they "
+                "match the sets' members only by accident; name the right column (--id-column)"
+            )
+        return doubts
+
+    def _are_row_numbers(self) -> bool:
+        count = len(self.rows)
+        return any(
+            all(str(number) in self.rows for number in range(first, first + count))
+            for first in (0, 1)
+        )
+
+    def _explain(self, lost: list[str]) -> str:
+        """The likeliest reason why these members are not in the table."""
+
+        def recovers(change: Any) -> bool:
+            known = set(map(change, self.rows))
+            return sum(change(key) in known for key in lost) >= max(len(lost) / 10, 1)
+
+        ours, theirs = _kind(self.rows), _kind(lost)
+        examples = (
+            f"The table has {ours} such as {next(iter(self.rows))!r}, "
+            f"and the sets have {theirs} such as {lost[0]!r}"
+        )
+        if recovers(_unversioned):
+            advice = "They differ by a version suffix: use --strip-versions (strip_versions=True)"
+        elif recovers(str.casefold):
+            advice = "They differ in case, as human and mouse symbols do: check the species"
+        elif ours != theirs:
+            advice = "Use sets with the table's kind of identifier, or another --id-column"
+        else:
+            advice = "Check the species, --id-column, and that the table was not filtered"
+        return f"{examples}. {advice}"
+
+
+def _kind(identifiers: Collection[str]) -> str:
+    for kind, pattern in _KINDS.items():
+        if sum(bool(pattern.fullmatch(key)) for key in identifiers) > len(identifiers) / 2:
+            return kind
+    return "symbols"
