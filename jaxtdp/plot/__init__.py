@@ -1,0 +1,19 @@
+"""Plots, which need the `plot` extra. Each draws on `ax`, or on a new Axes, and returns it."""
+
+from jaxtdp.plot._bounds import bounds
+from jaxtdp.plot._brain import regions
+from jaxtdp.plot._law import gamma, rejection_law
+from jaxtdp.plot._p_values import p_values
+from jaxtdp.plot._sensitivity import sensitivity
+from jaxtdp.plot._tuning import tuning_path, tuning_surface
+
+__all__ = [
+    "bounds",
+    "gamma",
+    "p_values",
+    "regions",
+    "rejection_law",
+    "sensitivity",
+    "tuning_path",
+    "tuning_surface",
+]

@@ -1,0 +1,50 @@
+"""The bounds of many sets or regions, side by side."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from jaxtdp import _validate
+from jaxtdp.plot._style import BOUND, COMPARATOR, LITERAL, axes_or_new, legend_below, short
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MOST_ROWS = 25
+
+
+def bounds(results: Any, ax: "Axes | None" = None, *, most: int = MOST_ROWS) -> "Axes":
+    """The TDP bound of each set or region, highest first, with Goeman–Solari's.
+
+    Args:
+        results: from `bound_sets`, `neuro.bound_map` or `neuro.bound_subjects`.
+        most: how many to draw.
+    """
+    ranked = sorted((one for one in results if one.bound), key=lambda one: -one.bound.tdp)
+    shown = ranked[: _validate.whole("most", most, 1)]
+    rows = np.arange(len(shown))
+    ax = axes_or_new(ax, size_for(len(shown)))
+    ax.barh(rows, [one.bound.tdp for one in shown], 0.6, color=BOUND, label="Lower bound")
+    comparators = [one.goeman_solari.tdp for one in shown]
+    ax.plot(
+        comparators,
+        rows,
+        "D",
+        color=COMPARATOR,
+        mec="white",
+        zorder=3,
+        label="Goeman–Solari",
+        clip_on=False,
+    )
+    names = [f"{short(one.name)} ({one.bound.discoveries}/{one.bound.m})" for one in shown]
+    ax.set_yticks(rows, names, fontsize="small", **LITERAL)
+    ax.set(xlim=(0, 1), ylim=(len(shown) - 0.4, -0.6), xlabel="True discovery proportion, at least")
+    if len(shown) < len(ranked):
+        ax.set_title(f"The {len(shown)} highest of {len(ranked)}", size="medium")
+    legend_below(ax)
+    return ax
+
+
+def size_for(rows: int) -> tuple[float, float]:
+    """The inches of a figure with so many rows."""
+    return 7.5, 1.5 + 0.22 * rows

@@ -1,0 +1,81 @@
+"""Regions on a glass brain."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from jaxtdp._bound import percent_at_least
+from jaxtdp._extras import require
+from jaxtdp.plot._style import axes_or_new, legend_below, short
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from jaxtdp.neuro import RegionBounds
+
+BRAIN_SIZE = (8.0, 3.8)
+_MOST_LABELS = 12
+# A bound of 0 is drawn as this, since the plot leaves 0 blank.
+_ALMOST_ZERO = 1e-4
+# The world axes that each of nilearn's projections keeps.
+_PLANES = {"x": [1, 2], "y": [0, 2], "z": [0, 1]}
+
+
+def regions(results: "RegionBounds", ax: "Axes | None" = None) -> "Axes":
+    """The regions in three projections of the MNI brain, coloured by their TDP bound.
+
+    Where regions lie behind one another, the highest bound shows. A colour is about a region as a
+    whole, not about any voxel. This needs the `neuro` extra too.
+    """
+    require("matplotlib", "plot")
+    plotting = require("nilearn.plotting", "neuro")
+    image = results.tdp_image()
+    volume = np.asarray(image.dataobj).copy()
+    for region in results:
+        volume[region.mask & (volume == 0)] = _ALMOST_ZERO
+    ax = axes_or_new(ax, BRAIN_SIZE)
+    ax.set_axis_off()
+    display = plotting.plot_glass_brain(
+        type(image)(volume, image.affine),
+        axes=ax,
+        figure=ax.figure,
+        cmap="viridis",
+        vmin=0,
+        vmax=1,
+        threshold=_ALMOST_ZERO / 2,
+        colorbar=False,
+        resampling_interpolation="nearest",
+    )
+    from matplotlib.cm import ScalarMappable
+    from matplotlib.colors import Normalize
+
+    scale = ScalarMappable(Normalize(0, 1), "viridis")
+    ax.figure.colorbar(scale, ax=ax, label="TDP, at least", shrink=0.7, pad=0.02)
+    if len(results) <= _MOST_LABELS:
+        _number(results, image.affine, display, ax)
+    return ax
+
+
+def _number(results: "RegionBounds", affine: np.ndarray, display: Any, ax: "Axes") -> None:
+    from matplotlib.lines import Line2D
+    from matplotlib.patheffects import withStroke
+
+    halo = [withStroke(linewidth=2.5, foreground="white")]
+    entries = []
+    for number, region in enumerate(results, 1):
+        points = np.argwhere(region.mask) @ affine[:3, :3].T + affine[:3, 3]
+        for direction, kept in _PLANES.items():
+            # On the region's upper edge: inside it the number would hide a small region, and the
+            # centre of a region in two parts lies in neither.
+            flat = points[:, kept]
+            edge = flat[flat[:, 1] == flat[:, 1].max()]
+            x, y = edge[np.argsort(edge[:, 0])[len(edge) // 2]]
+            display.axes[direction].ax.text(
+                x, y + 2, str(number), ha="center", va="bottom", size="small", path_effects=halo,
+                zorder=1000,
+            )  # fmt: skip
+        share = percent_at_least(region.bound.discoveries, region.bound.m)
+        entries.append(
+            Line2D([], [], ls="", label=f"{number}. {short(region.name)}: TDP ≥ {share}")
+        )
+    legend_below(ax, handles=entries, handlelength=0)

@@ -1,0 +1,65 @@
+"""The data against the test."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from jaxtdp import _p_values
+from jaxtdp._design import Design
+from jaxtdp.plot._style import BOUND, MARK, MUTED, axes_or_new, legend_below, whole_ticks
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# The axis ends this far below the least critical value, or p = 1e-300 would flatten the crossing.
+_DEPTH = 1e-4
+_LOG_RANKS_FROM = 1000
+
+
+def p_values(
+    p_values: Any,
+    design: Design | None = None,
+    ax: "Axes | None" = None,
+    *,
+    nan_policy: str = "raise",
+) -> "Axes":
+    """Sorted p-values against the design's critical vector, with the rejected ones marked.
+
+    Without a design, as for calibrated Simes, they are drawn against uniform p-values alone.
+    """
+    values = _p_values.read(p_values, nan_policy)
+    values.check()
+    if values.values.ndim != 1:
+        raise ValueError(f"p_values must be one set, got shape {values.values.shape}")
+    ordered, m = np.sort(values.values), values.m
+    rejections = _p_values.count_rejections(ordered, design.critical_values) if design else 0
+    ranks = np.arange(1, m + 1)
+    uniform = ranks / (m + 1)
+    guide = design.critical_values if design else uniform / 100
+    floor = max(guide[guide > 0].min(initial=1.0) * _DEPTH, 1e-20)
+
+    ax = axes_or_new(ax)
+    ax.plot(ranks, uniform, color=MUTED, linestyle=":", linewidth=1, label="If no effect")
+    if design:
+        positive = np.where(guide >= floor, guide, np.nan)
+        marker = "_" if m == 1 else ""
+        ax.plot(ranks, positive, color=MARK, lw=1.2, marker=marker, label="Critical vector")
+    below, rejected = ordered < floor, ranks <= rejections
+    size = 4 if m <= 200 else 2.5
+    for chosen, colour, label in (
+        (rejected, BOUND, f"Rejected (r = {rejections})"),
+        (~rejected, MUTED, "Not rejected") if design else (~rejected, BOUND, "p-values"),
+    ):
+        style: dict[str, Any] = {"color": colour, "markersize": size, "zorder": 1.5}
+        ax.plot(ranks[chosen & ~below], ordered[chosen & ~below], "o", label=label, **style)
+        ax.plot(ranks[chosen & below], np.full(m, floor)[chosen & below], "v", **style)
+    if below.any():
+        ax.plot([], [], "v", color=BOUND, ms=4, label=f"{below.sum()} below {floor:.0e}")
+    ax.set(yscale="log", xlabel="Rank", ylabel="p-value")
+    ax.set_ylim(top=1.5)
+    if m >= _LOG_RANKS_FROM:
+        ax.set_xscale("log")
+    else:
+        whole_ticks(ax.xaxis)
+    legend_below(ax, 3)
+    return ax

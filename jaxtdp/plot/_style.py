@@ -1,0 +1,52 @@
+"""What the plots share."""
+
+from typing import TYPE_CHECKING, Any
+
+from jaxtdp._extras import require
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Okabe and Ito's colours, which readers with colour blindness tell apart.
+BOUND, COMPARATOR, MARK, MUTED = "#0072B2", "#D55E00", "#000000", "#808080"
+# Text properties for a name that came from a user, in which $ and _ are only characters.
+LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+_LONGEST_NAME = 44
+
+
+def axes_or_new(ax: "Axes | None", size: tuple[float, float] = (6.4, 4.4)) -> "Axes":
+    if ax is None:
+        _, ax = require("matplotlib.pyplot", "plot").subplots(figsize=size, layout="constrained")
+    return ax
+
+
+def whole_ticks(*axes: Any) -> None:
+    """Counts have no ticks between the integers."""
+    for axis in axes:
+        locator = require("matplotlib.ticker", "plot").MaxNLocator
+        axis.set_major_locator(locator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+
+
+def legend_below(ax: "Axes", columns: int = 2, **options: Any) -> None:
+    """Below the axis label, where it hides no data."""
+    transforms = require("matplotlib.transforms", "plot")
+    inches_down = 0.5 if ax.axison else 0.0
+    shift = transforms.ScaledTranslation(0, -inches_down, ax.figure.dpi_scale_trans)
+    legend = ax.legend(
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        bbox_transform=ax.transAxes + shift,
+        ncols=columns,
+        frameon=False,
+        fontsize="small",
+        **options,
+    )
+    for text in legend.get_texts():
+        text.set(**LITERAL)
+
+
+def short(name: str) -> str:
+    """A name that fits beside an axis. The middle goes, since long names differ at their ends."""
+    name = "".join(c if c.isprintable() else " " for c in name)
+    half = _LONGEST_NAME // 2
+    return name if len(name) <= _LONGEST_NAME else f"{name[: half - 1]}…{name[-half:]}"
