@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from jaxtdp._version import __version__
 
 if TYPE_CHECKING:
-    from jaxtdp import kernels, neuro
+    from jaxtdp import kernels, neuro, plot
     from jaxtdp._alternatives import Alternative, TTest, WorstCase, ZTest
     from jaxtdp._bound import Bound
     from jaxtdp._bounding import bound
@@ -17,13 +17,18 @@ if TYPE_CHECKING:
     from jaxtdp._families import Family, critical_values
     from jaxtdp._goeman_solari import goeman_solari
     from jaxtdp._p_values import count_rejections
+    from jaxtdp._report import write_report
+    from jaxtdp._sensitivity import Sensitivity, sensitivity
+    from jaxtdp._set_results import SetBound, SetBounds
+    from jaxtdp._sets import bound_sets
     from jaxtdp._simulation import Performance, Simulation, simulate
+    from jaxtdp._study import Study, run_study
     from jaxtdp._tuning import tune
     from jaxtdp._tuning.grid import Surface, evaluate_grid
     from jaxtdp._warnings import TDPWarning
 
 # Names load on first use, so that the command line can answer --help without importing JAX.
-_SUBPACKAGES = ("kernels", "neuro")
+_SUBPACKAGES = ("kernels", "neuro", "plot")
 _EXPORTS = {
     "_alternatives": ("Alternative", "TTest", "WorstCase", "ZTest"),
     "_bound": ("Bound",),
@@ -35,7 +40,12 @@ _EXPORTS = {
     "_families": ("Family", "critical_values"),
     "_goeman_solari": ("goeman_solari",),
     "_p_values": ("count_rejections",),
+    "_report": ("write_report",),
+    "_sensitivity": ("Sensitivity", "sensitivity"),
+    "_set_results": ("SetBound", "SetBounds"),
+    "_sets": ("bound_sets",),
     "_simulation": ("Performance", "Simulation", "simulate"),
+    "_study": ("Study", "run_study"),
     "_tuning": ("tune",),
     "_tuning.grid": ("Surface", "evaluate_grid"),
     "_warnings": ("TDPWarning",),

@@ -6,14 +6,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from jaxtdp._files import check_output
 from jaxtdp._warnings import warn
-from jaxtdp.cli import _output
+from jaxtdp.cli import _output, _report, _sets
 from jaxtdp.cli._options import Effect, Json, Method, Tuning, given_flags
 
 if TYPE_CHECKING:
     from jaxtdp._bound import Bound
     from jaxtdp._design import Design
     from jaxtdp._io.tables import PValueTable
+    from jaxtdp._set_results import SetBounds
 
 # So many p-values, none above this, suggest a table that was cut down to its significant rows.
 _FILTERED_COUNT, _FILTERED_P = 50, 0.1
@@ -85,52 +87,88 @@ def _text(result: "Bound", comparator: "Bound", column: str | None) -> list[str]
     return [result.statement, _output.table(rows), _output.assumed(result.assumptions)]
 
 
-def bound(
-    file: Annotated[str, Argument(help="A list or table of p-values; - reads standard input.")],
-    effect: Effect,
-    tuning: Tuning,
-    reading: Reading,
-    method: Method = "stepup",
-    design: Annotated[Path | None, Option(help="A design saved by jaxtdp tune.")] = None,
-    critical_values: Annotated[
-        Path | None, Option(help="A list of your own critical values, in place of tuning.")
-    ] = None,
-    as_json: Json = False,
-) -> None:
-    """Bound the number of true discoveries among the p-values in FILE.
+@dataclass(frozen=True)
+class _Analysis:
+    """The options that decide the bound, checked against each other."""
 
-    State the effect as --n N --theta T, --n N --cohens-d D, --df DF --ncp MU, --shift Z or
-    --worst-case. If the true effect is stronger than the stated one, the bound can be too high.
-    """
-    simes = ["--method simes"] if method == "simes" else []
-    if design:
-        others = given_flags(effect) + given_flags(tuning) + simes
-        others += ["--critical-values"] if critical_values else []
-        _refuse_beside("--design", others, "fixes the effect, the level and the critical vector")
-    else:
-        effect.check()
-    if critical_values:
-        others = [flag for flag in given_flags(tuning) if flag not in ("--alpha", "--correlation")]
-        _refuse_beside("--critical-values", others + simes, "fixes the critical vector")
-    table = reading.read(file)
+    effect: Effect
+    tuning: Tuning
+    method: str
+    design: Path | None
+    critical_values: Path | None
+    sets: _sets.Sets
 
-    import jaxtdp
+    def __post_init__(self) -> None:
+        tuning = given_flags(self.tuning)
+        simes = ["--method simes"] if self.method == "simes" else []
+        vector = ["--critical-values"] if self.critical_values else []
+        if self.sets.sets:
+            others = (
+                vector + ["--design"] * bool(self.design) + ["--weights"] * ("--weights" in tuning)
+            )
+            _refuse_beside("--sets", others, "needs a critical vector for each size of set")
+        if self.design:
+            others = given_flags(self.effect) + tuning + simes + vector
+            _refuse_beside(
+                "--design", others, "fixes the effect, the level and the critical vector"
+            )
+        else:
+            self.effect.check()
+        if self.critical_values:
+            others = [flag for flag in tuning if flag not in ("--alpha", "--correlation")]
+            _refuse_beside("--critical-values", others + simes, "fixes the critical vector")
+
+    @property
+    def inputs(self) -> list[Path]:
+        files = (self.sets.sets, self.design, self.critical_values, *self.tuning.inputs)
+        return [file for file in files if file]
+
+    def whole(self, table: "PValueTable") -> "Bound":
+        import jaxtdp
+
+        if self.design:
+            return jaxtdp.Design.load(self.design).bound(table.p_values, self.method, "omit")
+        alternative = self.effect.alternative()
+        if self.critical_values:
+            given = _given_design(self.critical_values, alternative, self.tuning)
+            return given.bound(table.p_values, self.method, "omit")
+        options = self.tuning.keywords()
+        return jaxtdp.bound(
+            table.p_values, alternative, method=self.method, nan_policy="omit", **options
+        )
+
+    def by_set(self, table: "PValueTable", gmt: Path) -> "SetBounds":
+        import jaxtdp
+
+        return jaxtdp.bound_sets(
+            table.p_values,
+            gmt,
+            self.effect.alternative(),
+            ids=table.ids,
+            joint=self.sets.joint,
+            strip_versions=self.sets.strip_versions,
+            nan_policy="omit",
+            method=self.method,
+            **self.tuning.keywords(),
+        )
+
+
+def _check_outputs(csv: Path | None, report: Path | None, inputs: list[Path]) -> None:
+    # Standard input may be redirected from the very file that an output names.
+    files = [Path("/dev/stdin") if str(file) == "-" else file for file in inputs]
+    if csv and report and csv.resolve() == report.resolve():
+        raise ValueError("--csv and --report must name different files")
+    if csv:
+        check_output(csv, files)
+    if report:
+        _report.check(report, files)
+
+
+def _show_whole(result: "Bound", table: "PValueTable", effect: Effect, as_json: bool) -> None:
+    from jaxtdp._goeman_solari import goeman_solari
     from jaxtdp._records import bound_record
 
-    if design:
-        result = jaxtdp.Design.load(design).bound(table.p_values, method, "omit")
-    elif critical_values:
-        given = _given_design(critical_values, effect.alternative(), tuning)
-        result = given.bound(table.p_values, method, "omit")
-    else:
-        result = jaxtdp.bound(
-            table.p_values,
-            effect.alternative(),
-            method=method,
-            nan_policy="omit",
-            **tuning.keywords(),
-        )
-    comparator = jaxtdp.goeman_solari(table.p_values, result.alpha, nan_policy="omit")
+    comparator = goeman_solari(table.p_values, result.alpha, nan_policy="omit")
     if result.omitted:
         _output.tell(f"Note: omitted {result.omitted} missing p-values; they are not part of m.")
     if as_json:
@@ -139,3 +177,61 @@ def bound(
         )
     else:
         _output.show(*_text(result, comparator, table.column))
+
+
+def _show_sets(results: "SetBounds", table: "PValueTable", effect: Effect, as_json: bool) -> None:
+    for note in results.notes:
+        _output.tell(f"Note: {note}.")
+    if as_json:
+        columns = {"column": table.column, "id_column": table.id_column}
+        _output.show_json(_sets.records(results, effect.record() | columns))
+    else:
+        _output.show(*_sets.paragraphs(results))
+
+
+def bound(
+    file: Annotated[str, Argument(help="A list or table of p-values; - reads standard input.")],
+    effect: Effect,
+    tuning: Tuning,
+    reading: Reading,
+    sets: _sets.Sets,
+    method: Method = "stepup",
+    design: Annotated[Path | None, Option(help="A design saved by jaxtdp tune.")] = None,
+    critical_values: Annotated[
+        Path | None, Option(help="A list of your own critical values, in place of tuning.")
+    ] = None,
+    report: _report.Report = None,
+    as_json: Json = False,
+) -> None:
+    """Bound the number of true discoveries among the p-values in FILE, or in each of --sets.
+
+    State the effect as --n N --theta T, --n N --cohens-d D, --df DF --ncp MU, --shift Z or
+    --worst-case. If the true effect is stronger than the stated one, the bound can be too high.
+    """
+    analysis = _Analysis(effect, tuning, method, design, critical_values, sets)
+    inputs = [Path(file), *analysis.inputs]
+    _check_outputs(sets.csv, report, inputs)
+    result: Bound | SetBounds
+    with _report.overheard() as heard:
+        table = reading.read(file, need_ids=sets.sets is not None)
+        if sets.sets:
+            result = analysis.by_set(table, sets.sets)
+            # Saved first, since a pager that is closed early ends the command.
+            if sets.csv:
+                result.save_csv(sets.csv)
+                _output.tell(f"Saved the table to {sets.csv}.")
+            _show_sets(result, table, effect, as_json)
+        else:
+            result = analysis.whole(table)
+            _show_whole(result, table, effect, as_json)
+    if report:
+        notes = [f"The p-values are the column {table.column!r}."] if table.column else []
+        _report.write(
+            report,
+            result,
+            None if sets.sets else table.p_values,
+            n=effect.n,
+            inputs=inputs,
+            notes=[*notes, *table.notes],
+            warnings=heard,
+        )

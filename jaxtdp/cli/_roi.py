@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from typer import Argument, Option
 
 from jaxtdp._files import check_output
-from jaxtdp.cli import _output
+from jaxtdp.cli import _output, _report
 from jaxtdp.cli._options import Effect, Json, Method, Tuning, given_flags
 from jaxtdp.cli._roi_regions import Regions
 
@@ -91,6 +91,7 @@ class Outputs:
     tdp_image: Annotated[
         Path | None, Option(help="Save each region's TDP bound as a .nii or .nii.gz image.")
     ] = None
+    report: _report.Report = None
 
     def check(self, inputs: list[Path]) -> None:
         from jaxtdp._io.images import check_nifti_name, files_of
@@ -102,6 +103,8 @@ class Outputs:
             raise ValueError(f"{' and '.join(given_flags(self))} must name different files")
         for path in paths:
             check_output(path, [file for source in inputs for file in files_of(source)])
+        if self.report:
+            _report.check(self.report)
 
     def write(self, results: "RegionBounds") -> None:
         if self.csv:
@@ -147,7 +150,8 @@ def roi(
         estimation.check_beside(effect, reading, tuning)
     else:
         effect.check(spare)
-    outputs.check([*maps, *regions.inputs, *tuning.inputs])
+    inputs = [*maps, *regions.inputs, *tuning.inputs]
+    outputs.check(inputs)
     is_group_map = not estimating and _is_one_volume(maps)
     if not is_group_map and (flags := given_flags(reading)):
         raise ValueError(f"{flags[0]} describes one group map, but several volumes are given")
@@ -155,23 +159,24 @@ def roi(
     from jaxtdp import neuro
     from jaxtdp.cli import _roi_output
 
-    shared: dict[str, Any] = {"mask": regions.brain(), "sided": effect.sided, "joint": joint}
-    shared |= {"method": method, **tuning.keywords()}
-    if is_group_map:
-        results = neuro.bound_map(
-            maps[0],
-            regions.build(),
-            effect.alternative(spare),
-            stat=reading.stat,
-            df=effect.df if map_has_df else None,
-            p_sided=reading.p_sided,
-            check_map=not reading.no_check_map,
-            **shared,
-        )
-    elif estimating:
-        results = neuro.bound_subjects(maps, regions.build(), **estimation.keywords(), **shared)
-    else:
-        results = neuro.bound_subjects(maps, regions.build(), effect.alternative(), **shared)
+    with _report.overheard() as heard:
+        shared: dict[str, Any] = {"mask": regions.brain(), "sided": effect.sided, "joint": joint}
+        shared |= {"method": method, **tuning.keywords()}
+        if is_group_map:
+            results = neuro.bound_map(
+                maps[0],
+                regions.build(),
+                effect.alternative(spare),
+                stat=reading.stat,
+                df=effect.df if map_has_df else None,
+                p_sided=reading.p_sided,
+                check_map=not reading.no_check_map,
+                **shared,
+            )
+        elif estimating:
+            results = neuro.bound_subjects(maps, regions.build(), **estimation.keywords(), **shared)
+        else:
+            results = neuro.bound_subjects(maps, regions.build(), effect.alternative(), **shared)
     for note in results.notes:
         _output.tell(f"Note: {note}.")
     if as_json:
@@ -179,3 +184,5 @@ def roi(
     else:
         _output.show(*_roi_output.paragraphs(results, effect.record()))
     outputs.write(results)
+    if outputs.report:
+        _report.write(outputs.report, results, n=effect.n, inputs=inputs, warnings=heard)

@@ -1,0 +1,116 @@
+from dataclasses import replace
+from html.parser import HTMLParser
+from pathlib import Path
+
+import numpy as np
+import pytest
+from typer.testing import CliRunner
+
+import jaxtdp
+from jaxtdp import ZTest
+from jaxtdp._report import methods, sweeps
+from jaxtdp._report.findings import findings_of
+from jaxtdp.cli._app import app
+
+pytest.importorskip("matplotlib")
+
+ALT = ZTest(3)
+P = np.geomspace(1e-6, 1, 20)
+MARKUP = "<script>$x^{$&amp;"
+
+
+class Page(HTMLParser):
+    def __init__(self):
+        super().__init__()
+        self.tags, self.sources, self.text = [], [], ""
+        self.feed(Path("out.html").read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.append(tag)
+        self.sources += [value for name, value in attrs if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text += data
+
+
+@pytest.fixture(autouse=True)
+def in_a_small_place(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("jaxtdp._report.figures._DPI", 30)
+    monkeypatch.setattr(sweeps, "_BUDGET", 0.1)
+    Path("p.csv").write_text("gene,p\n" + "".join(f"g{i},{p}\n" for i, p in enumerate(P)))
+
+
+def page_of(*arguments):
+    result = CliRunner().invoke(app, [*map(str, arguments), "--report", "out.html"])
+    assert result.exit_code == 0, result.output
+    return Page()
+
+
+def test_page_of_one_bound(tmp_path):
+    Path("p.csv").write_text(Path("p.csv").read_text().rstrip())  # Gives a note with the path.
+    page = page_of("bound", tmp_path / "p.csv", "--shift", 3, "--gamma", 0.99)
+    assert jaxtdp.bound(P, ALT).statement in page.text
+    for words in ("independent", "cannot be met exactly", "only 3 effects", "ends p.csv", "scipy"):
+        assert words in page.text
+    assert str(tmp_path) not in page.text
+    assert [source[:15] for source in page.sources] == ["data:image/png;"] * 3
+
+
+def test_page_of_sets_keeps_names_as_text_and_states_its_limits():
+    Path("s.gmt").write_text(f"{MARKUP}\tna\tg0\tg1\nother\tna\tg18\tg19\nempty\tna\n")
+    page = page_of("bound", "p.csv", "--shift", 3, "--sets", "s.gmt", "--joint")
+    assert "script" not in page.tags
+    for words in (MARKUP, "α = 0.05/2", "cover 1 of the 2 sets", "have no member"):
+        assert words in page.text
+
+
+def test_page_of_regions():
+    nib = pytest.importorskip("nibabel")
+    pytest.importorskip("nilearn")
+    data = np.random.default_rng(0).normal(size=(6, 3, 3, 24))
+    data[:3] += 1.5
+    nib.save(nib.Nifti1Image(data, np.diag([2.0, 2, 2, 1])), "maps.nii")
+    boxes = ["--box", f"{MARKUP}=2,2,2,5", "--box", "null=8,2,2,5"]
+    page = page_of("roi", Path("maps.nii").resolve(), "--estimate-on", 10, "--seed", 7, *boxes)
+    for words in (MARKUP, "seed 7", "Šidák rule at level 0.01", "MNI brain", "Where no effect"):
+        assert words in page.text
+    assert page.text.count("no t-value was selected") == 1
+
+
+@pytest.mark.parametrize(
+    ("method", "correlation", "additions"),
+    [("stepup", 0, 0), ("inversion", 0, 1), ("simes", 0, 1), ("inversion", 0.3, 2)],
+)
+def test_methods_credit_the_paper_only_with_its_own(method, correlation, additions):
+    result = jaxtdp.bound(P, ALT, method=method)
+    if correlation:
+        result = replace(result, design=replace(result.design, correlation=correlation))
+    text = methods.paragraph(findings_of(result, P, None))
+    assert text.count("not part of that paper") == additions
+    assert ("independent" in text) == (not correlation)
+
+
+def test_the_curve_of_a_given_vector_says_that_it_is_another_one():
+    given = jaxtdp.evaluate(np.full(20, 1e-5), ALT).bound(P)
+    (part,) = findings_of(given, P, None).parts
+    sweep = sweeps.sweep(part, [part])
+    assert sweep.curve.discoveries[0] == jaxtdp.bound(P, ALT).discoveries > given.discoveries
+    assert "Benjamini–Hochberg" in sweep.limits[0]
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"p_values": None}, "needs its p_values"),
+        ({"p_values": P / 1000}, "not the ones"),
+        ({"n": 20}, "does not describe"),
+        ({"result": 3}, "must be a Bound"),
+        ({"inputs": "p.csv"}, "is an input"),
+    ],
+)
+def test_a_refused_report_leaves_the_old_file(changes, message):
+    before = Path("p.csv").read_text()
+    with pytest.raises(ValueError, match=message):
+        jaxtdp.write_report("p.csv", **{"result": jaxtdp.bound(P, ALT), "p_values": P} | changes)
+    assert Path("p.csv").read_text() == before
