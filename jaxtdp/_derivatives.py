@@ -8,6 +8,7 @@ from jaxtdp import _validate
 from jaxtdp._compile import in_float64
 from jaxtdp._engine import law_for
 from jaxtdp._engine.plan import taps_for
+from jaxtdp._engine.sweep import Weights
 from jaxtdp._engine.tally import Question, limits_for
 from jaxtdp._engine.windows import LEVELS
 from jaxtdp.kernels import Band
@@ -45,7 +46,7 @@ def value_and_gradient(
 
     (summary,) = law.summarise(vector[None], Question(law.threshold, ratio), keep=True)
     value = gain @ summary.tally.mean - loss @ summary.tally.overshoot
-    return float(value), law.gradients([summary], [lagrangian])[0][0]
+    return float(value), law.gradients([summary], [Weights(lagrangian, 0, law.m)])[0][0]
 
 
 @in_float64

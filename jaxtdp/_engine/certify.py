@@ -11,7 +11,7 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from jaxtdp._compile import lane_count
-from jaxtdp._engine.plan import BandTooWide
+from jaxtdp._engine.plan import EVERY_JUMP_FROM, BandTooWide
 from jaxtdp._engine.sweep import Strip, Sweep
 
 # The windows' share of the error budget, on each of the two sides.
@@ -85,7 +85,7 @@ def certified_passes(
             if error <= budget or (settle and settle(sink, error, level)):
                 del pending[member]
                 yield Pass(member, sink, float(error), level, sweep, lane)
-            elif level and all(block.depth > m for block in sweep.blocks):
+            elif level >= EVERY_JUMP_FROM and all(block.depth > m for block in sweep.blocks):
                 raise BandTooWide(m)
             else:
                 pending[member] += 1

@@ -17,6 +17,8 @@ from jaxtdp._engine.tally import Question, Tally
 # The mixture is held as a whole table, and its nodes grow in number as √m.
 MAX_CORRELATED_M = 3000
 _MAX_REFINEMENT = 8
+# An error estimate carries over to vectors within this share of the one it was made at.
+_NEARBY = 0.05
 
 
 class CorrelatedLaw(Law):
@@ -38,6 +40,7 @@ class CorrelatedLaw(Law):
         self.dropped = DROPPED_SHARE * self.budget
         self._omitted = self._aim / 50
         self._quadrature_error = 0.0
+        self._refined_at: np.ndarray | None = None
         self._use_rule(0)
 
     def _use_rule(self, refinement: int) -> None:
@@ -76,9 +79,12 @@ class CorrelatedLaw(Law):
         return table.masses, sorted(passes, key=lambda node: node.member)
 
     def refine(self, vector: np.ndarray) -> bool:
-        """Add nodes until no tail of the law moves by more than the aim. Later calls do nothing."""
-        if self._refinement:
+        """Add nodes until no tail of the law at `vector` moves by more than the aim."""
+        if self._refined_at is not None and np.allclose(vector, self._refined_at, _NEARBY, 0):
             return False
+        self._refined_at = vector
+        if self._refinement:
+            self._use_rule(self._refinement - 1)
         coarse = self._mix(vector, keep=False)[0]
         while True:
             self._use_rule(self._refinement + 1)

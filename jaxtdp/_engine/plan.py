@@ -8,9 +8,11 @@ import numpy as np
 
 from jaxtdp._engine.windows import LEVELS, Windows
 
-_DEPTHS = np.array([12, 16, 24, 32, 48, 64])
-_WIDTHS = np.array([64, 96, 128, 192, 256, 384, 512])
-_SPREADS = np.array([32, 64, 96, 128, 192, 256, 384, 512])
+_DEPTHS = np.array([12, 24, 48, 72, 96])
+_WIDTHS = np.array([64, 128, 192, 256, 384, 512])
+_SPREADS = np.array([32, 64, 128, 192, 256, 384, 512])
+# Until this widening, only a jump that the typical path meets gets the slower step.
+EVERY_JUMP_FROM = 3
 # A further shape is compiled only if it saves this many multiply-adds, about 40 ms of them.
 _SHAPE_COST = 2e8
 # Past these a band is refused, where it would otherwise take days or all the memory.
@@ -56,7 +58,7 @@ class Block(NamedTuple):
 
 def taps_for(depth: int) -> int:
     """A deeper band means more arrivals a level, so it follows longer bursts."""
-    return 11 if depth <= 16 else 13 if depth <= 32 else 16
+    return 11 if depth <= 12 else 13 if depth <= 24 else 17
 
 
 def round_up(sizes: np.ndarray, ladder: np.ndarray) -> np.ndarray:
@@ -83,7 +85,14 @@ def _share_shapes(needs: np.ndarray) -> np.ndarray:
     return chosen
 
 
-def _jumps(cdf: np.ndarray, most: np.ndarray, taps: int, dropped: float) -> np.ndarray:
+def _typical_jumps(null: np.ndarray, alt: np.ndarray, m: int, first: int, taps: int) -> np.ndarray:
+    """Levels at which the row that is on the boundary expects a burst."""
+    u, f, levels = null[:, :-1], alt[:, :-1], first + np.arange(LEVELS)
+    row = np.clip(np.divide(levels - m * u, f - u, np.full_like(u, m), where=f != u), 0, m)
+    return (row * np.diff(alt) + (m - row) * np.diff(null) > taps / 4).any(axis=0)
+
+
+def _possible_jumps(cdf: np.ndarray, most: np.ndarray, taps: int, dropped: float) -> np.ndarray:
     """Levels at which more than `taps` of `most` p-values may arrive at once."""
     hazard = np.diff(cdf) / np.maximum(1 - cdf[:, :-1], 1e-300)
     calm = (dropped * math.gamma(taps + 2) / 100) ** (1 / (taps + 1))
@@ -96,7 +105,7 @@ def plan_blocks(
     m: int,
     windows: Sequence[Windows],
     dropped: float,
-    look_for_jumps: bool,
+    widening: int,
 ) -> list[Block]:
     """The blocks, from the top down, that cover the windows of every lane.
 
@@ -106,7 +115,7 @@ def plan_blocks(
         m: the number of hypotheses.
         windows: one for each lane.
         dropped: the mass that the windows leave out.
-        look_for_jumps: whether to mark levels for the slower step that takes any burst.
+        widening: how often the certificate has failed.
     """
     rows, false, rejected, depth = (np.stack(field) for field in zip(*windows, strict=True))
     widths, spreads = ((r[:, 1] - r[:, 0] + 1).max(axis=0) for r in (false, rejected))
@@ -119,15 +128,18 @@ def plan_blocks(
         first_level = int(index) * LEVELS
         first_false = false[:, 0, index]
         jumps = np.zeros(LEVELS, bool)
-        if look_for_jumps:
-            levels = slice(first_level, first_level + LEVELS + 1)
-            most_true = m - first_level + deep - first_false
-            for cdf, most in ((null, most_true), (alt, false[:, 1, index])):
-                jumps |= _jumps(cdf[:, levels], most, taps_for(deep), dropped)
-            if jumps.any() and deep + width > _MAX_LEAP:
-                raise BandTooWide(m)
+        u, f = (cdf[:, first_level : first_level + LEVELS + 1] for cdf in (null, alt))
+        if widening:
+            jumps = _typical_jumps(u, f, m, first_level, taps_for(deep))
+        if widening >= EVERY_JUMP_FROM:
+            jumps |= _possible_jumps(
+                u, m - first_level + deep - first_false, taps_for(deep), dropped
+            )
+            jumps |= _possible_jumps(f, false[:, 1, index], taps_for(deep), dropped)
+        if jumps.any() and deep + width > _MAX_LEAP:
+            raise BandTooWide(m)
         corner = (first_false, rejected[:, 0, index])
         blocks.append(Block(first_level, deep, width, spread, *corner, rows[:, :, index], jumps))
-    if look_for_jumps and sum(block.work for block in blocks) > _MAX_WORK:
+    if widening and sum(block.work for block in blocks) > _MAX_WORK:
         raise BandTooWide(m)
     return blocks[::-1]

@@ -16,8 +16,19 @@ from jaxtdp.kernels._descent import ascend, descend, leap, leap_up
 from jaxtdp.kernels._first_sum import first_row, first_sum, tiles, weighted_sum
 from jaxtdp.kernels._masses import TINY
 
-# Given levels as a column, and rows, this gives the weight of each P(R = level | row).
-Weights = Callable[[np.ndarray, np.ndarray], np.ndarray]
+# Paths whose weight has fallen this far below the largest are followed no further.
+_SPENT = 1e-16
+
+
+class Weights(NamedTuple):
+    """Given levels as a column, and rows, `weigh` gives the weight of each P(R = level | row).
+
+    Rows outside first..last have none.
+    """
+
+    weigh: Callable[[np.ndarray, np.ndarray], np.ndarray]
+    first: int
+    last: int
 
 
 class Strip(NamedTuple):
@@ -95,7 +106,7 @@ class Sweep:
             find_windows(u[: m + 1], f[: m + 1], dropped, widening, row_range)
             for u, f in zip(null, alt, strict=True)
         ]
-        return cls(m, null, alt, plan_blocks(null, alt, m, windows, dropped, widening > 0))
+        return cls(m, null, alt, plan_blocks(null, alt, m, windows, dropped, widening))
 
     def _step_inputs(self, block: Block, start: int, count: int) -> tuple[np.ndarray, ...]:
         level = block.first_level + start
@@ -165,19 +176,26 @@ class Sweep:
                 self._clear[block.first_level] = clear
             yield from self._first_sum(block, clear)
 
-    def _weighted_sums(self, block: Block, weights: dict[int, Weights]) -> np.ndarray:
-        sums = np.zeros((len(self.null), 2, LEVELS, block.width))
+    def _weighted_sums(self, block: Block, weights: dict[int, Weights]) -> np.ndarray | None:
+        """`[2, lanes, levels, width]` as in `weighted_sum`; None if the block has no weight."""
         levels = block.first_level + np.arange(LEVELS)[:, None]
+        strips = []
+        for lane, (weigh, first, last) in weights.items():
+            rows = np.arange(max(block.rows[lane, 0], first), min(block.rows[lane, 1], last) + 1)
+            if rows.size and (values := weigh(levels, rows)).any():
+                strips.append((lane, rows, values))
+        if not strips:
+            return None
+        sums = np.zeros((len(self.null), 2, LEVELS, block.width))
         for columns, spread, inputs, first_rows in self._tiles(block):
             size = columns.stop - columns.start + spread + LEVELS - 1
             tile = np.zeros((len(self.null), LEVELS, size))
-            for lane, weigh in weights.items():
-                low, high = block.rows[lane]
-                into, out_of = _overlap(first_rows[lane], size, low, high + 1 - low)
-                tile[lane, :, into] = weigh(levels, low + np.arange(out_of.start, out_of.stop))
+            for lane, rows, values in strips:
+                into, out_of = _overlap(first_rows[lane], size, rows[0], len(rows))
+                tile[lane, :, into] = values[:, out_of]
             if tile.any():
                 sums[..., columns] += np.asarray(_over_lanes(weighted_sum, spread)(tile, *inputs))
-        return sums
+        return np.moveaxis(sums, 1, 0)
 
     def gradient(self, weights: dict[int, Weights]) -> tuple[np.ndarray, np.ndarray]:
         """The gradient of Σ weights·P(R = k | m̃₁) in each CDF, by lane, after `strips(keep=True)`.
@@ -187,14 +205,19 @@ class Sweep:
         R = k and loses the weight that it carried, so one pass upwards gives every derivative.
         """
         by_null, by_alt = np.zeros_like(self.null), np.zeros_like(self.alt)
-        mass, previous = None, None
+        mass: Any = None
+        previous, largest = None, 0.0
         for block in reversed(self.blocks):
-            arrived, times_true = np.moveaxis(self._weighted_sums(block, weights), 1, 0)
-            mass = _rewindow(mass, previous, block, 0.0)
+            sums = self._weighted_sums(block, weights)
+            if sums is None:
+                if previous is None or np.abs(mass).max() <= _SPENT * largest:
+                    previous = None
+                    continue
+                sums = np.zeros((2, len(self.null), LEVELS, block.width))
+            arrived, times_true = sums
+            largest = max(largest, np.abs(arrived).max())
+            mass, near = self._ascend(block, _rewindow(mass, previous, block, 0.0), arrived)
             previous = block
-            if not (arrived.any() or mass.any()):
-                continue
-            mass, near = self._ascend(block, mass, arrived)
             levels = slice(block.first_level, block.first_level + LEVELS)
             k, clear = np.arange(levels.start, levels.stop), self._clear[block.first_level]
             false = (block.first_false[:, None] + np.arange(block.width))[:, None]

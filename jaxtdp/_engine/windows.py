@@ -73,7 +73,7 @@ def find_windows(
         null: the null CDF at levels 0..m.
         alt: the alternative's.
         dropped: the mass that may be left out.
-        widening: how often the certificate has failed. Each time the depth grows by half.
+        widening: how often the certificate has failed. Each time the depth doubles.
         row_range: the first and last m̃₁ wanted; all by default.
     """
     m = len(null) - 1
@@ -114,7 +114,7 @@ def find_windows(
     # The first levels are steep, but a path cannot yet be deep there.
     rate = np.where(levels[1:] > 4, rate, 0.0)
     guess = _depth_guess(np.maximum.reduceat(rate, starts), -math.log(dropped)) + 2
-    depth = np.minimum(np.ceil(guess * 1.5**widening), m + 2).astype(int)
+    depth = np.minimum(np.ceil(np.maximum(guess, 12) * 2.0**widening), m + 2).astype(int)
 
     deepest = depth[block_of, None]
     in_band = np.logical_or.accumulate(touching) & (high_s + high_v >= low_level - deepest)

@@ -11,7 +11,6 @@ from jaxtdp._design import Design
 from jaxtdp._engine import law_for
 from jaxtdp._evaluate import check_direction, design_from
 from jaxtdp._families import Family, as_family
-from jaxtdp._tuning.free import tune_free
 from jaxtdp._tuning.grid import grid_points
 from jaxtdp._tuning.named import Search, tune_family
 from jaxtdp._tuning.problem import Problem
@@ -89,8 +88,9 @@ def tune(
         correlation: the correlation between any two tests.
         objective: "rejections" for Σ E[R·γ], or "capped" for Σ E[min(⌈R·γ⌉, m̃₁)].
         weights: `[m+1]` weights of the m̃₁ in that sum.
-        optimizer: an optax optimiser in place of Rprop (shapes) or Adam (free form).
-        steps: how many updates it makes.
+        optimizer: an optax optimiser in place of Rprop. It sees each shape parameter's
+            range as [0, 1]. For "free" it finds the named families that the search starts from.
+        steps: how many updates it makes, or how many linear programs "free" takes.
         starts: from how many shapes it starts.
         tie_tolerance: of the shapes within this share of the best sum, take the one with the
             least Σ Var. The default is 1e-5 for a grid and 0 otherwise.
@@ -107,7 +107,12 @@ def tune(
     problem = Problem(law, _validate.ratio(gamma), capped, _row_weights(weights, law.m))
     named = None if isinstance(family, str) and family == "free" else as_family(family, "free")
     how = _search(search, named, optimizer, steps, starts, tie_tolerance, grid)
-    tuned = tune_family(problem, named, how) if named else tune_free(problem, how)
+    if named:
+        tuned = tune_family(problem, named, how)
+    else:
+        from jaxtdp._tuning.free import tune_free  # scipy.optimize is slow to load
+
+        tuned = tune_free(problem, how)
     name = named.name if named else "free"
     design = design_from(law, tuned.summary, family=name, params=tuned.params, trace=tuned.trace)
     if design.gamma != problem.gamma:

@@ -46,7 +46,7 @@ def _best_shape(scale: Scale, search: Search) -> tuple[Point | None, Trace]:
     else:
         steps, starts = search.steps or shapes.DEFAULT_STEPS, search.starts or shapes.DEFAULT_STARTS
         visited, trace = shapes.gradient_search(scale, search.optimizer, steps, starts)
-    points = [point for point in visited if point and point.summary.certified]
+    points = [point for point in visited if point and scale.problem.usable(point.summary)]
     if not points:
         return None, trace
     tolerance = search.tie_tolerance

@@ -10,15 +10,22 @@ from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
+from scipy import special
 
 from jaxtdp._engine.approximate import Approximation
 from jaxtdp._engine.law import Law, Summary
 from jaxtdp._engine.sweep import Weights
 from jaxtdp._engine.tally import Question, Tally, discoveries_for, limits_for
 
-# A search gives up on a vector whose band is deeper than about this, and still uncertified.
-_SEARCH_DEPTH = 300
-_USUAL_DEPTH = 24
+# How often a search widens a band before it gives up on the vector: in a first survey, and later.
+_PATIENCE = (1, 4)
+# A score is trusted if no row of the law is further off than this.
+_USABLE_ERROR = 1e-4
+
+
+def normal_scores(overshoot: np.ndarray | float) -> np.ndarray:
+    """Chances on a scale where they are nearly linear in the log of the thresholds."""
+    return special.ndtri(np.clip(overshoot, 1e-300, 1 - 1e-9))
 
 
 @dataclass
@@ -43,40 +50,51 @@ class Problem:
     def approximation(self) -> Approximation:
         return Approximation(self.law.alternative)
 
-    def _settle(self, tally: Tally, error: float, widening: int) -> bool:
-        # An uncertified overshoot is still an upper bound, so stopping early is safe.
-        hopeless = tally.overshoot.max() - error > (1 + self.law.alpha) / 2
-        return hopeless or _USUAL_DEPTH * 1.5**widening > _SEARCH_DEPTH
-
     def assess(
         self,
         vectors: np.ndarray,
+        accuracy: float | None = None,
         *,
+        survey: bool = False,
         keep: bool = False,
-        certify: bool = False,
         row_range: tuple[int, int] | None = None,
     ) -> list[Summary]:
-        """Tally `[members, m]` vectors. Unless told to `certify`, poor ones get a narrow band."""
+        """Tally `[members, m]` vectors: certified, or for a search that needs only `accuracy`."""
+
+        def settle(tally: Tally, error: float, widening: int) -> bool:
+            # An uncertified overshoot is still an upper bound, so stopping early is safe.
+            hopeless = tally.overshoot.max() - error > (1 + self.law.alpha) / 2
+            return error <= (accuracy or 0) or hopeless or widening >= _PATIENCE[not survey]
+
         question = Question(self.law.threshold, self.gamma, self.capped)
-        settle = None if certify else self._settle
-        return self.law.summarise(vectors, question, keep=keep, settle=settle, row_range=row_range)
+        return self.law.summarise(
+            vectors, question, keep=keep, settle=settle if accuracy else None, row_range=row_range
+        )
+
+    def usable(self, summary: Summary) -> bool:
+        return summary.certified or summary.error <= _USABLE_ERROR
 
     def score(self, summary: Summary) -> float:
         tally = summary.tally
         by_row = tally.capped_mean if self.capped else float(self.gamma) * tally.mean
         return float(self.weights @ by_row)
 
-    def score_weights(self, levels: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    @property
+    def score_weights(self) -> Weights:
         """The score as weights on the law, less a constant a row, which only adds rounding."""
-        if self.capped:
-            gain = np.minimum(discoveries_for(levels, self.gamma) - rows, 0)
-        else:
-            gain = float(self.gamma) * levels - rows
-        return self.weights[rows] * gain
 
-    def overshoot_weights(self, prices: np.ndarray) -> Weights:
-        """Σ prices[m̃₁]·overshoot[m̃₁] as weights on the law."""
-        return lambda levels, rows: prices[rows] * (levels > self.limits[rows])
+        def weigh(levels: np.ndarray, rows: np.ndarray) -> np.ndarray:
+            if self.capped:
+                return self.weights[rows] * np.minimum(
+                    discoveries_for(levels, self.gamma) - rows, 0
+                )
+            return self.weights[rows] * (float(self.gamma) * levels - rows)
+
+        return Weights(weigh, 0, self.law.m)
+
+    def overshoot_weights(self, row: int) -> Weights:
+        """One row's overshoot as weights on the law."""
+        return Weights(lambda levels, _: levels > self.limits[row], row, row)
 
     def least_variable(self, summaries: Sequence[Summary], tolerance: float) -> int:
         """The paper's tie rule: of those near the best score, the index with the least Σ Var."""

@@ -14,7 +14,7 @@ from scipy import special
 from jaxtdp._compile import lane_count
 from jaxtdp._engine.law import Summary
 from jaxtdp._families import FAMILIES, Family, ranges_of, values_at, vectors_of
-from jaxtdp._tuning.problem import Problem
+from jaxtdp._tuning.problem import Problem, normal_scores
 
 # The search runs in x = log(λ − low end), over this span below the high end.
 _SPAN = 120.0
@@ -109,16 +109,18 @@ class Scale:
             overshoot[0] *= not self._simes
             tightest = int(overshoot.argmax())
             worst = overshoot[tightest]
+            # No λ is worth finding more exactly than a band that was given up on can tell it.
+            wasted = 0.0 if summary.certified else min(summary.error, law.alpha / 10)
             if worst <= ceiling:
                 low, best = x, Point(parameters, summary, tightest, slope, x >= self._top)
-                if best.at_limit or worst >= ceiling - window:
+                if best.at_limit or worst >= ceiling - max(window, wasted):
                     break
             else:
                 high = x
             if high - low < 1e-13 or high < self._top - _SPAN:
                 break
 
-            gaps = special.ndtri(np.clip(overshoot, 1e-300, 1 - 1e-9)) - aim
+            gaps = normal_scores(overshoot) - aim
             readable = (overshoot > law.alpha / 1000) & (overshoot < 1 - 1e-9)
             step = -gaps[tightest] / slope
             if before is not None and readable[tightest]:
@@ -160,6 +162,7 @@ class Scale:
         starts: list[tuple[float, float] | None] | None = None,
         *,
         closeness: float = TIGHT,
+        survey: bool = False,
         keep: bool = False,
     ) -> list[Point | None]:
         """The root for each of `[members, parameters − 1]` shapes, from (λ, slope) where given."""
@@ -167,12 +170,15 @@ class Scale:
         searches = [self._search(shape, start, closeness) for shape, start in pairs]
         wanted = {member: next(search) for member, search in enumerate(searches)}
         points: list[Point | None] = [None] * len(shapes)
+        accuracy = closeness * self.problem.law.alpha / 4
         while wanted:
             rows = next(iter(wanted.values()))[1]
             batch = [member for member, request in wanted.items() if request[1] == rows]
             parameters = np.stack([wanted.pop(member)[0] for member in batch])
             vectors = vectors_of(self.family, self.problem.law.m, parameters)
-            summaries = self.problem.assess(vectors, keep=keep, row_range=rows)
+            summaries = self.problem.assess(
+                vectors, accuracy, survey=survey, keep=keep, row_range=rows
+            )
             for member, summary in zip(batch, summaries, strict=True):
                 try:
                     wanted[member] = searches[member].send(summary)

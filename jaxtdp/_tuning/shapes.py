@@ -16,7 +16,7 @@ _GRID_POINTS = 81
 DEFAULT_STARTS = 3
 DEFAULT_STEPS = 45
 # While the shape still moves, λ need not be found to the last digit.
-_LOOSE = 2e-5
+_ROUGH, _LOOSE = 2e-3, 2e-5
 # A start rests once a step can gain no more than this share of the score.
 _RESTING_GAIN = 1e-7
 
@@ -50,7 +50,10 @@ class Cube:
 
 def _scores(scale: Scale, points: list[Point | None]) -> np.ndarray:
     return np.array(
-        [scale.problem.score(p.summary) if p and p.summary.certified else np.nan for p in points]
+        [
+            scale.problem.score(p.summary) if p and scale.problem.usable(p.summary) else np.nan
+            for p in points
+        ]
     )
 
 
@@ -61,11 +64,11 @@ def _trace(scale: Scale, history: list[list[Point | None]]) -> Trace:
     return Trace(tuple(scale.family.ranges), np.array(params), np.array(scores))
 
 
-def _survey(scale: Scale, shapes: np.ndarray, closeness: float) -> list[Point | None]:
+def _roots(scale: Scale, shapes: np.ndarray, survey: bool) -> list[Point | None]:
     points: list[Point | None] = []
     for batch in np.array_split(shapes, -(-len(shapes) // scale.batch_size)):
         _progress.report("Shapes", len(points), len(shapes))
-        points += scale.largest(batch, closeness=closeness)
+        points += scale.largest(batch, closeness=_ROUGH if survey else _LOOSE, survey=survey)
     return points
 
 
@@ -74,14 +77,14 @@ def grid_search(scale: Scale, shapes: np.ndarray | None) -> tuple[list[Point | N
     cube = Cube(scale.ranges[1:])
     if shapes is None:
         shapes = cube.shapes(cube.lattice(_GRID_POINTS))
-    points = _survey(scale, shapes, _LOOSE)
+    points = _roots(scale, shapes, survey=False)
     return points, _trace(scale, [points])
 
 
 def _profile_slopes(scale: Scale, points: list[Point]) -> tuple[np.ndarray, np.ndarray]:
     """The derivatives of the score and of λ in the shape, as λ follows the tightest constraint."""
     problem, m = scale.problem, scale.problem.law.m
-    tightest = [problem.overshoot_weights(1.0 * (np.arange(m + 1) == p.tightest)) for p in points]
+    tightest = [problem.overshoot_weights(p.tightest) for p in points]
     by_threshold = problem.law.gradients(
         [p.summary for p in points], [problem.score_weights] * len(points), tightest
     )
@@ -96,10 +99,14 @@ def _profile_slopes(scale: Scale, points: list[Point]) -> tuple[np.ndarray, np.n
     return score[:, 1:] + score[:, :1] * drift, drift
 
 
+def _distances(units: np.ndarray) -> np.ndarray:
+    return np.abs(units[:, None] - units).max(axis=2)
+
+
 def _best_peaks(units: np.ndarray, scores: np.ndarray, spacing: float, count: int) -> np.ndarray:
     """The indices of the highest local maxima, then of the highest other points."""
     scores = np.nan_to_num(scores, nan=-np.inf)
-    neighbours = np.abs(units[:, None] - units).max(axis=2) < 1.5 * spacing
+    neighbours = _distances(units) < 1.5 * spacing
     peaks = scores >= np.where(neighbours, scores, -np.inf).max(axis=1)
     order = np.lexsort((-scores, ~peaks))
     return order[np.isfinite(scores[order])][:count]
@@ -114,7 +121,7 @@ def gradient_search(
     cube = Cube(scale.ranges[1:])
     lattice = cube.lattice(max(_SCREENED, starts))
     spacing = lattice[1, -1]
-    visited = _survey(scale, cube.shapes(lattice), 100 * _LOOSE)
+    visited = _roots(scale, cube.shapes(lattice), survey=True)
     chosen = _best_peaks(lattice, _scores(scale, visited), spacing, starts)
     if not chosen.size:
         return visited, _trace(scale, [visited])
@@ -136,7 +143,11 @@ def gradient_search(
             _predict(current[i], drift[i], shape) for i, shape in zip(members, shapes, strict=True)
         ]
         found = scale.largest(shapes, guesses, closeness=_LOOSE, keep=True)
-        usable = {i: p for i, p in zip(members, found, strict=True) if p and p.summary.certified}
+        usable = {
+            i: p
+            for i, p in zip(members, found, strict=True)
+            if p and scale.problem.usable(p.summary)
+        }
         # A start that stepped into a region with no usable vector stays put and is sent back.
         ascent[members] *= -1
         if usable:
@@ -150,7 +161,10 @@ def gradient_search(
         change, state = update(-ascent, state, units)
         wanted = np.clip(units + np.asarray(change), 0.0, 1.0)
         gain = np.abs((wanted - units) * ascent).sum(axis=1)
-        moving = gain > _RESTING_GAIN * np.abs(_scores(scale, current))
+        scores = _scores(scale, current)
+        caught_up = (_distances(units) < spacing / 8) & (scores > scores[:, None])
+        outclassed = scores + spacing * np.abs(ascent).sum(axis=1) < scores.max()
+        moving = (gain > _RESTING_GAIN * np.abs(scores)) & ~caught_up.any(axis=1) & ~outclassed
     return visited, _trace(scale, history or [current])
 
 

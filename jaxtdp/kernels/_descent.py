@@ -2,10 +2,8 @@
 
 H_k(x, b) is the chance that no level above k is crossed when m − k + x p-values lie above t_k,
 b of them false nulls. A state holds depths x = 0..E−1 and a window of consecutive b.
-Whatever falls outside it is given a value of at least 1, so the result is never below the true H.
+Whatever falls outside it is taken as 1, so the result is never below the true H.
 """
-
-import math
 
 import jax
 import jax.numpy as jnp
@@ -35,10 +33,15 @@ def _staying(chance: Chance, counts: jax.Array) -> jax.Array:
     return jnp.exp(chance.log_q * jnp.maximum(counts, 0.0))
 
 
-def _burst_bound(expected: jax.Array, taps: int) -> jax.Array:
-    """At least the chance that a binomial count with this mean exceeds `taps`."""
-    mean = jnp.maximum(lax.stop_gradient(expected), 0.0)
-    return jnp.minimum(mean ** (taps + 1) / math.gamma(taps + 2), 1.0)
+def _burst(chance: Chance, counts: jax.Array, taps: int) -> jax.Array:
+    """[level, i]: the chance that more than `taps` of counts[level, i] p-values arrive at once."""
+    p, log_q = (lax.stop_gradient(part)[:, None] for part in chance)
+    odds = p / jnp.exp(log_q)
+    term = followed = jnp.exp(log_q * jnp.maximum(counts, 0.0))
+    for e in range(taps):
+        term *= odds * (counts - e) / (e + 1)
+        followed += term
+    return jnp.where(counts > taps, 1.0 - followed, 0.0)
 
 
 def descend(
@@ -65,22 +68,29 @@ def descend(
     depths, padded_false = _coordinates(state, first_false, taps)
     false = padded_false[taps:]
 
+    depth, width = state.shape
+    levels = aboves, nulls, alts = _levels(null_cdf, alt_cdf, above)
+    # A burst of more than `taps` p-values is not followed. From a depth of `taps` or less it
+    # crosses, so leaving it out is exact; from deeper it is counted as never crossing.
+    bursts = None
+    if depth > taps + 1:
+        all_true = aboves[:, None] - first_false - jnp.arange(1 - depth, width)
+        bursts = _burst(nulls, all_true, taps), _burst(alts, false, taps)
+
     def step(state: jax.Array, level: tuple) -> tuple[jax.Array, jax.Array]:
-        above, null, alt = level
+        (above, null, alt), burst = level
         true = above + depths - false
         state = jnp.pad(_one_deeper(state), ((0, 0), (taps, 0)), constant_values=1.0)
         state = thin(taps, 1, state * _staying(alt, padded_false), padded_false, alt.p)
+        if burst:
+            state += jnp.where(depths > taps, burst[1], 0.0)
         state = thin(taps, 0, state * _staying(null, true), true, null.p)
-        # A burst of more than `taps` p-values was left out. From a depth of `taps` or less it
-        # crosses, so that was exact; from deeper it is counted as never crossing.
-        bursts = _burst_bound(false * alt.p, taps) + _burst_bound(true[-1, 0] * null.p, taps)
-        # The cap stops overflow in states that are never reached. It sits clear of 1, where
-        # it would cut the derivative of real states.
-        state = state + jnp.where(depths > taps, bursts, 0.0)
-        state = jnp.where(state < 2.0, state, 2.0)
+        if burst:
+            diagonals = depth - 1 - jnp.arange(depth)[:, None] + jnp.arange(width)
+            state += jnp.where(depths > taps, burst[0].at[diagonals].get(mode="clip"), 0.0)
         return state, state[0]
 
-    return lax.scan(step, state, _levels(null_cdf, alt_cdf, above), reverse=True)
+    return lax.scan(step, state, (levels, bursts), reverse=True)
 
 
 def ascend(
