@@ -99,6 +99,22 @@ def test_the_curve_of_a_given_vector_says_that_it_is_another_one():
     assert "Benjamini–Hochberg" in sweep.limits[0]
 
 
+def test_a_free_form_design_is_not_tuned_again(monkeypatch):
+    families = []
+
+    def spy(*arguments, **options):
+        families.append(options.get("family", "bh"))
+        return jaxtdp.sensitivity(*arguments, **options)
+
+    monkeypatch.setattr(sweeps, "sensitivity", spy)
+    trace = jaxtdp.Trace((), np.empty(0), np.array([[1.0], [2.0]]))
+    design = replace(jaxtdp.tune(20, ALT), family="free", params={}, trace=trace)
+    jaxtdp.write_report("out.html", design.bound(P), P)
+    assert families == ["bh"]
+    for words in ("free-form vectors", "the star is the reported bound", "The search for"):
+        assert words in Page().text
+
+
 @pytest.mark.parametrize(
     ("changes", "message"),
     [

@@ -114,7 +114,7 @@ def _mark_reported(ax: "Axes", reported: int) -> None:
     x = assumed.get_xydata()[0][0]  # type: ignore[index]
     ax.plot(x, reported, "*", color=MARK, markersize=12, label=f"Reported: {reported}")
     ax.set_ylim(top=max(ax.get_ylim()[1], 1.08 * reported))
-    legend_below(ax, 3)
+    legend_below(ax)
 
 
 def _add_test(grid: Element, part: Part, in_full: bool) -> None:

@@ -56,7 +56,7 @@ def sensitivity(curve: Sensitivity, ax: "Axes | None" = None, *, n: int | None =
     ax.set(xlabel=label, ylabel=f"True discoveries of {curve.m}, at least")
     ax.set_ylim(-0.03 * top, 1.08 * top)
     whole_ticks(ax.yaxis)
-    legend_below(ax, 3)
+    legend_below(ax)
     return ax
 
 
