@@ -1,11 +1,14 @@
 """A real Dask cluster of two worker processes, on 127.0.0.1 with its dashboard off."""
 
+import json
 import os
 import signal
 import socket
 from concurrent.futures import Executor
 
 import dask
+import nibabel
+import numpy as np
 import psutil
 import pytest
 from distributed import Client, LocalCluster
@@ -70,6 +73,24 @@ def test_the_study_command_gives_the_serial_tables(client, serial, tmp_path):
     flags = [f"--{name}={str(value).strip('[]')}" for name, value in SETTINGS.items()]
     on_cluster(client, "study", tmp_path, "--no-figures", *flags)
     assert tables(tmp_path) == serial
+
+
+def test_regions_and_gene_sets_give_the_serial_output(client, tmp_path):
+    z = np.random.default_rng(0).normal(size=(6, 6, 6)) + np.linspace(0, 4, 6)
+    nibabel.save(nibabel.Nifti1Image(z, np.eye(4)), tmp_path / "map.nii")
+    rows = "".join(f"G{i},{p}\n" for i, p in enumerate(np.geomspace(1e-6, 1, 40)))
+    (tmp_path / "table.csv").write_text(f"gene_id,pvalue\n{rows}")
+    sets = ([f"every {k}", "na", *(f"G{i}" for i in range(0, 40, k))] for k in (2, 3))
+    (tmp_path / "sets.gmt").write_text("\n".join(map("\t".join, sets)))
+    for words in (
+        ["roi", tmp_path / "map.nii", "--stat=z", "--box=2,2,4,3", "--sphere=3,3,2,1.5"],
+        ["bound", tmp_path / "table.csv", "--sets", tmp_path / "sets.gmt"],
+    ):
+        words = [*map(str, words), "--shift=3", "--json"]
+        found = json.loads(on_cluster(client, *words))
+        assert found == json.loads(CliRunner().invoke(app, words).stdout)
+        assert len(found) == 2
+        assert found[0]["discoveries"] > 0
 
 
 def test_a_killed_worker_changes_nothing(client, serial, tmp_path):

@@ -9,6 +9,7 @@ from typer import Argument, Option
 from jaxtdp._files import check_output
 from jaxtdp._warnings import warn
 from jaxtdp.cli import _output, _report, _sets
+from jaxtdp.cli._cluster import executor_at
 from jaxtdp.cli._options import Effect, Json, Method, Tuning, given_flags
 
 if TYPE_CHECKING:
@@ -140,17 +141,19 @@ class _Analysis:
     def by_set(self, table: "PValueTable", gmt: Path) -> "SetBounds":
         import jaxtdp
 
-        return jaxtdp.bound_sets(
-            table.p_values,
-            gmt,
-            self.effect.alternative(),
-            ids=table.ids,
-            joint=self.sets.joint,
-            strip_versions=self.sets.strip_versions,
-            nan_policy="omit",
-            method=self.method,
-            **self.tuning.keywords(),
-        )
+        with executor_at(self.sets.scheduler) as executor:
+            return jaxtdp.bound_sets(
+                table.p_values,
+                gmt,
+                self.effect.alternative(),
+                ids=table.ids,
+                joint=self.sets.joint,
+                strip_versions=self.sets.strip_versions,
+                nan_policy="omit",
+                method=self.method,
+                executor=executor,
+                **self.tuning.keywords(),
+            )
 
 
 def _check_outputs(csv: Path | None, report: Path | None, inputs: list[Path]) -> None:

@@ -8,6 +8,7 @@ from typer import Argument, Option
 
 from jaxtdp._files import check_output
 from jaxtdp.cli import _output, _report
+from jaxtdp.cli._cluster import Scheduler, executor_at
 from jaxtdp.cli._options import Effect, Json, Method, Tuning, given_flags
 from jaxtdp.cli._roi_regions import Regions
 
@@ -135,6 +136,7 @@ def roi(
     joint: Annotated[
         bool, Option("--joint", help="Make the level hold for all regions together.")
     ] = False,
+    scheduler: Scheduler = None,
     as_json: Json = False,
 ) -> None:
     """Bound the number of active voxels in regions that were fixed in advance.
@@ -159,9 +161,9 @@ def roi(
     from jaxtdp import neuro
     from jaxtdp.cli import _roi_output
 
-    with _report.overheard() as heard:
+    with _report.overheard() as heard, executor_at(scheduler) as executor:
         shared: dict[str, Any] = {"mask": regions.brain(), "sided": effect.sided, "joint": joint}
-        shared |= {"method": method, **tuning.keywords()}
+        shared |= {"method": method, "executor": executor, **tuning.keywords()}
         if is_group_map:
             results = neuro.bound_map(
                 maps[0],

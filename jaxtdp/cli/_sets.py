@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from jaxtdp.cli import _output
+from jaxtdp.cli._cluster import Scheduler
 from jaxtdp.cli._options import given_flags
 
 if TYPE_CHECKING:
@@ -27,6 +28,7 @@ class Sets:
         bool, Option("--strip-versions", help="Ignore the .12 of ENSG00000152583.12.")
     ] = False
     csv: Annotated[Path | None, Option(help="Save the table of sets as CSV.")] = None
+    scheduler: Scheduler = None
 
     def __post_init__(self) -> None:
         if self.sets is None and (flags := given_flags(self)):
