@@ -155,6 +155,12 @@ class Design:
                 "this critical vector rejects something with a chance above alpha. Lower the "
                 "vector, or tune one"
             )
+        if np.ndim(rejections) == 0 and rejections > self.quantiles.max():
+            warn(
+                f"{rejections} rejections are more than the assumed effect makes likely even if "
+                f"every null is false (at most {self.quantiles.max()}). The true effect may be "
+                "stronger than assumed, and then the bound can be far too high"
+            )
         found = by_rejections[rejections]
         found = found if np.ndim(found) else int(found)
         return Bound(

@@ -25,10 +25,11 @@ from jaxtdp._p_values import PValues
 
 # A row costs O(m^2.5), and would take hours beyond this.
 MAX_SIMES_M = 50_000
-# Gaps between the limits on a tail, as shares of α. The second is needed only near a tie.
-_PRECISIONS = (1e-3, 1e-10)
-# Probes aim this far, in normal scores, on the rejecting side of the predicted critical value.
-_CAUTION = 0.03
+# Gaps between the limits on a tail, as shares of α. The finer ones are needed only near a tie.
+_PRECISIONS = (1e-3, 1e-6, 1e-11)
+# Probes aim this far, in normal scores, on the rejecting side of the predicted critical value:
+# the most at first and after a miss, and half as far after each hit.
+_MOST_CAUTION, _LEAST_CAUTION = 0.04, 0.002
 # A whole batch is sorted at once, up to this many values, so that it shares its probes.
 _PIECE = 2**23
 
@@ -39,7 +40,7 @@ class Calibration:
     def __init__(self, m: int, alternative: Any, alpha: float) -> None:
         self._m, self._alternative, self._alpha = m, alternative, alpha
         self._approximation = Approximation(alternative)
-        self._bias = 0.0
+        self._bias, self._caution = 0.0, _MOST_CAUTION
         self._rejected_up_to = np.zeros(m)
         self._kept_from = np.full(m, np.inf)
 
@@ -52,7 +53,7 @@ class Calibration:
 
     def _predicted(self, j: int) -> float:
         """Just below the critical value, as the approximation and its last known bias have it."""
-        aim = special.ndtri(self._alpha) - self._bias - _CAUTION
+        aim = special.ndtri(self._alpha) - self._bias - self._caution
         low, high = self._alpha / (self._m - j), 1 / (self._m - j)
         for _ in range(14):
             middle = np.sqrt(low * high)
@@ -71,7 +72,9 @@ class Calibration:
                 break
         if most <= self._alpha:
             np.maximum(self._rejected_up_to[j:], slope, out=self._rejected_up_to[j:])
+            self._caution = max(self._caution / 2, _LEAST_CAUTION)
         else:
+            self._caution = min(self._caution * 4, _MOST_CAUTION)
             self._kept_from[j] = min(self._kept_from[j], slope)
         if self._alpha / 1000 < least and most < 0.999:
             self._bias = special.ndtri(most) - self._approximate_score(j, slope)

@@ -2,7 +2,7 @@
 
 With X_ij = η_i + √ρ·Z_j + √(1−ρ)·ε_ij, the tests are independent given z = √N·Z̄ ~ N(0, 1) and
 S = Σ(Z_j − Z̄)² ~ χ²_df. The law of R turns sharply in z, so z gets a fine trapezoid rule, whose
-error falls exponentially. Integrated over z it is smooth in S, which gets a few Gauss nodes.
+error falls exponentially. Integrated over z it is smoother in S, which gets Gauss nodes.
 """
 
 import functools
@@ -23,7 +23,8 @@ from jaxtdp.kernels._student import SMALLEST_P, critical_value
 
 # The denominator's rule covers this many standard deviations of its normal score.
 _SCORE_RANGE = 7.0
-_STEP_SHRINKS_BY = 1.4
+_STEP_SHRINKS_BY = 1.3
+_MAX_GAUSS_NODES = 2000
 
 
 class Nodes(NamedTuple):
@@ -47,6 +48,7 @@ def _denominators(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Weights of `count` nodes for S, and at each a rule for the t-statistic's denominator."""
     scores, weights = special.roots_hermitenorm(count)
+    scores, weights = (part[np.abs(scores) < _SCORE_RANGE] for part in (scores, weights))
     noncentrality = rho / (1 - rho) * _at_scores(stats.chi2(test.df), scores)
     # A large numerator over a widely spread denominator makes a sharp step in the integrand.
     sharpness = max(1.0, 1.5 * (largest_mean + 3) / math.sqrt(test.df + noncentrality.min()))
@@ -71,7 +73,11 @@ def make_nodes(test: TTest | ZTest, rho: float, m: int, refinement: int, omit: f
     s_weights, scales, scale_weights = np.ones(1), np.ones((1, 1)), np.ones(1)
     if isinstance(test, TTest):
         largest_mean = abs(test.ncp) / math.sqrt(1 - rho) + 3 * loading
-        s_weights, scales, scale_weights = _denominators(test, rho, 3 + refinement, largest_mean)
+        # One standard deviation of S moves the turn by about c·√(ρ/(2·df)) in z, for a critical
+        # value c near 3. Only the kinks where two turns meet survive the integral over z.
+        spacing = step / math.sqrt(2 * rho / test.df)
+        count = min(max(3 + refinement, math.ceil((math.pi / spacing) ** 2)), _MAX_GAUSS_NODES)
+        s_weights, scales, scale_weights = _denominators(test, rho, count, largest_mean)
     weights = np.outer(s_weights, np.exp(-(z**2) / 2))
     weights /= weights.sum()
     lightest = np.sort(weights, axis=None)

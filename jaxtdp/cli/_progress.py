@@ -32,6 +32,7 @@ class _Display:
         if time.monotonic() >= self._due:
             print(f"Working: {', '.join(self._latest.values())}", file=sys.stderr, flush=True)
             self._due = time.monotonic() + _LOG_SECONDS
+            self._latest.clear()
 
     def _draw(self, task: str, done: float, total: float) -> None:
         if self._bars is None:

@@ -1,7 +1,7 @@
 """One row of the law without the others: the chance of any crossing, for a single m̃₁.
 
 The recursion runs upwards through the joint law of (true nulls, false nulls) above the level.
-Each count keeps to a window of O(√m) values, and what leaves a window is simply lost, so the
+Each count keeps to a window of O(√m) values, and what leaves a window, or arrives in too large a burst, is simply lost, so the
 caller sees exactly how much mass is unaccounted for.
 """
 
@@ -9,7 +9,10 @@ import jax
 import jax.numpy as jnp
 from jax import lax
 
-from jaxtdp.kernels._masses import hazards, share, thinning_matrix
+from jaxtdp.kernels._masses import TINY, Chance, hazards, log_poisson, share, thinning_matrix
+
+# Arrival counts summed in one pass over the state.
+_GROUP = 12
 
 
 def first_state(totals: jax.Array, cdfs: jax.Array, lowest: jax.Array, shape: tuple) -> jax.Array:
@@ -21,8 +24,43 @@ def first_state(totals: jax.Array, cdfs: jax.Array, lowest: jax.Array, shape: tu
     return true.T * false
 
 
+def _arrive(
+    state: jax.Array,
+    axis: int,
+    before: jax.Array,
+    after: jax.Array,
+    chance: Chance,
+    most: jax.Array,
+) -> jax.Array:
+    """Let up to about `most` p-values of one kind arrive, and move that kind's window."""
+    size = state.shape[axis]
+    index, taps = jnp.arange(size), jnp.arange(_GROUP)[:, None]
+    scale = jnp.maximum(before + size / 2, 1.0)
+    log_after = log_poisson(after + index, scale * jnp.exp(chance.log_q))
+    log_before = log_poisson(before + index, scale)
+    margins = [(size + _GROUP,) * 2 if i == axis else (0, 0) for i in range(2)]
+    log_after, log_before = lax.optimization_barrier((log_after, log_before))
+
+    def add_group(group: jax.Array, total: jax.Array) -> jax.Array:
+        shift = (after - before).astype(int) + group * _GROUP
+        log_gone = log_poisson(group * _GROUP + taps, scale * (chance.p + TINY))
+        origin = log_before.at[index + shift + taps].get(
+            mode="fill", fill_value=jnp.inf, wrap_negative_indices=False
+        )
+        weights = jnp.exp(lax.optimization_barrier(log_gone) + log_after - origin)
+        start = jnp.maximum(shift + size + _GROUP, 0)
+        source = lax.dynamic_slice_in_dim(jnp.pad(state, margins), start, size + _GROUP, axis)
+        weights, source = lax.optimization_barrier((weights, source))
+        for tap in range(_GROUP):
+            shifted = lax.slice_in_dim(source, tap, tap + size, axis=axis)
+            total += jnp.expand_dims(weights[tap], 1 - axis) * shifted
+        return total
+
+    return lax.fori_loop(0, most.astype(int) // _GROUP + 1, add_group, jnp.zeros_like(state))
+
+
 def absorb(
-    state: jax.Array, cdfs: jax.Array, lowest: jax.Array, most_left: jax.Array
+    state: jax.Array, cdfs: jax.Array, lowest: jax.Array, bursts: jax.Array, most_left: jax.Array
 ) -> tuple[jax.Array, jax.Array]:
     """Take the paths through L levels, and remove those that cross.
 
@@ -30,6 +68,7 @@ def absorb(
         state: `[A, B]`, the mass by true and false nulls above the level before the first.
         cdfs: `[L+1, 2]`, the null and alternative CDFs at that level and the L next.
         lowest: `[L+1, 2]`, the counts at the first row and column of each level's window.
+        bursts: `[L, 2]`, how many arrivals of each kind to follow at each level.
         most_left: `[L]`, a path crosses when this many p-values or fewer lie above the level.
 
     Returns:
@@ -37,16 +76,14 @@ def absorb(
     """
     true, false = (jnp.arange(float(size)) for size in state.shape)
 
-    def step(state: jax.Array, level: tuple) -> tuple[jax.Array, jax.Array]:
-        before, after, null, alt, most = level
-        state = (
-            thinning_matrix(before[0] + true, after[0] + true, null).T
-            @ state
-            @ thinning_matrix(before[1] + false, after[1] + false, alt)
-        )
-        crossed = after.sum() + true[:, None] + false <= most
-        return jnp.where(crossed, 0.0, state), jnp.where(crossed, state, 0.0).sum()
+    def step(carry: tuple, level: tuple) -> tuple[tuple, None]:
+        (state, absorbed), (before, after, chances, most, limit) = carry, level
+        for axis, chance in enumerate(chances):
+            state = _arrive(state, axis, before[axis], after[axis], chance, most[axis])
+        crossed = after.sum() + true[:, None] + false <= limit
+        return (jnp.where(crossed, 0.0, state), absorbed + jnp.where(crossed, state, 0.0)), None
 
-    levels = (lowest[:-1], lowest[1:], hazards(cdfs[:, 0]), hazards(cdfs[:, 1]), most_left)
-    state, crossed = lax.scan(step, state, levels)
-    return state, crossed.sum()
+    chances = (hazards(cdfs[:, 0]), hazards(cdfs[:, 1]))
+    levels = (lowest[:-1], lowest[1:], chances, bursts, most_left)
+    state, absorbed = lax.scan(step, (state, jnp.zeros_like(state)), levels)[0]
+    return state, absorbed.sum()
