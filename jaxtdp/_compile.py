@@ -1,7 +1,10 @@
 """How host functions run JAX: in float64, with few shapes, across the local devices."""
 
 import functools
-from collections.abc import Callable
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, ParamSpec, TypeVar
 
 import jax
@@ -13,6 +16,8 @@ _T = TypeVar("_T")
 # On the band's small arrays these halve both compile time and run time. Other backends ignore them.
 _CPU_OPTIONS = {"xla_cpu_use_fusion_emitters": False, "xla_cpu_prefer_vector_width": 512}
 _LANES_PER_ACCELERATOR = 32
+# The recursion, which is sequential, cannot keep more than this many others busy.
+_MAX_THREADS = 4
 
 
 def in_float64(function: Callable[_P, _T]) -> Callable[_P, _T]:
@@ -45,6 +50,20 @@ def compiled(function: Callable, **options: Any) -> Callable:
     return jax.jit(function, compiler_options=_options(), **options)
 
 
+def in_threads(function: Callable[..., _T], jobs: Iterable[tuple]) -> Iterator[_T]:
+    """`starmap` in a few threads, in order, with only a few results in hand at a time."""
+    workers = min(os.cpu_count() or 1, _MAX_THREADS)
+    with ThreadPoolExecutor(workers) as pool:
+        running: deque[Future[_T]] = deque()
+        for job in jobs:
+            # JAX's flags belong to a thread, so each worker sets them again.
+            running.append(pool.submit(in_float64(function), *job))
+            if len(running) > workers:
+                yield running.popleft().result()
+        for future in running:
+            yield future.result()
+
+
 def padded(values: np.ndarray) -> np.ndarray:
     """Repeat the last entry up to one of a few lengths, so that nearby sizes compile once."""
     length = values.shape[-1]
@@ -62,8 +81,7 @@ def lane_count() -> int:
 
 def sharded(batch: np.ndarray) -> Any:
     """Split the leading axis over the local devices, if there are several and it divides."""
-    count = jax.local_device_count()
-    if count == 1 or len(batch) % count:
+    if len(batch) == 1 or len(batch) % jax.local_device_count() or jax.local_device_count() == 1:
         return batch
     mesh = jax.sharding.Mesh(np.array(jax.local_devices()), "batch")
     return jax.device_put(batch, jax.NamedSharding(mesh, jax.P("batch")))

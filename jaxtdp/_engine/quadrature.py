@@ -70,12 +70,13 @@ def make_nodes(test: TTest | ZTest, rho: float, m: int, refinement: int, omit: f
     step = 1 / math.sqrt(1 + loading**2 * (1 + m / 12)) / _STEP_SHRINKS_BY**refinement
     reach = math.ceil(-special.ndtri(omit / 20) / step)
     z = step * np.arange(-reach, reach + 1)
-    s_weights, scales, scale_weights = np.ones(1), np.ones((1, 1)), np.ones(1)
+    # Numerators are in units of their own noise, √(1 − ρ), so a z-test divides by that.
+    s_weights, scales, scale_weights = np.ones(1), np.full((1, 1), (1 - rho) ** -0.5), np.ones(1)
     if isinstance(test, TTest):
         largest_mean = abs(test.ncp) / math.sqrt(1 - rho) + 3 * loading
         # One standard deviation of S moves the turn by about c·√(ρ/(2·df)) in z, for a critical
         # value c near 3. Only the kinks where two turns meet survive the integral over z.
-        spacing = step / math.sqrt(2 * rho / test.df)
+        spacing = 1.4 * step / math.sqrt(2 * rho / test.df)
         count = min(max(3 + refinement, math.ceil((math.pi / spacing) ** 2)), _MAX_GAUSS_NODES)
         s_weights, scales, scale_weights = _denominators(test, rho, count, largest_mean)
     weights = np.outer(s_weights, np.exp(-(z**2) / 2))

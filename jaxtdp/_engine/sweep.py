@@ -1,15 +1,16 @@
 """Run the kernels over a planned band, a block at a time, for a few lanes at once."""
 
 import functools
-from collections.abc import Callable, Iterator
+import itertools
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import jax
 import numpy as np
 
 from jaxtdp import _progress
-from jaxtdp._compile import compiled, sharded
+from jaxtdp._compile import compiled, in_threads, sharded
 from jaxtdp._engine.plan import Block, plan_blocks
 from jaxtdp._engine.windows import LEVELS, find_windows
 from jaxtdp.kernels._descent import ascend, descend, leap, leap_up
@@ -18,6 +19,10 @@ from jaxtdp.kernels._masses import TINY
 
 # Paths whose weight has fallen this far below the largest are followed no further.
 _SPENT = 1e-16
+# Multiply-adds from which a sweep gains more from threads than it loses to them.
+_WORTH_THREADS = 3e8
+
+_T = TypeVar("_T")
 
 
 class Weights(NamedTuple):
@@ -165,8 +170,7 @@ class Sweep:
                 masses[:, into] += tile[lane, :, out_of]
         return strips
 
-    def strips(self, keep: bool = False) -> Iterator[Strip]:
-        """The law of R from the top level down. `keep` stores what `gradient` needs."""
+    def _descents(self, keep: bool) -> Iterator[tuple[Block, np.ndarray]]:
         state, previous = None, None
         for done, block in enumerate(self.blocks):
             _progress.report("Law of R", done, len(self.blocks))
@@ -174,7 +178,18 @@ class Sweep:
             previous = block
             if keep:
                 self._clear[block.first_level] = clear
-            yield from self._first_sum(block, clear)
+            yield block, clear
+
+    def strips(self, keep: bool = False) -> Iterator[Strip]:
+        """The law of R from the top level down. `keep` stores what `gradient` needs."""
+        for strips in self._each(self._first_sum, self._descents(keep)):
+            yield from strips
+
+    def _each(self, function: Callable[..., _T], jobs: Iterable[tuple]) -> Iterator[_T]:
+        """First sums do not depend on each other, so large ones run beside the recursion."""
+        if sum(block.work for block in self.blocks) < _WORTH_THREADS:
+            return itertools.starmap(function, jobs)
+        return in_threads(function, jobs)
 
     def _weighted_sums(self, block: Block, weights: dict[int, Weights]) -> np.ndarray | None:
         """`[2, lanes, levels, width]` as in `weighted_sum`; None if the block has no weight."""
@@ -207,8 +222,9 @@ class Sweep:
         by_null, by_alt = np.zeros_like(self.null), np.zeros_like(self.alt)
         mass: Any = None
         previous, largest = None, 0.0
-        for block in reversed(self.blocks):
-            sums = self._weighted_sums(block, weights)
+        upwards = self.blocks[::-1]
+        all_sums = self._each(self._weighted_sums, ((block, weights) for block in upwards))
+        for block, sums in zip(upwards, all_sums, strict=True):
             if sums is None:
                 if previous is None or np.abs(mass).max() <= _SPENT * largest:
                     previous = None

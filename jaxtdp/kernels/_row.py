@@ -1,8 +1,8 @@
 """One row of the law without the others: the chance of any crossing, for a single m̃₁.
 
 The recursion runs upwards through the joint law of (true nulls, false nulls) above the level.
-Each count keeps to a window of O(√m) values, and what leaves a window, or arrives in too large a burst, is simply lost, so the
-caller sees exactly how much mass is unaccounted for.
+Each count keeps to a window of O(√m) values. What leaves a window, or arrives in too large a
+burst, is simply lost, so the caller sees exactly how much mass is unaccounted for.
 """
 
 import jax

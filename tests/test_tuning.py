@@ -1,0 +1,193 @@
+from fractions import Fraction
+
+import jax
+import numpy as np
+import optax
+import pytest
+from judges import error_rates, line, numpy_pmf, z_cdf
+from scipy import stats
+
+import jaxtdp
+from jaxtdp import Family, TDPWarning, TTest, ZTest
+from jaxtdp._engine import law_for
+from jaxtdp._tuning.check import checked
+from jaxtdp._tuning.problem import Problem
+
+
+def paper_setting(theta):
+    return TTest.one_sample(50, theta=theta)
+
+
+def worst_error_rate(design, t=None):
+    """From the judge's law and SciPy's F."""
+    t, test = design.critical_values if t is None else t, design.alternative
+    if isinstance(test, ZTest):
+        f = z_cdf(t, test.shift)
+    else:
+        f = stats.ncf.sf(stats.t.isf(t / 2, test.df) ** 2, 1, test.df, test.ncp**2)
+    return error_rates(numpy_pmf(t, f), design.discoveries_by_rejections()).max()
+
+
+def test_family_formulas():
+    i = np.arange(1, 8)
+    for name, parameters, expected in [
+        ("bh", (0.3,), 0.3 * i / 7),
+        ("by", (1.3,), 1.3 * i / 7 / (1 / i).sum()),
+        ("aorc", (2.5, 4), 2.5 * i / (7 + 4 - i * (1 - 2.5))),
+        ("aorc", (0, 0), 0 * i),
+        ("exp", (0.3, 0.6), 0.3 * (i / 7) ** 0.6),
+    ]:
+        np.testing.assert_allclose(
+            jaxtdp.critical_values(name, 7, *parameters), expected, rtol=1e-14
+        )
+
+
+@pytest.mark.parametrize(
+    ("theta", "scale", "objective"),
+    [
+        (0.4, 0.2, 3138.70),
+        (0.6, 0.150495, 4720.47),
+        (0.8, 0.051263, 4911.36),
+        (1.0, 0.017001, 5012.00),
+        (1.2, 0.009491, 5058.00),
+        (2.0, 0.008731, 5065.06),
+    ],
+)
+def test_bh_and_by_reach_the_known_optimum(theta, scale, objective):
+    bh, by = (jaxtdp.tune(100, paper_setting(theta), 0.2, name) for name in ("bh", "by"))
+    assert bh.params["lambda"] == pytest.approx(scale, abs=5e-7)
+    assert bh.objective == pytest.approx(objective, abs=0.005)
+    np.testing.assert_allclose(by.critical_values, bh.critical_values, rtol=1e-7)
+    assert worst_error_rate(bh) <= 0.2 + 1e-12
+    assert worst_error_rate(bh, bh.critical_values * (1 + 1e-6)) > 0.2
+
+
+@pytest.mark.parametrize("alpha", [1e-6, 0.05, 0.6])
+@pytest.mark.parametrize("m", [1, 2, 30])
+@pytest.mark.parametrize("shift", [0.0, 3.0, 40.0])
+def test_the_scale_is_the_largest_that_is_safe(m, shift, alpha):
+    design = jaxtdp.tune(m, ZTest(shift), alpha)
+    assert design.gamma == 1
+    assert worst_error_rate(design) <= alpha + 1e-12
+    assert worst_error_rate(design, design.critical_values * 1.001) > alpha
+
+
+def test_a_large_m_gives_the_known_scale():
+    assert jaxtdp.tune(17_982, ZTest(6)).params["lambda"] == pytest.approx(0.0028689, abs=5e-8)
+
+
+@pytest.mark.parametrize(
+    ("family", "gamma", "theta", "floor"),
+    [
+        ("aorc", 1, 0.6, 4740.5),
+        ("aorc", 1, 0.8, 4915.8),
+        ("exp", 1, 0.4, 4303.3),
+        ("exp", 1, 1.0, 5012.3),
+        ("bh", 0.9, 0.8, 4504.50),
+        ("aorc", 0.95, 0.8, 4718.93),
+        ("exp", 0.8, 2.0, 4349.03),
+        ("free", 1, 0.8, 4957),
+    ],
+)
+def test_a_sample_of_the_published_table_is_beaten(family, gamma, theta, floor):
+    design = jaxtdp.tune(100, paper_setting(theta), 0.2, family, gamma)
+    assert design.gamma == Fraction(str(gamma))
+    assert design.objective >= floor
+    assert worst_error_rate(design) <= 0.2 + 1e-12
+
+
+def test_a_gamma_that_cannot_be_met_exactly_is_reported():
+    with pytest.warns(TDPWarning, match=r"9/10 cannot be met exactly.*γ\* = 1"):
+        assert jaxtdp.tune(100, paper_setting(0.4), 0.2, gamma=0.9).gamma == 1
+
+
+def test_a_failed_check_moves_back_or_raises():
+    with jax.enable_x64(True):
+        problem = Problem(law_for(20, ZTest(4), 0.05, 0), Fraction(1), False, np.ones(21))
+        over = jaxtdp.tune(20, ZTest(4)).critical_values * 1.001
+        factor, summary = checked(problem, lambda factor: factor * over)
+        assert 0.99 < factor < 1 / 1.001
+        assert jaxtdp.evaluate(summary.vector, ZTest(4)).gamma == 1
+        with pytest.raises(ValueError, match="no vector near"):
+            checked(problem, lambda factor: line(20, 0.9))
+
+
+BENT = Family(
+    "bent",
+    lambda i, m, scale, bend: scale * (i / m) / (m + 1 - i) ** bend,
+    {"lambda": (0, 1), "beta": (0, 1)},
+)
+
+
+def test_an_own_family_gets_every_search():
+    bh = jaxtdp.tune(30, ZTest(4), 0.1)
+    gradient, grid = (jaxtdp.tune(30, ZTest(4), 0.1, BENT, search=s) for s in ("gradient", "grid"))
+    assert gradient.objective >= grid.objective > bh.objective + 1
+    assert worst_error_rate(gradient) <= 0.1 + 1e-12
+    expected = BENT.critical_values(30, *gradient.params.values())
+    np.testing.assert_array_equal(gradient.critical_values, expected)
+    free = jaxtdp.tune(30, ZTest(4), 0.1, "free")
+    assert free.objective > gradient.objective
+    assert (np.diff(free.trace.objective[:, 0]) >= 0).all()
+
+
+def test_an_own_optimiser_drives_the_search():
+    still = jaxtdp.tune(30, ZTest(4), 0.1, BENT, optimizer=optax.sgd(0.0), starts=2)
+    moved = jaxtdp.tune(30, ZTest(4), 0.1, BENT, optimizer=optax.adam(0.01), starts=2, steps=8)
+    assert still.trace.params.shape == (1, 2, 2)
+    assert abs(moved.trace.params[1, 0, 1] - moved.trace.params[0, 0, 1]) == pytest.approx(0.01)
+    assert moved.objective > still.objective
+
+
+def test_the_tie_rule_takes_the_least_variance():
+    betas = [0.6, 0.8, 1.0, 1.2]
+    options = {"family": "exp", "search": "grid"}
+    each = [jaxtdp.tune(30, ZTest(4), 0.1, **options, grid={"beta": [beta]}) for beta in betas]
+    best, steadiest = (
+        jaxtdp.tune(30, ZTest(4), 0.1, **options, grid={"beta": betas}, tie_tolerance=tolerance)
+        for tolerance in (0, 0.5)
+    )
+    assert best.objective == pytest.approx(max(design.objective for design in each))
+    assert steadiest.total_variance == pytest.approx(min(d.total_variance for d in each), rel=1e-6)
+    assert steadiest.params["beta"] != best.params["beta"]
+
+
+def test_other_objectives_are_really_maximised():
+    sparse = np.arange(31) <= 5
+    plain, capped, weighted = (
+        jaxtdp.tune(30, ZTest(3), 0.2, "exp", **options)
+        for options in ({}, {"objective": "capped"}, {"weights": sparse * 1.0})
+    )
+    assert capped.capped_objective >= plain.capped_objective - 1e-6
+    assert weighted.mean[sparse].sum() > plain.mean[sparse].sum() + 0.1
+    assert plain.objective > weighted.objective
+
+
+def test_a_grid_equals_single_evaluations():
+    grid = {"beta": [0.5, 1.0], "lambda": [0.01, 0.08, 0.4]}
+    surface = jaxtdp.evaluate_grid(30, ZTest(4), "exp", grid, alpha=0.1)
+    for (row, column), objective in np.ndenumerate(surface.objective):
+        t = grid["lambda"][row] * line(30, 1) ** grid["beta"][column]
+        design = jaxtdp.evaluate(t, ZTest(4), 0.1)
+        assert objective == pytest.approx(design.objective)
+        assert surface.total_variance[row, column] == pytest.approx(design.total_variance)
+        assert surface.gamma[row, column] == float(design.gamma)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"family": Family("f", lambda i, m, s: s / i, {"s": (0, 1)})}, "non-decreasing vector"),
+        ({"family": Family("f", lambda i, m, s: (1 - s) * i / m, {"s": (0, 1)})}, "must grow"),
+        ({"family": Family("f", lambda i, m, s: s * i / m, {"s": (0.5, 1)})}, "no vector of"),
+        ({"family": Family("f", lambda i, m, s: np.sqrt(i) * s, {"s": (0, 1)})}, "traced JAX"),
+        ({"family": Family("f", lambda i, m, s: s, {"s": (1, 0)})}, "low < high"),
+        ({"family": "free", "search": "grid"}, "too many parameters"),
+        ({"weights": [1, 2]}, "m \\+ 1 = 11 entries"),
+        ({"optimizer": "adam"}, "optax optimiser"),
+        ({"grid": {"beta": [1]}}, "grid needs"),
+    ],
+)
+def test_bad_input(options, message):
+    with pytest.raises(ValueError, match=message):
+        jaxtdp.tune(10, ZTest(3), **options)
