@@ -10,7 +10,6 @@ import pandas as pd
 from jaxtdp._extras import require
 from jaxtdp._files import PathLike, atomic_path, write_text
 from jaxtdp._study import figures as drawing
-from jaxtdp._study.evidence import Evidence
 from jaxtdp._study.runner import complete
 from jaxtdp._study.settings import Settings
 from jaxtdp._study.store import Store
@@ -69,7 +68,7 @@ def run_study(
 
     saved = [store.tables(scenario) for scenario in chosen.scenarios]
     bounds, estimators = _table(saved, "bounds"), _table(saved, "estimators")
-    claims = verdicts(Evidence(chosen, bounds, estimators))
+    claims = verdicts(chosen, bounds, estimators)
     for name, table in {"bounds": bounds, "estimators": estimators, "claims": claims}.items():
         write_text(store.folder / f"{name}.csv", table.to_csv(index=False, lineterminator="\n"))
     paths = {}

@@ -13,7 +13,7 @@ from jaxtdp._study.settings import Settings
 
 # A score beyond this decides its case.
 DECISIVE = 3.0
-# Exact values have no standard error. This is far above their numerical error.
+# Far above the numerical error of exact values, and far below any sampling error.
 _NEGLIGIBLE = 1e-6
 _VECTOR = ["theta", "rho", "excess", "family", "target_gamma"]
 _KEYS = [*_VECTOR, "m1", "rule", "level"]
@@ -28,9 +28,9 @@ def with_validity(bounds: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """
     rows = bounds[bounds.theta > 0].copy()
     is_exact = rows.exact_mean.notna()
+    # The standard errors stay: a gap that no simulation of this size could see decides no claim.
     for name in EXACT:
         rows[name] = rows[name].mask(is_exact, rows[f"exact_{name}"])
-        rows[f"{name}_se"] = rows[f"{name}_se"].mask(is_exact, 0.0)
     # A target below 1 that could not be met only repeats the vector with γ* = 1.
     rows = rows[~((rows.target_gamma < 1) & (rows.gamma == 1))].copy()
     rows["excess"] = (rows.assumed_theta - rows.theta).round(9).fillna(0.0)

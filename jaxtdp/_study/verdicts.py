@@ -4,6 +4,7 @@ import pandas as pd
 
 from jaxtdp._study.claims import CLAIMS
 from jaxtdp._study.evidence import DECISIVE, Evidence
+from jaxtdp._study.settings import Settings
 
 # A claim made "generally" needs this many cases for it to each one against.
 _GENERAL_ODDS = 3
@@ -28,9 +29,19 @@ def verdict(claim: str, scores: pd.Series) -> dict[str, object]:
     }
 
 
-def verdicts(evidence: Evidence) -> pd.DataFrame:
+def _judged(evidence: Evidence) -> pd.DataFrame:
     return pd.DataFrame(
         {"section": section} | verdict(claim, score(evidence))
         for section, claims in CLAIMS.items()
         for claim, score in claims.items()
     )
+
+
+def verdicts(settings: Settings, bounds: pd.DataFrame, estimators: pd.DataFrame) -> pd.DataFrame:
+    """A row for each claim."""
+    table = _judged(Evidence(settings, bounds, estimators))
+    # BH's tuned vectors are all but the paper's own. Those of AORC and Exp are tuned further,
+    # so a claim that fails only with them may well hold for the paper's.
+    linear = bounds[bounds.family.isna() | bounds.family.isin(["bh", "by"])]
+    table.insert(3, "verdict_bh", _judged(Evidence(settings, linear, estimators)).verdict)
+    return table
