@@ -96,8 +96,8 @@ class TTest(BuiltIn):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if isinstance(self.df, float) and self.df < 1:
-            raise ValueError(f"df must be at least 1, got {self.df}")
+        if isinstance(self.df, float) and not 1 <= self.df <= 1e15:
+            raise ValueError(f"df must be at least 1 and at most 1e15, got {self.df}")
         if isinstance(self.ncp, float) and abs(self.ncp) > _MAX_NCP:
             raise ValueError(
                 f"ncp must lie within ±{_MAX_NCP:g}, got {self.ncp:g}; "

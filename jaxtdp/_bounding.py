@@ -4,7 +4,7 @@ from typing import Any
 
 from jaxtdp import _p_values, _validate
 from jaxtdp._bound import Bound
-from jaxtdp._families import Family
+from jaxtdp._families import FAMILIES, Family
 from jaxtdp._simes import calibrated_simes
 from jaxtdp._tuning import tune
 
@@ -58,6 +58,10 @@ def bound(
             raise ValueError(
                 f'method="simes" has no critical vector, so gamma must be 1, got {gamma}'
             )
+        if tuning:
+            raise ValueError(f'method="simes" tunes nothing, so it takes no {", ".join(tuning)}')
+        if not isinstance(family, Family):
+            _validate.choice("family", family, (*FAMILIES, "free"))
         return calibrated_simes(data, alternative, alpha)
 
     design = tune(data.m, alternative, alpha, family, gamma, correlation=correlation, **tuning)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from jaxtdp import _validate, kernels
-from jaxtdp._alternatives import describe, signed_effect
+from jaxtdp._alternatives import BuiltIn, describe, signed_effect
 from jaxtdp._compile import compiled, in_float64
 from jaxtdp._design import Design
 from jaxtdp._engine import law_for
@@ -19,7 +19,14 @@ _MAX_DENSE_M = 2_000
 
 
 def check_direction(alternative: Any) -> None:
-    """Refuse a one-sided test whose effect points away from it: its bound would be too high."""
+    """Refuse an effect that points away from the test: its bound would be too high."""
+    if not isinstance(alternative, BuiltIn):
+        power = cdf_at(alternative, np.array([[0.05]]))[0, 0]
+        if power < 0.05 - 1e-9:
+            raise ValueError(
+                "alternative.cdf must make small p-values more likely than the null does, "
+                f"got cdf(0.05) = {power}"
+            )
     effect = signed_effect(alternative)
     if effect is not None and effect < 0:
         sign = "negative" if alternative.sided == "less" else "positive"

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from judges import fixture, line, numpy_pmf, z_cdf, z_p_values
+from scipy import stats
 
 import jaxtdp
 from jaxtdp import WorstCase, ZTest
@@ -99,6 +100,8 @@ def test_a_bound_prints_its_guarantee():
         ([0.1], {"alpha": 0}, "alpha must lie"),
         ([0.1], {"gamma": 1.5}, "gamma must lie"),
         ([0.1], {"family": "holm"}, "family must be one of"),
+        ([0.1], {"method": "simes", "corelation": 0.3}, "takes no corelation"),
+        ([0.1], {"alpha": 1e-10, "correlation": 0.3}, "at least 1e-08"),
         ([0.1], {"method": "best"}, "method must be one of"),
         ([0.1], {"method": "simes", "correlation": 0.3}, "takes no correlation"),
     ],
@@ -106,6 +109,16 @@ def test_a_bound_prints_its_guarantee():
 def test_bad_input(p, options, message):
     with pytest.raises(ValueError, match=message):
         jaxtdp.bound(p, ZTest(3), **options)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_law_of_a_statistic_is_not_taken_for_that_of_a_p_value(method):
+    p = [1e-8] * 5 + [0.5] * 15
+    with pytest.raises(ValueError, match="not of its test statistic"):
+        jaxtdp.bound(p, stats.norm(3), method=method)
+    with pytest.raises(ValueError, match="more likely than the null"):
+        jaxtdp.bound(p, stats.beta(2, 1), method=method)
+    assert jaxtdp.bound(p, stats.beta(0.05, 1), method=method).discoveries == 5
 
 
 def test_a_design_refuses_other_data():

@@ -22,6 +22,18 @@ def check_alternative(alternative: Any) -> None:
             "alternative must be a TTest(...), a ZTest(...), WorstCase() or another object with "
             f"a cdf method, got {alternative!r}"
         )
+    if isinstance(alternative, BuiltIn):
+        return
+    try:
+        at_one = _of_own(alternative.cdf, np.ones((1, 1)))[0, 0]
+    except TypeError as error:
+        raise ValueError(f"alternative.cdf must take an array of thresholds: {error}") from error
+    # A test statistic's law has a cdf too, and would pass for a weak effect.
+    if not abs(at_one - 1) <= _ROUNDING:
+        raise ValueError(
+            "alternative.cdf must be the law of a false null's p-value, not of its test "
+            f"statistic, so cdf(1) must be 1, got {at_one}"
+        )
 
 
 def _value(alternative: BuiltIn, t: jax.Array) -> jax.Array:
@@ -74,7 +86,7 @@ def slope_at(alternative: Any, vectors: np.ndarray) -> np.ndarray:
         return _of_built_in(_slope, alternative, vectors)
     try:
         slopes = _of_own(lambda t: _slope(alternative, jnp.asarray(t)), vectors)
-    except TypeError:
+    except (TypeError, AttributeError, NotImplementedError):
         low, high = vectors * (1 - _DIFFERENCE_STEP), vectors * (1 + _DIFFERENCE_STEP)
         high = np.minimum(high, 1.0)
         rise = cdf_at(alternative, high) - cdf_at(alternative, low)

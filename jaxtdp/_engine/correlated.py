@@ -24,6 +24,8 @@ _NEARBY = 0.05
 class CorrelatedLaw(Law):
     """Its error is estimated, not certified: it is the change from the next coarser rule."""
 
+    smallest_alpha = 1e-8
+
     def __init__(self, m: int, alternative: Any, alpha: float, correlation: float) -> None:
         if not isinstance(alternative, TTest | ZTest):
             raise ValueError(

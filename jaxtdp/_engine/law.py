@@ -50,8 +50,14 @@ class Law:
     """The law of R for m independent tests, accurate enough to judge tails of size α."""
 
     correlation = 0.0
+    smallest_alpha = 1e-15
 
     def __init__(self, m: int, alternative: Any, alpha: float) -> None:
+        if alpha < self.smallest_alpha:
+            raise ValueError(
+                f"alpha must be at least {self.smallest_alpha:g} for the law of R to resolve it, "
+                f"got {alpha:g}"
+            )
         self.m, self.alternative, self.alpha = m, alternative, alpha
         self.budget = error_budget(m)
         self.dropped = DROPPED_SHARE * min(self.budget, tie_tolerance(alpha))

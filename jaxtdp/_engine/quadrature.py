@@ -24,7 +24,8 @@ from jaxtdp.kernels._student import SMALLEST_P, critical_value
 # The denominator's rule covers this many standard deviations of its normal score.
 _SCORE_RANGE = 7.0
 _STEP_SHRINKS_BY = 1.3
-_MAX_GAUSS_NODES = 2000
+# The first rule has no more Gauss nodes than this. Refinement adds any that are really needed.
+_FIRST_GAUSS_NODES = 40
 
 
 class Nodes(NamedTuple):
@@ -77,7 +78,8 @@ def make_nodes(test: TTest | ZTest, rho: float, m: int, refinement: int, omit: f
         # One standard deviation of S moves the turn by about c·√(ρ/(2·df)) in z, for a critical
         # value c near 3. Only the kinks where two turns meet survive the integral over z.
         spacing = 1.4 * step / math.sqrt(2 * rho / test.df)
-        count = min(max(3 + refinement, math.ceil((math.pi / spacing) ** 2)), _MAX_GAUSS_NODES)
+        most = _FIRST_GAUSS_NODES * _STEP_SHRINKS_BY ** (2 * refinement)
+        count = max(3 + refinement, math.ceil(min((math.pi / spacing) ** 2, most)))
         s_weights, scales, scale_weights = _denominators(test, rho, count, largest_mean)
     weights = np.outer(s_weights, np.exp(-(z**2) / 2))
     weights /= weights.sum()

@@ -55,7 +55,8 @@ class Tally:
         # Moments are taken about the first strip that a row appears in, where little cancels.
         self._origin = np.full(m + 1, -1.0)
         self._moments = np.zeros((3, m + 1))
-        self.quantiles = np.zeros(m + 1, dtype=np.int64)
+        # A row whose quantile is never found keeps the one that gives the lowest bound.
+        self.quantiles = np.full(m + 1, m, dtype=np.int64)
         self.overshoot = np.zeros(m + 1)
         self.capped_mean = np.zeros(m + 1)
 

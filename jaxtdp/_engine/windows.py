@@ -79,7 +79,7 @@ def find_windows(
     m = len(null) - 1
     first, last = row_range or (0, m)
     stride = LEVELS // 4 if m < 32 * LEVELS else LEVELS
-    levels = np.union1d(_EARLY_CHECKPOINTS, np.arange(0, m + 1, stride))
+    levels = np.union1d((*_EARLY_CHECKPOINTS, m), np.arange(0, m + 1, stride))
     levels = np.append(levels[levels <= m], m + 1)
     log_odds = math.log(_BRACKETS_PER_CHECKPOINT * len(levels) / dropped)
     groups = min(2 * math.isqrt(last - first) + 1, _MAX_ROW_GROUPS)
