@@ -47,6 +47,14 @@ def test_sufficient_statistics_have_the_law_of_raw_data(n, theta, rho, sided):
         assert stats.ks_2samp(ours, theirs).pvalue > 1e-3
 
 
+def test_chi_square_draws_have_their_law():
+    degrees = [1, 2, 3, 48]
+    with jax.enable_x64(True):
+        found = np.asarray(draws._chi_square(jax.random.key(0), np.repeat(degrees, 100_000)))
+    for df, values in zip(degrees, found.reshape(4, -1), strict=True):
+        assert stats.kstest(values, stats.chi2(df).cdf).pvalue > 1e-3
+
+
 @pytest.mark.parametrize("method", ["stepup", "inversion", "simes", "goeman_solari"])
 def test_counts_are_those_of_the_public_bound_on_the_same_data(method):
     result = jaxtdp.simulate(

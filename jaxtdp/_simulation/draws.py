@@ -17,6 +17,7 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 import numpy as np
+from jax.scipy import special
 
 from jaxtdp import _progress
 from jaxtdp._compile import compiled, in_float64, sharded
@@ -45,17 +46,41 @@ class Sample(NamedTuple):
     p_values: np.ndarray
 
 
+def _chi_square(key: jax.Array, df: np.ndarray) -> jax.Array:
+    """One draw for each of `df` ≥ 1, by the rejection method of Marsaglia and Tsang (2000).
+
+    `jax.random.chisquare` splits keys for every element, and takes four times as long to compile.
+    """
+    # The method needs a shape of at least 1. Gamma(a) is Gamma(a + 1)·U^(1/a).
+    boosted = df < 2
+    d = df / 2 + boosted - 1 / 3
+
+    def attempt(state: tuple[jax.Array, jax.Array]) -> tuple[jax.Array, jax.Array]:
+        number, draws = state
+        shape, tiny = (2 + int(boosted.any()), len(df)), np.finfo(float).epsneg
+        u = jax.random.uniform(jax.random.fold_in(key, number), shape, minval=tiny)
+        x = special.ndtri(u[0])
+        v = (1 + x / np.sqrt(9 * d)) ** 3
+        accepted = (v > 0) & (jnp.log(u[1]) < x**2 / 2 + d * (1 - v + jnp.log(v)))
+        proposal = 2 * d * v * jnp.where(boosted, u[-1] ** (2 / df), 1)
+        return number + 1, jnp.where(jnp.isnan(draws) & accepted, proposal, draws)
+
+    start = jnp.uint32(0), jnp.full(len(df), jnp.nan)
+    return jax.lax.while_loop(lambda state: jnp.isnan(state[1]).any(), attempt, start)[1]
+
+
 def _replicate(
     key: jax.Array, m: int, n: int, shift: jax.Array, rho: jax.Array
 ) -> tuple[jax.Array, jax.Array]:
     """Each test's t-statistic without the effect, and with it."""
-    shared_key, spread_key, own_key, rest_key = jax.random.split(key, 4)
+    normal_key, square_key = jax.random.split(key)
     shared, own = jnp.sqrt(rho), jnp.sqrt(1 - rho)
-    e, u = jax.random.normal(own_key, (2, m))
-    mean = shared * jax.random.normal(shared_key) + own * e
-    squares = (shared * jnp.sqrt(jax.random.chisquare(spread_key, n - 1)) + own * u) ** 2
+    z, e, u = jnp.split(jax.random.normal(normal_key, (2 * m + 1,)), [1, m + 1])
+    chi_squares = _chi_square(square_key, np.array([n - 1] + [n - 2] * (m if n > 2 else 0)))
+    mean = shared * z + own * e
+    squares = (shared * jnp.sqrt(chi_squares[0]) + own * u) ** 2
     if n > 2:
-        squares += (1 - rho) * jax.random.chisquare(rest_key, n - 2, (m,))
+        squares += (1 - rho) * chi_squares[1:]
     deviation = jnp.sqrt(squares / (n - 1))
     return mean / deviation, (mean + shift) / deviation
 
