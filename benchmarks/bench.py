@@ -97,7 +97,7 @@ def everyday(_):
     with tempfile.TemporaryDirectory() as folder:
         np.savetxt(Path(folder, "p.txt"), cases.p_values((100,), 0.8))
         command = [sys.executable, "-m", "jaxtdp", "bound", "p.txt", "--n", "50", "--theta", "0.8"]
-        environment, times = ENVIRONMENT | {"XDG_CACHE_HOME": folder}, []
+        environment, times = ENVIRONMENT | {"XDG_CACHE_HOME": f"{folder}/cache"}, []
         for _ in range(4):
             start = time.perf_counter()
             subprocess.run(command, cwd=folder, env=environment, capture_output=True, check=True)

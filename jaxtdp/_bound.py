@@ -1,6 +1,8 @@
 """The result that users publish."""
 
+import math
 from dataclasses import dataclass, field
+from decimal import ROUND_FLOOR, Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
@@ -20,8 +22,10 @@ METHOD_NAMES = {
 
 
 def confidence(alpha: float) -> str:
-    """1 − α as a percentage, never rounded up to 100."""
-    return f"{100 * (1 - alpha):.12g}%"
+    """1 − α as a percentage, rounded down, with α shown to three digits."""
+    decimals = max(2 - math.floor(math.log10(100 * alpha)), 2)
+    percent = 100 * (1 - Decimal(f"{alpha:.15g}"))
+    return f"{percent.quantize(Decimal(10) ** -min(decimals, 20), ROUND_FLOOR).normalize():f}%"
 
 
 def percent_at_least(count: int, m: int) -> str:

@@ -111,16 +111,18 @@ def ascend(
     Returns:
         The mass at level k + L, and the mass at depth 1 on levels k..k+L−1 as `[L, W]`.
     """
-    depths, padded_false = _coordinates(mass, first_false, taps)
-    false = padded_false[taps:]
+    depths, padded_false = _coordinates(mass, first_false + taps, taps)
+    false = padded_false[:-taps]
 
     def step(mass: jax.Array, level: tuple) -> tuple[jax.Array, jax.Array]:
         source, (above, null, alt) = level
-        true = above + depths - false
-        moved = spread(taps, 0, true, null.p, jnp.where(depths == 0, source, mass))
-        moved = spread(taps, 1, padded_false, alt.p, moved * _staying(null, true))
-        moved = moved[:-1, taps:] * _staying(alt, false)
-        return jnp.pad(moved, ((1, 0), (0, 0))), mass[1]
+        true = above + depths - padded_false
+        # The columns that the second pass needs are added first. Padding between the passes
+        # would be fused with the first, and stop it from being vectorised.
+        moved = jnp.pad(jnp.where(depths == 0, source, mass), ((0, 0), (0, taps)))
+        moved = spread(taps, 0, true, null.p, moved) * _staying(null, true)
+        moved = spread(taps, 1, false, alt.p, jnp.where(true >= 0, moved, 0.0))
+        return jnp.pad(moved[:-1] * _staying(alt, false), ((1, 0), (0, 0))), mass[1]
 
     return lax.scan(step, mass, (sources, _levels(null_cdf, alt_cdf, above)))
 

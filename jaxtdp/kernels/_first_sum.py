@@ -29,36 +29,21 @@ def _log_poissons(pairs: list[tuple[jax.Array, jax.Array]]) -> list[jax.Array]:
     return jnp.split(logs, np.cumsum([len(counts) for counts, _ in pairs[:-1]]))
 
 
-def _in_groups(short: jax.Array) -> tuple[np.ndarray, jax.Array]:
-    return np.arange(0, len(short), GROUP), short.reshape(-1, GROUP, short.shape[1])
-
-
 def _convolve(long: jax.Array, short: jax.Array) -> jax.Array:
     """The full convolution of each column of `long` with the same column of `short`."""
     span = len(long) + GROUP - 1
     padded = jnp.pad(long, ((GROUP - 1, GROUP - 1), (0, 0)))
 
-    def add_group(total: jax.Array, group: tuple) -> tuple[jax.Array, None]:
-        start, weights = group
-        part = lax.dynamic_slice_in_dim(total, start, span)
+    def add_group(unfinished: jax.Array, weights: jax.Array) -> tuple[jax.Array, jax.Array]:
+        total = jnp.pad(unfinished[GROUP:], ((0, GROUP), (0, 0)))
         for i in range(GROUP):
-            part += padded[GROUP - 1 - i : GROUP - 1 - i + span] * weights[i]
-        return lax.dynamic_update_slice_in_dim(total, part, start, 0), None
+            total += padded[GROUP - 1 - i : GROUP - 1 - i + span] * weights[i]
+        return total, total[:GROUP]
 
-    start = jnp.zeros((len(long) + len(short) - 1, long.shape[1]))
-    return lax.scan(add_group, start, _in_groups(short))[0]
-
-
-def _correlate(long: jax.Array, short: jax.Array) -> jax.Array:
-    """[i, column]: Σ_g long[i + g, column]·short[g, column], where the two overlap fully."""
-    span = len(long) - len(short) + 1
-
-    def add_group(total: jax.Array, group: tuple) -> tuple[jax.Array, None]:
-        start, weights = group
-        part = lax.dynamic_slice_in_dim(long, start, span + GROUP - 1)
-        return sum((part[i : i + span] * weights[i] for i in range(GROUP)), total), None
-
-    return lax.scan(add_group, jnp.zeros((span, long.shape[1])), _in_groups(short))[0]
+    # The sum slides past fixed slices. XLA does not vectorise over a slice at a moving offset.
+    groups = short.reshape(-1, GROUP, short.shape[1])
+    last, finished = lax.scan(add_group, jnp.zeros((span, long.shape[1])), groups)
+    return jnp.concatenate([finished.reshape(short.shape), last[GROUP:]])
 
 
 def tiles(width: int, spread: int) -> Iterator[tuple[slice, int, int]]:
@@ -156,5 +141,6 @@ def weighted_sum(
     aligned = jnp.pad((weights * by_row).ravel(), (0, levels)).reshape(levels, -1)
     aligned = aligned[:, : width + spread - 1].T
     rejected = corner[3] + jnp.arange(spread)[::-1, None]
-    sums = _correlate(jnp.tile(aligned, 2), jnp.concatenate([below, below * rejected], axis=1))
+    both = jnp.concatenate([below, below * rejected], axis=1)
+    sums = _convolve(jnp.tile(aligned, 2), both[::-1])[spread - 1 : width + spread - 1]
     return sums.T.reshape(2, levels, width) * above.T

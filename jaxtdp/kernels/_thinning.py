@@ -16,7 +16,7 @@ def thin(taps: int, slant: int, scaled: jax.Array, counts: jax.Array, p: jax.Arr
     """
     depth, width = scaled.shape[0], scaled.shape[1] - slant * taps
     counts = jnp.maximum(counts[..., slant * taps :], 0.0)
-    # Without the barrier XLA recomputes the padding and the scaling inside every tap.
+    # The barrier keeps XLA from splitting the padding into a copy for every tap.
     padded = lax.optimization_barrier(jnp.pad(scaled, ((taps, 0), (0, 0))))
     total = padded[:depth, :width]
     for offset, e in enumerate(reversed(range(taps)), start=1):
@@ -26,10 +26,12 @@ def thin(taps: int, slant: int, scaled: jax.Array, counts: jax.Array, p: jax.Arr
 
 
 def spread(taps: int, slant: int, counts: jax.Array, p: jax.Array, mass: jax.Array) -> jax.Array:
-    """The transpose of `thin` in `scaled`, in the same form."""
-    depth, width = mass.shape[0], mass.shape[1] + slant * taps
-    mass = jnp.where(counts[..., slant * taps :] >= 0, mass, 0.0)
-    padded = lax.optimization_barrier(jnp.pad(mass, ((0, taps), (slant * taps, slant * taps))))
+    """The transpose of `thin`: Σ_{e ≤ taps} C(counts[x, b] + e, e)·pᵉ·mass[x + e, b + slant·e].
+
+    `mass` has `slant·taps` more columns on the right than `counts` and the result.
+    """
+    depth, width = mass.shape[0], mass.shape[1] - slant * taps
+    padded = lax.optimization_barrier(jnp.pad(mass, ((0, taps), (0, 0))))
     total = padded[taps:, slant * taps :]
     for e in reversed(range(taps)):
         shifted = padded[e : e + depth, slant * e : slant * e + width]
@@ -46,8 +48,12 @@ def _thin_jvp(taps: int, slant: int, primals: tuple, tangents: tuple) -> tuple:
     # Written as the transpose of `spread`, reverse mode gets `spread` itself back.
     @jax.checkpoint
     def linear_part(counts: jax.Array, p: jax.Array, change: jax.Array) -> jax.Array:
+        def transposed(mass: jax.Array) -> jax.Array:
+            mass = jnp.where(counts[..., slant * taps :] >= 0, mass, 0.0)
+            return spread(taps, slant, counts, p, jnp.pad(mass, ((0, 0), (slant * taps,) * 2)))
+
         shape = jax.ShapeDtypeStruct(value.shape, value.dtype)
-        return jax.linear_transpose(partial(spread, taps, slant, counts, p), shape)(change)[0]
+        return jax.linear_transpose(transposed, shape)(change)[0]
 
     # e·C(n, e) = n·C(n − 1, e − 1), so the slope in p is n times the sum one step along.
     previous = jnp.pad(value[:-1, : value.shape[1] - slant], ((1, 0), (slant, 0)))

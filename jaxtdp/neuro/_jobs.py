@@ -14,6 +14,7 @@ from jaxtdp._bound import Bound
 from jaxtdp._bounding import METHODS, bound
 from jaxtdp._effect import SIDES, EffectEstimate
 from jaxtdp._goeman_solari import goeman_solari
+from jaxtdp._warnings import warn
 from jaxtdp.neuro._locate import Located
 from jaxtdp.neuro._notes import warn_by_sentence
 from jaxtdp.neuro._results import RegionBound
@@ -55,6 +56,11 @@ class Settings:
             )
         elif method == "simes":
             raise ValueError('method "simes" has no gamma, so it takes no rule of thumb')
+        elif method != "stepup" or options.get("family", "bh") not in ("bh", "by"):
+            warn(
+                "the rule of thumb for gamma adds robustness only to the step-up bound with the "
+                "bh or by family; with this choice it can raise the error rate under correlation"
+            )
 
     def options_for(self, job: Job) -> dict[str, Any]:
         if self._by_rule_of_thumb and job.effect:
