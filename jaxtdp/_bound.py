@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from jaxtdp._alternatives import WorstCase, describe
+from jaxtdp._warnings import warn
 
 if TYPE_CHECKING:
     from jaxtdp._design import Design
@@ -31,6 +32,15 @@ def confidence(alpha: float) -> str:
 def percent_at_least(count: int, m: int) -> str:
     """count/m as a percentage, rounded down, as a lower bound must be."""
     return f"{1000 * count // m / 10:g}%"
+
+
+def warn_of_stronger_effect(seen: str, likely: int) -> None:
+    """The data are more extreme than the assumed effect allows for any m₁."""
+    warn(
+        f"{seen} are more than the assumed effect makes likely even if every null is false (at "
+        f"most {likely}). The true effect may be stronger than assumed, and then the bound can be "
+        "far too high"
+    )
 
 
 def assumptions_of(alternative: Any, correlation: float) -> tuple[str, ...]:

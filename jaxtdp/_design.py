@@ -10,7 +10,7 @@ import numpy as np
 
 from jaxtdp import _design_file, _p_values, _validate
 from jaxtdp._alternatives import describe
-from jaxtdp._bound import Bound
+from jaxtdp._bound import Bound, warn_of_stronger_effect
 from jaxtdp._compile import in_float64
 from jaxtdp._engine import law_for
 from jaxtdp._engine.tally import Question, discoveries_for, gamma_star
@@ -155,12 +155,12 @@ class Design:
                 "this critical vector rejects something with a chance above alpha. Lower the "
                 "vector, or tune one"
             )
-        if np.ndim(rejections) == 0 and rejections > self.quantiles.max():
-            warn(
-                f"{rejections} rejections are more than the assumed effect makes likely even if "
-                f"every null is false (at most {self.quantiles.max()}). The true effect may be "
-                "stronger than assumed, and then the bound can be far too high"
-            )
+        # Past the last quantile inversion leaps to m, so it cannot wait for stronger evidence.
+        likely = self.quantiles.max()
+        if method == "stepup":
+            likely = max(likely, np.ceil(self.mean[-1] + 3 * np.sqrt(self.variance[-1])))
+        if np.ndim(rejections) == 0 and rejections > likely:
+            warn_of_stronger_effect(f"{rejections} rejections", int(likely))
         found = by_rejections[rejections]
         found = found if np.ndim(found) else int(found)
         return Bound(

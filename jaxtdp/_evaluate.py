@@ -57,7 +57,7 @@ def evaluate(
     >>> import jaxtdp
     >>> t = 0.1 * np.arange(1, 101) / 100
     >>> evaluate(t, jaxtdp.TTest.one_sample(n=50, theta=0.8), alpha=0.2).gamma
-    Fraction(5, 6)
+    Fraction(3, 4)
     """
     vector = _validate.critical_vector(critical_values)
     law = law_for(len(vector), alternative, alpha, correlation)

@@ -7,6 +7,7 @@ case: a c that is rejected at j is rejected, with every smaller c, at every late
 """
 
 import functools
+import math
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from scipy import special
 
 from jaxtdp import _progress, _validate
 from jaxtdp._alternatives import BuiltIn
-from jaxtdp._bound import Bound
+from jaxtdp._bound import Bound, warn_of_stronger_effect
 from jaxtdp._compile import in_float64
 from jaxtdp._engine.approximate import Approximation
 from jaxtdp._engine.cdfs import cdf_at, check_alternative
@@ -32,6 +33,8 @@ _PRECISIONS = (1e-3, 1e-6, 1e-11)
 _MOST_CAUTION, _LEAST_CAUTION = 0.04, 0.002
 # A whole batch is sorted at once, up to this many values, so that it shares its probes.
 _PIECE = 2**23
+# The count of p-values up to this is held against the assumed effect.
+_SMALL_P = 0.001
 
 
 class Calibration:
@@ -118,4 +121,10 @@ def calibrated_simes(data: PValues, alternative: Any, alpha: float) -> Bound:
     # A user's own object may change between calls, so only built-in ones are remembered.
     make = _remembered if isinstance(alternative, BuiltIn) else Calibration
     counts = data.count(make(m, alternative, alpha).counts, _PIECE)
+    if data.values.ndim == 1:
+        power = cdf_at(alternative, np.array([[_SMALL_P]]))[0, 0]
+        likely = math.ceil(m * power + 3 * math.sqrt(m * power * (1 - power)))
+        small = np.count_nonzero(data.values <= _SMALL_P)
+        if small > likely:
+            warn_of_stronger_effect(f"{small} p-values up to {_SMALL_P}", likely)
     return Bound(m, counts, counts, alpha, "simes", data.omitted, alternative)

@@ -68,9 +68,10 @@ def test_an_empty_bound_warns():
         assert jaxtdp.evaluate(line(3, 0.5), ZTest(3)).bound([0, 0, 0]).discoveries == 0
 
 
-def test_data_stronger_than_the_assumed_effect_warn():
+@pytest.mark.parametrize("method", ["stepup", "inversion", "simes"])
+def test_data_stronger_than_the_assumed_effect_warn(method):
     with pytest.warns(TDPWarning, match="stronger than assumed"):
-        jaxtdp.tune(50, ZTest(1)).bound([1e-9] * 30 + [0.9] * 20, "inversion")
+        jaxtdp.bound([1e-9] * 30 + [0.9] * 20, ZTest(1), method=method)
 
 
 @pytest.fixture
