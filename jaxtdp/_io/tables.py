@@ -82,7 +82,7 @@ def read_p_values(
         raise ValueError(f"{name}: column {id_index + 1} is empty; choose another --id-column")
     p_values = _parse(layout, body, names[p_index], decimal, notes)
     if header is None:
-        _check_first_value(layout, body)
+        _check_first_value(layout, body, notes)
     if p_index == layout.width - 1:
         _check_last_value(layout, body, p_values, notes)
     _note_doubtful_rows(layout, body, names, notes)
@@ -115,14 +115,19 @@ def _parse(
     return p_values
 
 
-def _check_first_value(layout: Layout, body: Body) -> None:
+def _check_first_value(layout: Layout, body: Body, notes: list[str]) -> None:
     """pandas names an unnamed column 0, which as a p-value would be a certain discovery."""
     is_one_a_line = len(body.lines) > 1 and body.lines[0] != body.lines[1]
-    if layout.header is None and is_one_a_line and body.p_cells[0] == "0" != body.p_cells[1]:
+    if layout.header is not None or not is_one_a_line or body.p_cells[0] != "0":
+        return
+    place = layout.grid.at(body.lines[0])
+    # By default pandas writes 0.0 and 1.0, so another bare whole number speaks for a plain list.
+    if not any(cell in ("0", "1") for cell in body.p_cells[1:]):
         raise ValueError(
-            f"{layout.grid.at(body.lines[0])}: '0' may be a p-value or the name that pandas "
-            "gives a column; say which with --no-header or --header"
+            f"{place}: '0' may be a p-value or the name that pandas gives a column; "
+            "say which with --no-header or --header"
         )
+    notes.append(f"The '0' at {place} was read as a p-value; if it names the column, use --header.")
 
 
 def _check_last_value(
