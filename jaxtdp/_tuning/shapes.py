@@ -158,7 +158,12 @@ def gradient_search(
             current = [usable.get(i, point) for i, point in enumerate(current)]
             visited += usable.values()
             history.append(current)
-        change, state = update(-ascent, state, units)
+        try:
+            change, state = update(-ascent, state, units)
+        except TypeError as error:
+            raise ValueError(
+                f"optimizer must need only gradients, with no line search: {error}"
+            ) from error
         wanted = np.clip(units + np.asarray(change), 0.0, 1.0)
         gain = np.abs((wanted - units) * ascent).sum(axis=1)
         scores = _scores(scale, current)
