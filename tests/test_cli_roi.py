@@ -198,3 +198,17 @@ def test_the_reappraisal_subjects(options, theta, expected):
     maps = sorted((SHARED / "wager2008").glob("con_*"))
     found = rows(f"--estimate-on 10 --no-shuffle --alpha 0.2 {options}", *maps)
     assert (summary(found), round(found[0]["theta"], 4)) == ([expected], theta)
+
+
+@needs_real_data
+def test_calibrated_simes_on_the_real_regions():
+    simes, folder = "--alpha 0.2 --method simes", SHARED / "aribrain"
+    found = rows(
+        f"{simes} --stat z --shift 3 "
+        "--sphere 52,-26,18,8 --sphere -60,-18,12,4 --sphere 64,-4,-8,8",
+        *(folder / "zstat.nii.gz", "--mask", folder / "mask.nii.gz"),
+    )
+    maps = sorted((SHARED / "wager2008").glob("con_*"))
+    for region in ("7,21,50,12", "-45,14,40,12 --rule fixed --level 0.01"):
+        found += rows(f"{simes} --estimate-on 10 --no-shuffle --sphere {region}", *maps)
+    assert [row["discoveries"] for row in found] == [154, 33, 185, 143, 120]
