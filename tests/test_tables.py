@@ -177,7 +177,7 @@ def test_flag_settles_an_ambiguous_file(read, text, message, options, expected):
 def test_a_list_of_bare_numbers_may_start_with_zero(read):
     found = read("0\n0.5\n1\n")
     assert found.p_values.tolist() == [0, 0.5, 1]
-    assert "--header" in found.notes[0]
+    assert any("--header" in note for note in found.notes)
 
 
 @pytest.mark.parametrize(
