@@ -17,7 +17,7 @@ BASELINE = Path(__file__).resolve().parents[2] / "shared" / "reference" / "basel
 SCALES = {0.4: 0.2, 0.8: 0.05, 2: 0.009}
 ALPHA = 0.2
 # A case is repeated for about this long, and not at all if one run takes longer than the limit.
-REPEAT_SECONDS, REPEAT_LIMIT = 1.5, 45
+REPEAT_SECONDS, REPEAT_LIMIT, MAX_REPEATS = 1.5, 45, 1000
 
 
 def setting(theta):
@@ -107,16 +107,15 @@ def multiply_adds(m, theta):
     """Counts the planned band's multiply-adds; its time means nothing."""
     import jax
 
+    from jaxtdp._engine.cdfs import cdf_at
     from jaxtdp._engine.law import Law
-    from jaxtdp._engine.tally import Question
+    from jaxtdp._engine.sweep import Sweep
 
-    def run():
-        with jax.enable_x64(True):
-            law = Law(m, setting(theta), ALPHA)
-            (summary,) = law.summarise(line(m, theta)[None], Question(ALPHA), keep=True)
-        return sum(block.work for block in summary.passes[0].sweep.blocks)
-
-    return run
+    jax.config.update("jax_enable_x64", True)
+    law, null = Law(m, setting(theta), ALPHA), line(m, theta)[None]
+    sweep = Sweep.plan(null, cdf_at(law.alternative, null), law.dropped, widening=0)
+    work = sum(block.work for block in sweep.blocks)
+    return lambda: work
 
 
 def matrix_product(size):
@@ -141,7 +140,7 @@ def timed(run):
 def measure(run):
     cold, value = timed(run)
     warm = []
-    while cold < REPEAT_LIMIT and sum(warm) < REPEAT_SECONDS:
+    while cold < REPEAT_LIMIT and sum(warm) < REPEAT_SECONDS and len(warm) < MAX_REPEATS:
         warm.append(timed(run)[0])
     warm = float(np.median(warm)) if warm else None
     return {"cold": cold, "warm": warm, "megabytes": peak_megabytes(), "value": float(value)}
