@@ -1,4 +1,4 @@
-"""A normal approximation to the chance of a crossing. It steers searches and decides nothing."""
+"""An approximation to the chance of a crossing. It steers searches and decides nothing."""
 
 from typing import Any
 
@@ -8,6 +8,8 @@ from scipy import special
 from jaxtdp._engine.cdfs import cdf_at
 
 _SCORES = np.linspace(-10.0, 5.0, 128)
+# Below this variance a count is too skewed to be taken as normal.
+_SKEWED_BELOW = 30
 
 
 class Approximation:
@@ -21,5 +23,12 @@ class Approximation:
         """Normal scores of P(at least `level` p-values ≤ t), with `false` false nulls."""
         f = special.ndtr(np.interp(special.ndtri(t), _SCORES, self._scores))
         mean = false * f + (m - false) * t
-        variance = false * f * (1 - f) + (m - false) * t * (1 - t)
-        return (mean - level + 0.5) / np.sqrt(variance + 1e-12)
+        missed, caught = false * f * (1 - f), (m - false) * t * (1 - t)
+        scores = (mean - level + 0.5) / np.sqrt(missed + caught + 1e-12)
+        # A shifted difference of two Poisson counts, of true nulls caught and false nulls missed,
+        # has the same mean and variance, and its tail is a noncentral χ² distribution function.
+        needed = level - (mean - caught + missed)
+        few = (missed + caught < _SKEWED_BELOW) & (needed > 0)
+        tail = special.chndtr(2 * caught[few], 2 * needed[few], 2 * missed[few])
+        scores[few] = special.ndtri(np.clip(tail, 1e-300, 1 - 1e-16))
+        return scores

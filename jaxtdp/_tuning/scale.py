@@ -65,7 +65,7 @@ class Scale:
         return np.append(self.high if x >= self._top else self.low + math.exp(x), shape)
 
     def _guess(self, shape: np.ndarray) -> tuple[float, float, int]:
-        """x, the slope there and the tightest row, from the normal approximation."""
+        """x, the slope there and the tightest row, from the approximation."""
         problem, m = self.problem, self.problem.law.m
         last = np.searchsorted(problem.limits, m) - 1
         # Spaced as cosines, the rows are dense at both ends, where the overshoots change fastest.
