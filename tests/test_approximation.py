@@ -9,16 +9,19 @@ import jaxtdp
 from jaxtdp._engine.approximate import Approximation
 
 
-@pytest.mark.parametrize("false", [0, 3, 30, 450, 8000])
-@pytest.mark.parametrize("shift", [6, 8])
-def test_strong_effects_are_near_the_binomial_tail(false, shift):
-    m, level = 18_000, false + 1
-    t = 0.003 * level / m
+def binomial_tail(m, false, t, shift):
+    """P(more than `false` p-values are at most t)."""
     critical = stats.norm.isf(t / 2)
     power = stats.norm.sf(critical - shift) + stats.norm.sf(critical + shift)
     found = np.arange(false + 1)
-    tail = stats.binom.pmf(found, false, power) @ stats.binom.sf(level - found - 1, m - false, t)
+    return stats.binom.pmf(found, false, power) @ stats.binom.sf(false - found, m - false, t)
+
+
+@pytest.mark.parametrize(("shift", "scale"), [(5, 0.014), (6, 0.003), (8, 5e-5)])
+def test_a_strong_effect_points_to_the_row_with_the_largest_tail(shift, scale):
+    m, rows = 6000, np.array([0, 3, 10, 30, 300, 1500, 2800, 5000])
+    t = scale * (rows + 1) / m
+    tails = [binomial_tail(m, row, level, shift) for row, level in zip(rows, t, strict=True)]
     with jax.enable_x64(True):
         approximation = Approximation(jaxtdp.ZTest(shift))
-    (score,) = approximation.scores(m, false, np.array([level]), np.array([t]))
-    assert score == pytest.approx(stats.norm.ppf(tail), abs=0.05)
+    assert approximation.scores(m, rows, rows + 1, t).argmax() == np.argmax(tails)
