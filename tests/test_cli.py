@@ -67,7 +67,7 @@ def test_a_saved_design_gives_the_same_bound():
 
 
 def test_tune_reaches_every_search_option():
-    Path("weights.txt").write_text("1\n" * 4 + "0\n" * 7)
+    Path("weights.txt").write_text("1\n" * 4 + "0\n" * 7, encoding="utf-16")
     own = "tune --m 10 --shift 3 --family families.py:hochberg --objective capped"
     got = answer(
         f"{own} --search grid --grid beta=0.25,0.5 --tie-tolerance 0 --weights weights.txt"

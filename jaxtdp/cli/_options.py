@@ -11,6 +11,8 @@ from typing import Annotated, Any, Literal
 
 from typer import Option
 
+from jaxtdp._io.text_source import decode_lines, read_bytes
+
 Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
 Method = Annotated[
     Literal["stepup", "inversion", "simes"],
@@ -187,8 +189,8 @@ class Tuning:
         if self.optimizer:
             values["optimizer"] = _optimizer(self.optimizer, learning_rate)
         if self.weights:
-            text = self.weights.read_text(encoding="utf-8-sig", errors="replace")
-            values["weights"] = _numbers(f"--weights {self.weights}", text.split())
+            lines = decode_lines(read_bytes(self.weights), str(self.weights), None, [])
+            values["weights"] = _numbers(f"--weights {self.weights}", " ".join(lines).split())
         if values.pop("grid", None):
             axes = (axis.partition("=") for axis in self.grid or ())
             values["grid"] = {name: _numbers("--grid", text.split(",")) for name, _, text in axes}
