@@ -29,7 +29,9 @@ def measure(case, *arguments):
 def seconds(value):
     if value is None:
         return "–"
-    return f"{value * 1000:.3g} ms" if value < 0.9995 else f"{value:.3g} s"
+    if value < 0.9995:
+        return f"{value * 1000:.3g} ms"
+    return f"{value:.3g} s" if value < 100 else f"{value:.0f} s"
 
 
 def cell(result):
