@@ -4,7 +4,7 @@ from typing import Any
 
 from jaxtdp import _p_values, _validate
 from jaxtdp._bound import Bound
-from jaxtdp._families import FAMILIES, Family
+from jaxtdp._families import Family, as_family_or_free
 from jaxtdp._simes import calibrated_simes
 from jaxtdp._tuning import tune
 
@@ -60,8 +60,7 @@ def bound(
             )
         if tuning:
             raise ValueError(f'method="simes" tunes nothing, so it takes no {", ".join(tuning)}')
-        if not isinstance(family, Family):
-            _validate.choice("family", family, (*FAMILIES, "free"))
+        as_family_or_free(family)
         return calibrated_simes(data, alternative, alpha)
 
     design = tune(data.m, alternative, alpha, family, gamma, correlation=correlation, **tuning)

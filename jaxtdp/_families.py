@@ -157,6 +157,11 @@ def as_family(family: Any, *also: str) -> Family:
     return FAMILIES[_validate.choice("family", family, (*FAMILIES, *also))]
 
 
+def as_family_or_free(family: Any) -> Family | None:
+    """None for "free", which is a search and has no formula."""
+    return None if isinstance(family, str) and family == "free" else as_family(family, "free")
+
+
 def critical_values(family: str | Family, m: int, *parameters: float) -> np.ndarray:
     """The vector of a family at λ, or at λ and β.
 

@@ -10,7 +10,7 @@ from jaxtdp._compile import in_float64
 from jaxtdp._design import Design
 from jaxtdp._engine import law_for
 from jaxtdp._evaluate import check_direction, design_from
-from jaxtdp._families import Family, as_family
+from jaxtdp._families import Family, as_family_or_free
 from jaxtdp._tuning.grid import grid_points
 from jaxtdp._tuning.named import Search, tune_family
 from jaxtdp._tuning.problem import Problem
@@ -105,7 +105,7 @@ def tune(
     check_direction(alternative)
     capped = _validate.choice("objective", objective, ("rejections", "capped")) == "capped"
     problem = Problem(law, _validate.ratio(gamma), capped, _row_weights(weights, law.m))
-    named = None if isinstance(family, str) and family == "free" else as_family(family, "free")
+    named = as_family_or_free(family)
     how = _search(search, named, optimizer, steps, starts, tie_tolerance, grid)
     if named:
         tuned = tune_family(problem, named, how)
