@@ -3,6 +3,7 @@
 import jax
 import numpy as np
 import pytest
+from judges import z_cdf
 from scipy import stats
 
 import jaxtdp
@@ -11,9 +12,7 @@ from jaxtdp._engine.approximate import Approximation
 
 def binomial_tail(m, false, t, shift):
     """P(more than `false` p-values are at most t)."""
-    critical = stats.norm.isf(t / 2)
-    power = stats.norm.sf(critical - shift) + stats.norm.sf(critical + shift)
-    found = np.arange(false + 1)
+    power, found = z_cdf(t, shift), np.arange(false + 1)
     return stats.binom.pmf(found, false, power) @ stats.binom.sf(false - found, m - false, t)
 
 

@@ -12,12 +12,16 @@ _SCORES = np.linspace(-10.0, 5.0, 128)
 _SKEWED_BELOW = 30
 
 
+def _finite_scores(chances: np.ndarray) -> np.ndarray:
+    return special.ndtri(np.clip(chances, 1e-300, 1 - 1e-16))
+
+
 class Approximation:
     """Holds F as a table of normal scores, on which scale it is nearly a straight line."""
 
     def __init__(self, alternative: Any) -> None:
         values = cdf_at(alternative, special.ndtr(_SCORES)[None])[0]
-        self._scores = special.ndtri(np.clip(values, 1e-300, 1 - 1e-16))
+        self._scores = _finite_scores(values)
 
     def scores(self, m: int, false: Any, level: np.ndarray, t: np.ndarray) -> np.ndarray:
         """Normal scores of P(at least `level` p-values ≤ t), with `false` false nulls."""
@@ -30,5 +34,5 @@ class Approximation:
         needed = level - (mean - caught + missed)
         few = (missed + caught < _SKEWED_BELOW) & (needed > 0)
         tail = special.chndtr(2 * caught[few], 2 * needed[few], 2 * missed[few])
-        scores[few] = special.ndtri(np.clip(tail, 1e-300, 1 - 1e-16))
+        scores[few] = _finite_scores(tail)
         return scores
