@@ -64,7 +64,8 @@ def tune(m, theta, family="bh", search="gradient", correlation=0):
 
 
 def simes(m, theta):
-    from jaxtdp import _simes, bound
+    from jaxtdp import bound
+    from jaxtdp._bounds import simes as _simes
 
     p = p_values((m,), theta)
 

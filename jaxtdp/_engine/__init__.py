@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from jaxtdp import _validate
 from jaxtdp._engine.cdfs import check_alternative
 from jaxtdp._engine.law import Law
+from jaxtdp._support import validate
 
 
 def law_for(m: Any, alternative: Any, alpha: Any, correlation: Any) -> Law:
     """Check a user's model, and give the law of R under it."""
-    m, alpha = _validate.size(m), _validate.level(alpha)
-    rho = _validate.correlation(correlation)
+    m, alpha = validate.size(m), validate.level(alpha)
+    rho = validate.correlation(correlation)
     check_alternative(alternative)
     if not rho:
         return Law(m, alternative, alpha)

@@ -7,8 +7,8 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxtdp._alternatives import BuiltIn
-from jaxtdp._compile import compiled, padded
+from jaxtdp._model.alternatives import BuiltIn
+from jaxtdp._support.compile import compiled, padded
 
 # A CDF may fall, or leave [0, 1], by this much through rounding alone.
 _ROUNDING = 1e-11

@@ -10,9 +10,9 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from jaxtdp._compile import lane_count
 from jaxtdp._engine.plan import EVERY_JUMP_FROM, BandTooWide
 from jaxtdp._engine.sweep import Strip, Sweep
+from jaxtdp._support.compile import lane_count
 
 # The windows' share of the error budget, on each of the two sides.
 DROPPED_SHARE = 0.2

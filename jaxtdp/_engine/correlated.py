@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from jaxtdp import _progress, _validate
-from jaxtdp._alternatives import TTest, ZTest, describe
 from jaxtdp._engine.cdfs import monotone
 from jaxtdp._engine.certify import DROPPED_SHARE, Pass, certified_passes
 from jaxtdp._engine.law import Law, Summary, Table, cdf_gradients
 from jaxtdp._engine.quadrature import make_nodes, node_cdfs
 from jaxtdp._engine.sweep import Strip, Weights
 from jaxtdp._engine.tally import Question, Tally
+from jaxtdp._model.alternatives import TTest, ZTest, describe
+from jaxtdp._support import progress, validate
 
 # The mixture is held as a whole table, and its nodes grow in number as √m.
 MAX_CORRELATED_M = 3000
@@ -32,9 +32,7 @@ class CorrelatedLaw(Law):
                 f"correlation needs a t-test or a z-test, got {describe(alternative)}. To assume "
                 "nothing about the effect under positive dependence, use the Goeman–Solari bound"
             )
-        super().__init__(
-            _validate.size(m, MAX_CORRELATED_M, "correlated tests"), alternative, alpha
-        )
+        super().__init__(validate.size(m, MAX_CORRELATED_M, "correlated tests"), alternative, alpha)
         self.correlation = correlation
         self._aim = min(1e-3, alpha / 100)
         # The band's error and the weight of omitted nodes are each a small part of the aim.
@@ -71,7 +69,7 @@ class CorrelatedLaw(Law):
             widening=self._widening, keep=keep,
         )  # fmt: skip
         for done, node in enumerate(nodes):
-            _progress.report("Quadrature nodes", done, len(cdfs))
+            progress.report("Quadrature nodes", done, len(cdfs))
             # The next vector of a search is close to this one, and needs the same band.
             self._widening[node.member] = node.widening
             while node.sink:

@@ -16,8 +16,8 @@ import numpy as np
 from jax.scipy.special import ndtri
 from scipy import special, stats
 
-from jaxtdp._alternatives import TTest, ZTest
-from jaxtdp._compile import compiled, padded
+from jaxtdp._model.alternatives import TTest, ZTest
+from jaxtdp._support.compile import compiled, padded
 from jaxtdp.kernels._conditional import conditional_cdf
 from jaxtdp.kernels._student import SMALLEST_P, critical_value
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from jaxtdp._compile import compiled
 from jaxtdp._engine.plan import round_up
 from jaxtdp._engine.windows import bracket
+from jaxtdp._support.compile import compiled
 from jaxtdp.kernels._row import absorb, first_state
 
 _LEVELS_A_CALL = 32

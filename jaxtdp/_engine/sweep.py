@@ -9,10 +9,10 @@ from typing import Any, NamedTuple, TypeVar
 import jax
 import numpy as np
 
-from jaxtdp import _progress
-from jaxtdp._compile import compiled, in_threads, sharded
 from jaxtdp._engine.plan import Block, plan_blocks
 from jaxtdp._engine.windows import LEVELS, find_windows
+from jaxtdp._support import progress
+from jaxtdp._support.compile import compiled, in_threads, sharded
 from jaxtdp.kernels._descent import ascend, descend, leap, leap_up
 from jaxtdp.kernels._first_sum import first_row, first_sum, tiles, weighted_sum
 from jaxtdp.kernels._masses import TINY
@@ -173,7 +173,7 @@ class Sweep:
     def _descents(self, keep: bool) -> Iterator[tuple[Block, np.ndarray]]:
         state, previous = None, None
         for done, block in enumerate(self.blocks):
-            _progress.report("Law of R", done, len(self.blocks))
+            progress.report("Law of R", done, len(self.blocks))
             state, clear = self._descend(block, _rewindow(state, previous, block, 1.0))
             previous = block
             if keep:

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from jaxtdp._files import PathLike
-from jaxtdp._io.table_grid import clean, quoted
-from jaxtdp._io.table_text import split_rows
+from jaxtdp._io.tables.grid import clean, quoted
+from jaxtdp._io.tables.text import split_rows
 from jaxtdp._io.text_source import decode_lines, read_bytes, source_name
-from jaxtdp._warnings import warn
+from jaxtdp._support.files import PathLike
+from jaxtdp._support.warnings import warn
 
 
 @dataclass(frozen=True)

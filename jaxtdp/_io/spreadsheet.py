@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Mapping
 
-from jaxtdp._files import PathLike, write_text
+from jaxtdp._support.files import PathLike, write_text
 
 # A spreadsheet runs a cell that starts with one of these as a formula. Where its locale
 # separates cells by semicolons it also starts a cell after each of those, quoted or not.

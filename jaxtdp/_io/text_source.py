@@ -9,7 +9,7 @@ import sys
 import zlib
 from typing import IO
 
-from jaxtdp._files import PathLike
+from jaxtdp._support.files import PathLike
 
 MIB = 2**20
 MAX_BYTES = 512 * MIB

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from jaxtdp._extras import require
-from jaxtdp._files import PathLike, check_output, write_text
 from jaxtdp._report.findings import findings_of
 from jaxtdp._report.sections import render
+from jaxtdp._support.extras import require
+from jaxtdp._support.files import PathLike, check_output, write_text
 
 
 def write_report(

@@ -7,11 +7,12 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 from xml.etree.ElementTree import Element
 
-from jaxtdp import _progress, plot
-from jaxtdp._extras import MissingExtraError
+from jaxtdp import plot
 from jaxtdp._report import sweeps
 from jaxtdp._report.findings import Findings, Part
 from jaxtdp._report.page import add, add_figure
+from jaxtdp._support import progress
+from jaxtdp._support.extras import MissingExtraError
 from jaxtdp.plot._bounds import MOST_ROWS, size_for
 from jaxtdp.plot._brain import BRAIN_SIZE
 from jaxtdp.plot._sensitivity import effect_axis
@@ -80,7 +81,7 @@ def add_details(body: Element, findings: Findings) -> None:
             f"{findings.noun}s, from the highest TDP bound down.",
         )
     for done, part in enumerate(parts):
-        _progress.report("Plots", done, len(parts))
+        progress.report("Plots", done, len(parts))
         if findings.many:
             add(body, "h3", part.name)
         grid = add(body, "div", kind="figures")

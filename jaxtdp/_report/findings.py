@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from jaxtdp import _p_values, _validate
-from jaxtdp._alternatives import TTest
-from jaxtdp._bound import Bound
-from jaxtdp._goeman_solari import goeman_solari
-from jaxtdp._set_results import SetBounds
+from jaxtdp._bounds.goeman_solari import goeman_solari
+from jaxtdp._model import p_values as _p_values
+from jaxtdp._model.alternatives import TTest
+from jaxtdp._model.bound import Bound
+from jaxtdp._sets.gene_results import SetBounds
+from jaxtdp._support import validate
 from jaxtdp.neuro import RegionBounds
 
 
@@ -73,7 +74,7 @@ def findings_of(result: Any, p_values: Any, n: int | None) -> Findings:
             n = len(result.split.inference) if n is None else n
         findings = Findings(parts, result, n)
     if n is not None:
-        df = _validate.whole("n", n, 2) - 1
+        df = validate.whole("n", n, 2) - 1
         for part in findings.modelled:
             if getattr(part.alternative, "df", None) != df:
                 raise ValueError(

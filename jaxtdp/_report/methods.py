@@ -3,11 +3,11 @@
 import math
 from collections.abc import Mapping
 
-from jaxtdp._alternatives import WorstCase, describe
-from jaxtdp._bound import confidence
+from jaxtdp._model.alternatives import WorstCase, describe
+from jaxtdp._model.bound import confidence
 from jaxtdp._report.findings import Findings
-from jaxtdp._set_results import SetBounds
-from jaxtdp._version import __version__
+from jaxtdp._sets.gene_results import SetBounds
+from jaxtdp._support.version import __version__
 
 REFERENCES = (
     "Preusse F, Vesely A, Dickhaus T. Confidence bounds for the true discovery proportion based "

@@ -5,13 +5,13 @@ from importlib import metadata
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from jaxtdp._bound import METHOD_NAMES, percent_at_least
+from jaxtdp._model.bound import METHOD_NAMES, percent_at_least
 from jaxtdp._report import figures, methods
 from jaxtdp._report.findings import Findings
 from jaxtdp._report.page import add, add_list, add_table, as_html, new_page
-from jaxtdp._tabulate import GLOSSARY, tabulate
-from jaxtdp._version import __version__
-from jaxtdp.neuro._notes import some_of
+from jaxtdp._sets.table import GLOSSARY, tabulate
+from jaxtdp._support.notes import some_of
+from jaxtdp._support.version import __version__
 
 _PACKAGES = ("jax", "jaxlib", "numpy", "scipy", "optax", "pandas", "matplotlib")
 _IMAGE_PACKAGES = ("nibabel", "nilearn")

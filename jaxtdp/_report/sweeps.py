@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from jaxtdp._alternatives import TTest, WorstCase, ZTest, signed_effect
+from jaxtdp._model.alternatives import TTest, WorstCase, ZTest, signed_effect
 from jaxtdp._report.findings import Findings, Part
-from jaxtdp._sensitivity import DEFAULT_POINTS, Sensitivity, sensitivity, spread_effects
+from jaxtdp._sets.sensitivity import DEFAULT_POINTS, Sensitivity, sensitivity, spread_effects
 
 # In the units of `_cost`, which are about seconds of one core.
 _BUDGET = 40.0

@@ -4,16 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from jaxtdp import _validate
-from jaxtdp._alternatives import TTest
-from jaxtdp._design import Design
-from jaxtdp._evaluate import check_direction
-from jaxtdp._families import Family
+from jaxtdp._design.design import Design
+from jaxtdp._design.evaluate import check_direction
+from jaxtdp._model.alternatives import TTest
+from jaxtdp._model.families import Family
 from jaxtdp._simulation import checks
 from jaxtdp._simulation.draws import Population, samples
 from jaxtdp._simulation.performance import Performance, simulated
 from jaxtdp._simulation.procedure import DESIGN_METHODS, METHODS, Procedure
 from jaxtdp._simulation.result import Simulation
+from jaxtdp._support import validate
 from jaxtdp._tuning import tune
 
 __all__ = ["Performance", "Simulation", "simulate"]
@@ -27,7 +27,7 @@ def _refuse(options: dict[str, Any], reason: str) -> None:
 def _check_design(design: Any, m: int, alpha: float, method: str) -> None:
     if not isinstance(design, Design):
         raise ValueError(f"design must be a Design, from tune or evaluate, got {design!r}")
-    _validate.choice("with a design, method", method, DESIGN_METHODS)
+    validate.choice("with a design, method", method, DESIGN_METHODS)
     if (design.m, design.alpha) != (m, alpha):
         raise ValueError(
             f"the design is for m = {design.m} and alpha = {design.alpha:g}, "
@@ -79,18 +79,18 @@ def simulate(
     >>> round(result.mean), round(result.goeman_solari.mean), round(result.exact().mean, 1)
     (49, 45, 48.8)
     """
-    m, n, alpha = _validate.size(m), _validate.whole("n", n, 2), _validate.level(alpha)
+    m, n, alpha = validate.size(m), validate.whole("n", n, 2), validate.level(alpha)
     m1, rho = checks.false_nulls(m1, m), checks.rho(rho)
-    theta = checks.effect("theta", theta) if m1 else _validate.number("theta", theta)
+    theta = checks.effect("theta", theta) if m1 else validate.number("theta", theta)
     replicates, seed = checks.replicates(replicates), checks.seed(seed)
-    _validate.choice("method", method, METHODS)
+    validate.choice("method", method, METHODS)
     check_direction(TTest.one_sample(n, theta=theta, sided=sided))
 
     # Options that would have no effect are refused, or the result would be read as theirs.
     options = dict(tuning)
     options |= {} if isinstance(family, str) and family == "bh" else {"family": family}
-    options |= {} if _validate.ratio(gamma) == 1 else {"gamma": gamma}
-    options |= {"correlation": correlation} if _validate.correlation(correlation) else {}
+    options |= {} if validate.ratio(gamma) == 1 else {"gamma": gamma}
+    options |= {"correlation": correlation} if validate.correlation(correlation) else {}
     alternative = None
     if design is not None:
         _check_design(design, m, alpha, method)

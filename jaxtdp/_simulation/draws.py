@@ -19,9 +19,9 @@ import jax.numpy as jnp
 import numpy as np
 from jax.scipy import special
 
-from jaxtdp import _progress
-from jaxtdp._compile import compiled, in_float64, sharded
-from jaxtdp._effect import p_values_of
+from jaxtdp._model.effect import p_values_of
+from jaxtdp._support import progress
+from jaxtdp._support.compile import compiled, in_float64, sharded
 
 # A chunk of replicates holds about this many statistics, or one replicate if m is larger.
 _CHUNK_VALUES = 200_000
@@ -113,7 +113,7 @@ def samples(
     fewest, most = min(m1_values), max(m1_values)
     drawn = _draw(population, seed, numbers)
     for start in range(0, replicates, size):
-        _progress.report("Replicates", start, replicates)
+        progress.report("Replicates", start, replicates)
         without, with_effect = (np.asarray(t)[: min(size, replicates - start)] for t in drawn)
         if start + size < replicates:
             # JAX returns at once, so it draws the next chunk while NumPy works on this one.

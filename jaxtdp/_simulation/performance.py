@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from jaxtdp._design import Design
+from jaxtdp._design.design import Design
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from jaxtdp._bounding import bound
-from jaxtdp._design import Design
-from jaxtdp._goeman_solari import goeman_solari_counts
-from jaxtdp._p_values import step_up
+from jaxtdp._bounds.dispatch import bound
+from jaxtdp._bounds.goeman_solari import goeman_solari_counts
+from jaxtdp._design.design import Design
+from jaxtdp._model.p_values import step_up
 
 DESIGN_METHODS = ("stepup", "inversion")
 METHODS = (*DESIGN_METHODS, "simes", "goeman_solari")

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field
 
-from jaxtdp._alternatives import TTest
-from jaxtdp._bound import METHOD_NAMES
-from jaxtdp._design import Design
-from jaxtdp._evaluate import rejection_pmf
+from jaxtdp._design.design import Design
+from jaxtdp._design.evaluate import rejection_pmf
+from jaxtdp._model.alternatives import TTest
+from jaxtdp._model.bound import METHOD_NAMES
 from jaxtdp._simulation import performance
 from jaxtdp._simulation.performance import Performance
 

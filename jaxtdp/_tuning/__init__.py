@@ -5,20 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from jaxtdp import _validate
-from jaxtdp._compile import in_float64
-from jaxtdp._design import Design
+from jaxtdp._design.design import Design
+from jaxtdp._design.evaluate import check_direction, design_from
 from jaxtdp._engine import law_for
-from jaxtdp._evaluate import check_direction, design_from
-from jaxtdp._families import Family, as_family_or_free
+from jaxtdp._model.families import Family, as_family_or_free
+from jaxtdp._support import validate
+from jaxtdp._support.compile import in_float64
+from jaxtdp._support.warnings import warn
 from jaxtdp._tuning.grid import grid_points
 from jaxtdp._tuning.named import Search, tune_family
 from jaxtdp._tuning.problem import Problem
-from jaxtdp._warnings import warn
 
 
 def _row_weights(weights: Any, m: int) -> np.ndarray:
-    values = _validate.by_row("weights", weights, m, 1.0)
+    values = validate.by_row("weights", weights, m, 1.0)
     if values.min() < 0 or not values.any():
         raise ValueError(f"weights must be non-negative and not all zero, got {values.min()}")
     return values
@@ -33,12 +33,12 @@ def _search(
     tie_tolerance: float | None,
     grid: Mapping[str, Any] | None,
 ) -> Search:
-    by_grid = _validate.choice("search", search, ("gradient", "grid")) == "grid"
+    by_grid = validate.choice("search", search, ("gradient", "grid")) == "grid"
     if by_grid and family is None:
         raise ValueError('family="free" has too many parameters for search="grid"')
     if optimizer is not None and not (hasattr(optimizer, "init") and hasattr(optimizer, "update")):
         raise ValueError(f"optimizer must be an optax optimiser, got {optimizer!r}")
-    if tie_tolerance is not None and not 0 <= _validate.number("tie_tolerance", tie_tolerance) < 1:
+    if tie_tolerance is not None and not 0 <= validate.number("tie_tolerance", tie_tolerance) < 1:
         raise ValueError(f"tie_tolerance is a share of the best sum in [0, 1), got {tie_tolerance}")
     shapes = None
     if grid is not None:
@@ -48,8 +48,8 @@ def _search(
     return Search(
         by_grid,
         optimizer,
-        None if steps is None else _validate.whole("steps", steps, 1),
-        None if starts is None else _validate.whole("starts", starts, 1),
+        None if steps is None else validate.whole("steps", steps, 1),
+        None if starts is None else validate.whole("starts", starts, 1),
         tie_tolerance,
         shapes,
     )
@@ -103,8 +103,8 @@ def tune(
     """
     law = law_for(m, alternative, alpha, correlation)
     check_direction(alternative)
-    capped = _validate.choice("objective", objective, ("rejections", "capped")) == "capped"
-    problem = Problem(law, _validate.ratio(gamma), capped, _row_weights(weights, law.m))
+    capped = validate.choice("objective", objective, ("rejections", "capped")) == "capped"
+    problem = Problem(law, validate.ratio(gamma), capped, _row_weights(weights, law.m))
     named = as_family_or_free(family)
     how = _search(search, named, optimizer, steps, starts, tie_tolerance, grid)
     if named:

@@ -10,10 +10,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import optimize, special
 
-from jaxtdp import _progress
-from jaxtdp._design import Trace
+from jaxtdp._design.design import Trace
 from jaxtdp._engine.law import Summary
-from jaxtdp._families import FAMILIES
+from jaxtdp._model.families import FAMILIES
+from jaxtdp._support import progress
 from jaxtdp._tuning.check import checked
 from jaxtdp._tuning.named import Search, Tuned, tune_family
 from jaxtdp._tuning.problem import Problem, normal_scores
@@ -127,7 +127,7 @@ def tune_free(problem: Problem, search: Search) -> Tuned:
     scores, model = [problem.score(best)], None
     radius = min(0.2, 2 / np.sqrt(problem.law.m))
     for step in range(steps):
-        _progress.report("Free-form steps", step, steps)
+        progress.report("Free-form steps", step, steps)
         model = model or _Model(problem, best)
         trial, promised = model.step(radius)
         gained = problem.score(trial) - scores[-1] if trial else 0.0

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from jaxtdp import _progress, _validate
-from jaxtdp._compile import in_float64, lane_count
+from jaxtdp._design.evaluate import check_direction, design_from
 from jaxtdp._engine import law_for
 from jaxtdp._engine.tally import Question
-from jaxtdp._evaluate import check_direction, design_from
-from jaxtdp._families import Family, as_family, vectors_of
+from jaxtdp._model.families import Family, as_family, vectors_of
+from jaxtdp._support import progress, validate
+from jaxtdp._support.compile import in_float64, lane_count
 
 # Vectors in hand at a time hold about this many critical values together.
 _CHUNK_VALUES = 100_000
@@ -40,7 +40,7 @@ def grid_points(grid: Mapping[str, Any], names: Sequence[str]) -> np.ndarray:
     """`[*axes, parameters]`: every combination of the values that `grid` gives each name."""
     if not isinstance(grid, Mapping) or set(grid) != set(names):
         raise ValueError(f"grid must give values for {', '.join(names)}, got {grid!r}")
-    axes = [np.atleast_1d(_validate.floats(f"grid[{name!r}]", grid[name])) for name in names]
+    axes = [np.atleast_1d(validate.floats(f"grid[{name!r}]", grid[name])) for name in names]
     for name, axis in zip(names, axes, strict=True):
         if axis.ndim != 1 or not axis.size or not np.isfinite(axis).all():
             raise ValueError(f"grid[{name!r}] must be a non-empty vector of finite numbers")
@@ -73,7 +73,7 @@ def evaluate_grid(
     chunk = 1 if law.correlation else lane_count() * max(_CHUNK_VALUES // (law.m * lane_count()), 1)
     results = []
     for start in range(0, len(flat), chunk):
-        _progress.report("Grid points", start, len(flat))
+        progress.report("Grid points", start, len(flat))
         vectors = vectors_of(named, law.m, flat[start : start + chunk])
         law = law_for(m, alternative, alpha, correlation)
         law.refine(vectors[0])

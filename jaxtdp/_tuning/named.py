@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from jaxtdp._design import Trace
+from jaxtdp._design.design import Trace
 from jaxtdp._engine.law import Summary
-from jaxtdp._families import Family, vectors_of
+from jaxtdp._model.families import Family, vectors_of
 from jaxtdp._tuning import shapes
 from jaxtdp._tuning.check import checked
 from jaxtdp._tuning.problem import Problem

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from jaxtdp._compile import lane_count
 from jaxtdp._engine.law import Summary
-from jaxtdp._families import FAMILIES, Family, ranges_of, values_at, vectors_of
+from jaxtdp._model.families import FAMILIES, Family, ranges_of, values_at, vectors_of
+from jaxtdp._support.compile import lane_count
 from jaxtdp._tuning.problem import Problem, normal_scores
 
 # The search runs in x = log(λ − low end), over this span below the high end.

@@ -6,9 +6,9 @@ from typing import Any
 import jax
 import numpy as np
 
-from jaxtdp import _progress
-from jaxtdp._design import Trace
-from jaxtdp._families import jacobians_of
+from jaxtdp._design.design import Trace
+from jaxtdp._model.families import jacobians_of
+from jaxtdp._support import progress
 from jaxtdp._tuning.scale import Point, Scale
 
 _SCREENED = 17
@@ -67,7 +67,7 @@ def _trace(scale: Scale, history: list[list[Point | None]]) -> Trace:
 def _roots(scale: Scale, shapes: np.ndarray, survey: bool) -> list[Point | None]:
     points: list[Point | None] = []
     for batch in np.array_split(shapes, -(-len(shapes) // scale.batch_size)):
-        _progress.report("Shapes", len(points), len(shapes))
+        progress.report("Shapes", len(points), len(shapes))
         points += scale.largest(batch, closeness=_ROUGH if survey else _LOOSE, survey=survey)
     return points
 
@@ -136,7 +136,7 @@ def gradient_search(
     ascent, drift = np.zeros_like(units), np.zeros_like(units)
     wanted, moving = units.copy(), np.ones(len(units), bool)
     for step in range(steps):
-        _progress.report("Gradient steps", step, steps)
+        progress.report("Gradient steps", step, steps)
         members: list[int] = np.flatnonzero(moving).tolist()
         shapes = cube.shapes(wanted[members])
         guesses = [

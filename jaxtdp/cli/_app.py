@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from jaxtdp._version import __version__
+from jaxtdp._support.version import __version__
 from jaxtdp.cli._bound import bound
 from jaxtdp.cli._command import command
 from jaxtdp.cli._roi import roi

@@ -6,17 +6,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from jaxtdp._files import check_output
-from jaxtdp._warnings import warn
+from jaxtdp._support.files import check_output
+from jaxtdp._support.warnings import warn
 from jaxtdp.cli import _output, _report, _sets
 from jaxtdp.cli._cluster import executor_at
 from jaxtdp.cli._options import Effect, Json, Method, Tuning, given_flags
 
 if TYPE_CHECKING:
-    from jaxtdp._bound import Bound
-    from jaxtdp._design import Design
-    from jaxtdp._io.tables import PValueTable
-    from jaxtdp._set_results import SetBounds
+    from jaxtdp._design.design import Design
+    from jaxtdp._io.tables.p_values import PValueTable
+    from jaxtdp._model.bound import Bound
+    from jaxtdp._sets.gene_results import SetBounds
 
 # So many p-values, none above this, suggest a table that was cut down to its significant rows.
 _FILTERED_COUNT, _FILTERED_P = 50, 0.1
@@ -37,7 +37,7 @@ class Reading:
     ] = None
 
     def read(self, source: str, need_ids: bool = False) -> "PValueTable":
-        from jaxtdp._io.tables import read_p_values
+        from jaxtdp._io.tables.p_values import read_p_values
 
         table = read_p_values(source, need_ids=need_ids, **vars(self))
         for note in table.notes:
@@ -57,15 +57,15 @@ def _refuse_beside(flag: str, others: list[str], reason: str) -> None:
 
 
 def _given_design(critical_values: Path, alternative: Any, tuning: Tuning) -> "Design":
-    from jaxtdp._evaluate import evaluate
-    from jaxtdp._io.tables import read_p_values
+    from jaxtdp._design.evaluate import evaluate
+    from jaxtdp._io.tables.p_values import read_p_values
 
     vector = read_p_values(critical_values).p_values
     return evaluate(vector, alternative, tuning.level, correlation=tuning.correlation or 0.0)
 
 
 def _text(result: "Bound", comparator: "Bound", column: str | None) -> list[str]:
-    from jaxtdp._bound import METHOD_NAMES, percent_at_least
+    from jaxtdp._model.bound import METHOD_NAMES, percent_at_least
 
     def count(of: "Bound") -> str:
         return f"{of.discoveries} (TDP ≥ {percent_at_least(of.discoveries, of.m)})"
@@ -168,8 +168,8 @@ def _check_outputs(csv: Path | None, report: Path | None, inputs: list[Path]) ->
 
 
 def _show_whole(result: "Bound", table: "PValueTable", effect: Effect, as_json: bool) -> None:
-    from jaxtdp._goeman_solari import goeman_solari
-    from jaxtdp._records import bound_record
+    from jaxtdp._bounds.goeman_solari import goeman_solari
+    from jaxtdp.cli._records import bound_record
 
     comparator = goeman_solari(table.p_values, result.alpha, nan_policy="omit")
     if result.omitted:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Option
 
-from jaxtdp._extras import require
+from jaxtdp._support.extras import require
 from jaxtdp.cli._output import tell
 
 Scheduler = Annotated[

@@ -9,8 +9,8 @@ from typing import Any
 
 import typer
 
-from jaxtdp._extras import MissingExtraError
-from jaxtdp._warnings import TDPWarning
+from jaxtdp._support.extras import MissingExtraError
+from jaxtdp._support.warnings import TDPWarning
 from jaxtdp.cli._output import tell
 from jaxtdp.cli._progress import progress_bars
 

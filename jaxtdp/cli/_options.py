@@ -68,7 +68,7 @@ class Effect:
 
     def alternative(self, spare: tuple[str, ...] = ()) -> Any:
         self.check(spare)
-        from jaxtdp._alternatives import TTest, WorstCase, ZTest
+        from jaxtdp._model.alternatives import TTest, WorstCase, ZTest
 
         sided = self.sided or "two"
         if self.worst_case:

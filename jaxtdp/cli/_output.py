@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from jaxtdp.cli._progress import clear_bars
 
 if TYPE_CHECKING:
-    from jaxtdp._design import Design
+    from jaxtdp._design.design import Design
 
 _WIDTH = 96
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from jaxtdp import _progress
+from jaxtdp._support import progress
 
 _QUIET_SECONDS = 2.0
 # A log file gets a line this often, in place of bars.
@@ -67,7 +67,7 @@ def progress_bars() -> Iterator[None]:
     """Show the library's progress reports while the block runs."""
     _shown.append(_Display())
     try:
-        with _progress.listening(_shown[-1]):
+        with progress.listening(_shown[-1]):
             yield
     finally:
         _shown.pop().close()

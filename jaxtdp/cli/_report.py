@@ -8,8 +8,8 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from jaxtdp._extras import require
-from jaxtdp._files import PathLike, check_output
+from jaxtdp._support.extras import require
+from jaxtdp._support.files import PathLike, check_output
 from jaxtdp.cli import _output
 
 Report = Annotated[

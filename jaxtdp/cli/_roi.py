@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Option
 
-from jaxtdp._files import check_output
+from jaxtdp._support.files import check_output
 from jaxtdp.cli import _output, _report
 from jaxtdp.cli._cluster import Scheduler, executor_at
 from jaxtdp.cli._options import Effect, Json, Method, Tuning, given_flags
@@ -95,7 +95,7 @@ class Outputs:
     report: _report.Report = None
 
     def check(self, inputs: list[Path]) -> None:
-        from jaxtdp._io.images import check_nifti_name, files_of
+        from jaxtdp._io.images.volumes import check_nifti_name, files_of
 
         if self.tdp_image:
             check_nifti_name(self.tdp_image)
@@ -117,7 +117,7 @@ class Outputs:
 
 
 def _is_one_volume(maps: list[Path]) -> bool:
-    from jaxtdp._io.images import open_image, without_other_halves
+    from jaxtdp._io.images.volumes import open_image, without_other_halves
 
     return len(without_other_halves(maps)) == 1 and open_image(maps[0]).count == 1
 

@@ -3,12 +3,12 @@
 import dataclasses
 from typing import Any
 
-from jaxtdp._bound import METHOD_NAMES, percent_at_least
-from jaxtdp._records import bound_record
+from jaxtdp._model.bound import METHOD_NAMES, percent_at_least
+from jaxtdp._support.notes import some_of
 from jaxtdp.cli import _output
+from jaxtdp.cli._records import bound_record
 from jaxtdp.neuro import RegionBound, RegionBounds
 from jaxtdp.neuro._locate import describe_omitted
-from jaxtdp.neuro._notes import some_of
 
 
 def records(results: RegionBounds, assumed: dict[str, float]) -> list[dict[str, Any]]:

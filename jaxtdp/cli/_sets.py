@@ -11,7 +11,7 @@ from jaxtdp.cli._cluster import Scheduler
 from jaxtdp.cli._options import given_flags
 
 if TYPE_CHECKING:
-    from jaxtdp._set_results import SetBounds
+    from jaxtdp._sets.gene_results import SetBounds
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Sets:
 
 def records(results: "SetBounds", shared: dict[str, Any]) -> list[dict[str, Any]]:
     """One object a set. Those with no tested member have the same keys as the others."""
-    from jaxtdp._records import bound_record
+    from jaxtdp.cli._records import bound_record
 
     full = {
         one.name: bound_record(one.bound, one.goeman_solari)
@@ -58,8 +58,8 @@ def records(results: "SetBounds", shared: dict[str, Any]) -> list[dict[str, Any]
 
 def paragraphs(results: "SetBounds") -> list[str]:
     """The table, how to read it, and what it assumes."""
-    from jaxtdp._bound import METHOD_NAMES
-    from jaxtdp._tabulate import GLOSSARY, tabulate
+    from jaxtdp._model.bound import METHOD_NAMES
+    from jaxtdp._sets.table import GLOSSARY, tabulate
 
     header, *rows = tabulate(results)
     first = next(iter(results.bounds.values()))

@@ -45,7 +45,7 @@ class Truth:
 
 
 def _record(result: "Simulation", exact: "Performance | None") -> dict[str, Any]:
-    from jaxtdp._records import design_record
+    from jaxtdp.cli._records import design_record
 
     record = {field.name: getattr(result, field.name) for field in fields(result)}
     return record | {
@@ -57,7 +57,7 @@ def _record(result: "Simulation", exact: "Performance | None") -> dict[str, Any]
 
 
 def _text(result: "Simulation", exact: "Performance | None") -> list[str]:
-    from jaxtdp._bound import METHOD_NAMES
+    from jaxtdp._model.bound import METHOD_NAMES
 
     def with_error(of: "Performance", name: str) -> str:
         return f"{getattr(of, name):.4f} ± {getattr(of, f'{name}_se'):.4f}"

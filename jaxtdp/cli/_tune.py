@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from jaxtdp._files import check_output
+from jaxtdp._support.files import check_output
 from jaxtdp.cli import _output
 from jaxtdp.cli._options import Effect, Json, Tuning
 
@@ -25,8 +25,8 @@ def tune(
     alternative = effect.alternative()
 
     import jaxtdp
-    from jaxtdp._bound import assumptions_of
-    from jaxtdp._records import design_record
+    from jaxtdp._model.bound import assumptions_of
+    from jaxtdp.cli._records import design_record
 
     design = jaxtdp.tune(m, alternative, **tuning.keywords())
     assumptions = assumptions_of(alternative, design.correlation)

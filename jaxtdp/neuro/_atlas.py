@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from jaxtdp._io.images import ImageLike, open_image
-from jaxtdp._io.label_names import names_in_order, read_label_names
+from jaxtdp._io.images.label_names import names_in_order, read_label_names
+from jaxtdp._io.images.volumes import ImageLike, open_image
+from jaxtdp._support.notes import Notes, some_of
 from jaxtdp.neuro._grid import Grid, Voxels
 from jaxtdp.neuro._masks import DUST, aligned
-from jaxtdp.neuro._notes import Notes, some_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from jaxtdp._io.images import ImageLike, open_image
+from jaxtdp._io.images.volumes import ImageLike, open_image
+from jaxtdp._support.notes import Notes
 from jaxtdp.neuro._grid import Grid
 from jaxtdp.neuro._group_map import GroupMap
 from jaxtdp.neuro._jobs import Job, Settings, run, side_of
 from jaxtdp.neuro._locate import Regions, brain_mask, locate, with_data
-from jaxtdp.neuro._notes import Notes
 from jaxtdp.neuro._results import RegionBounds
 
 # A value that fills this share of an image is its background.

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxtdp._alternatives import TTest
-from jaxtdp._effect import EffectEstimate, Estimator, p_values_of
-from jaxtdp._io.images import ImageLike
+from jaxtdp._io.images.volumes import ImageLike
+from jaxtdp._model.alternatives import TTest
+from jaxtdp._model.effect import EffectEstimate, Estimator, p_values_of
+from jaxtdp._support.notes import Notes
 from jaxtdp.neuro._correlation import contradiction, mean_correlation
 from jaxtdp.neuro._jobs import Job, Settings, run, side_of
 from jaxtdp.neuro._locate import Located, Regions, with_data
-from jaxtdp.neuro._notes import Notes
 from jaxtdp.neuro._results import RegionBounds
 from jaxtdp.neuro._split import Split, split_subjects
 from jaxtdp.neuro._subject_data import SubjectData, gather

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxtdp._io.images import MOST_VOXELS, Image
-from jaxtdp.neuro._notes import Notes
+from jaxtdp._io.images.volumes import MOST_VOXELS, Image
+from jaxtdp._support.notes import Notes
 
 Points = NDArray[np.float64]  # [n, 3], in world mm
 Voxels = NDArray[np.int64]  # [n, 3], indices that may lie outside the image

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxtdp import _validate
-from jaxtdp._effect import SIDES, p_values_of
-from jaxtdp._io.images import Image
+from jaxtdp._io.images.volumes import Image
+from jaxtdp._model.effect import SIDES, p_values_of
+from jaxtdp._support import validate
+from jaxtdp._support.notes import Notes
 from jaxtdp.neuro import _map_checks as checks
-from jaxtdp.neuro._notes import Notes
 
 Values = NDArray[np.float64]
 
@@ -37,7 +37,7 @@ class GroupMap:
                     f"say what {image.name} holds: stat (--stat) is one of {', '.join(STATISTICS)}"
                 )
             stat = declared.statistic
-        _validate.choice("stat", stat, STATISTICS)
+        validate.choice("stat", stat, STATISTICS)
         group_map = cls(image, stat, check, notes)
         if declared is not None and declared.statistic != stat:
             # A p map often keeps the header of the map it was computed from; its range vouches
@@ -57,7 +57,7 @@ class GroupMap:
         df = next((value for value in (given, in_header, assumed) if value is not None), None)
         if df is None:
             raise ValueError(f"the t map {self.image.name} needs its degrees of freedom (--df)")
-        if _validate.number("df", df) < 1:
+        if validate.number("df", df) < 1:
             raise ValueError(f"df must be at least 1, got {df}")
         if in_header is not None and abs(df - in_header) > _DF_ROUNDING:
             self._object(f"its header gives {in_header:g} degrees of freedom, not {df:g}")
@@ -118,7 +118,7 @@ class GroupMap:
         return stored if self.stat == "p" else np.where(stored == 1, np.nan, 1 - stored)
 
     def _on_side(self, p: Values, p_sided: str, sided: str) -> Values:
-        _validate.choice("p_sided", p_sided, SIDES)
+        validate.choice("p_sided", p_sided, SIDES)
         reading = f"{self.image.name} was read as {_SIDE_WORDS[p_sided]} {self.stat} values"
         if p_sided == "two":
             if sided != "two":

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxtdp import _progress, _validate
-from jaxtdp._alternatives import WorstCase
-from jaxtdp._bound import Bound
-from jaxtdp._bounding import METHODS, bound
-from jaxtdp._effect import SIDES, EffectEstimate
-from jaxtdp._goeman_solari import goeman_solari
-from jaxtdp._warnings import warn
+from jaxtdp._bounds.dispatch import METHODS, bound
+from jaxtdp._bounds.goeman_solari import goeman_solari
+from jaxtdp._model.alternatives import WorstCase
+from jaxtdp._model.bound import Bound
+from jaxtdp._model.effect import SIDES, EffectEstimate
+from jaxtdp._support import progress, validate
+from jaxtdp._support.notes import warn_by_sentence
+from jaxtdp._support.warnings import warn
 from jaxtdp.neuro._locate import Located
-from jaxtdp.neuro._notes import warn_by_sentence
 from jaxtdp.neuro._results import RegionBound
 
 RULE_OF_THUMB = "rule-of-thumb"
@@ -40,15 +40,15 @@ class Settings:
     def __init__(
         self, alpha: float, joint: bool, options: Mapping[str, Any], *, estimating: bool = False
     ) -> None:
-        self.alpha = _validate.level(alpha)
+        self.alpha = validate.level(alpha)
         self.joint = joint
         self.options = dict(options)
-        self.correlation = _validate.correlation(options.get("correlation", 0))
-        method = _validate.choice("method", options.get("method", "stepup"), METHODS)
+        self.correlation = validate.correlation(options.get("correlation", 0))
+        method = validate.choice("method", options.get("method", "stepup"), METHODS)
         gamma = options.get("gamma", 1)
         self._by_rule_of_thumb = isinstance(gamma, str) and gamma == RULE_OF_THUMB
         if not self._by_rule_of_thumb:
-            _validate.ratio(gamma)
+            validate.ratio(gamma)
         elif not estimating:
             raise ValueError(
                 "the rule of thumb for gamma needs an estimated θ; give gamma as 1 if |θ| ≥ 1, "
@@ -73,7 +73,7 @@ def side_of(alternative: Any, sided: str | None) -> str:
     own = getattr(alternative, "sided", None)
     if own and sided and own != sided:
         raise ValueError(f"sided is {sided!r}, but the alternative has sided={own!r}")
-    return _validate.choice("sided", own or sided or "two", SIDES)
+    return validate.choice("sided", own or sided or "two", SIDES)
 
 
 def run(
@@ -88,7 +88,7 @@ def run(
     alpha = settings.alpha / len(jobs) if settings.joint else settings.alpha
     tasks = [(job.p_values, job.alternative, alpha, settings.options_for(job)) for job in jobs]
     results: list[RegionBound] = []
-    _progress.report("Regions", 0, len(jobs))
+    progress.report("Regions", 0, len(jobs))
     for found, job in zip(_bounds(tasks, executor), jobs, strict=True):
         omitted = sum(job.region.omitted.values())
         job.p_values.flags.writeable = job.region.positions.flags.writeable = False
@@ -108,7 +108,7 @@ def run(
                 _affine=affine,
             )
         )
-        _progress.report("Regions", len(results), len(jobs))
+        progress.report("Regions", len(results), len(jobs))
     return tuple(results)
 
 

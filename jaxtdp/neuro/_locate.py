@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxtdp._io.images import ImageLike, is_image
+from jaxtdp._io.images.volumes import ImageLike, is_image
+from jaxtdp._support.notes import Notes, some_of
 from jaxtdp.neuro._atlas import Atlas
 from jaxtdp.neuro._grid import Grid, Voxels
 from jaxtdp.neuro._masks import Mask
-from jaxtdp.neuro._notes import Notes, some_of
 from jaxtdp.neuro._shapes import Region
 
 # A region, an atlas or a mask image; a list of those; or a mapping from names to regions.

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxtdp import _validate
-from jaxtdp._io.images import Image, ImageLike, is_image, open_image
+from jaxtdp._io.images.volumes import Image, ImageLike, is_image, open_image
+from jaxtdp._support import validate
+from jaxtdp._support.notes import Notes
 from jaxtdp.neuro._grid import Grid, Voxels
-from jaxtdp.neuro._notes import Notes
 from jaxtdp.neuro._shapes import Region
 
 # Resampling and integer storage leave errors far below this share of a mask's value.
@@ -37,7 +37,7 @@ class Mask(Region):
                 f"a mask must be a path or a nibabel image; got {type(image).__name__}"
             )
         self.image = image
-        self.threshold = None if threshold is None else _validate.number("threshold", threshold)
+        self.threshold = None if threshold is None else validate.number("threshold", threshold)
         path = image if isinstance(image, str | os.PathLike) else image.get_filename()
         self.name = name or (Path(path).name if path else "mask")
 

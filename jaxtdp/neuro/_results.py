@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxtdp._alternatives import describe
-from jaxtdp._bound import Bound, confidence
-from jaxtdp._effect import EffectEstimate
-from jaxtdp._extras import require
-from jaxtdp._files import PathLike, atomic_path
-from jaxtdp._io.images import check_nifti_name
+from jaxtdp._io.images.volumes import check_nifti_name
 from jaxtdp._io.spreadsheet import write_csv
+from jaxtdp._model.alternatives import describe
+from jaxtdp._model.bound import Bound, confidence
+from jaxtdp._model.effect import EffectEstimate
+from jaxtdp._support.extras import require
+from jaxtdp._support.files import PathLike, atomic_path
 from jaxtdp.neuro._split import Split
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from jaxtdp._support.notes import Notes
 from jaxtdp.neuro._grid import TOLERANCE_MM, Grid, Points, Voxels
-from jaxtdp.neuro._notes import Notes
 
 
 class Region(ABC):

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxtdp import _validate
-from jaxtdp._effect import FEWEST_SUBJECTS
+from jaxtdp._model.effect import FEWEST_SUBJECTS
+from jaxtdp._support import validate
 
 _FEWEST_FOR_A_T_TEST = 2
 
@@ -42,13 +42,13 @@ def split_subjects(
         raise ValueError(f"this needs at least {fewest} subjects; got {n}")
     if estimate_on is None:
         return Split(subjects, (), tuple(range(n)), None)
-    estimate_on = _validate.whole("estimate_on", estimate_on, FEWEST_SUBJECTS)
+    estimate_on = validate.whole("estimate_on", estimate_on, FEWEST_SUBJECTS)
     if n - estimate_on < _FEWEST_FOR_A_T_TEST:
         raise ValueError(
             f"estimate_on must leave at least {_FEWEST_FOR_A_T_TEST} of the {n} subjects for the "
             f"bound, got {estimate_on}"
         )
-    _validate.whole("seed", seed, 0)
+    validate.whole("seed", seed, 0)
     seed = int(seed)  # Not the checked value: that has been a float, which rounds large seeds.
     order = np.random.default_rng(seed).permutation(n).tolist() if shuffle else list(range(n))
     return Split(

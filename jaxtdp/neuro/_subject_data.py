@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxtdp import _validate
-from jaxtdp._io.images import Image, ImageLike, is_image, open_image, without_other_halves
+from jaxtdp._io.images.volumes import Image, ImageLike, is_image, open_image, without_other_halves
+from jaxtdp._support import validate
+from jaxtdp._support.notes import Notes, some_of
 from jaxtdp.neuro._grid import Grid
 from jaxtdp.neuro._locate import Located, Regions, brain_mask, locate, locate_columns
-from jaxtdp.neuro._notes import Notes, some_of
 
 # With this many values, a contrast map without a negative one, or two equal rows of an array,
 # are no accident.
@@ -138,7 +138,7 @@ def _record_once(name: str, values: NDArray[np.float64], names: dict[bytes, str]
 
 
 def _from_array(array: Any, regions: Regions, notes: Notes) -> SubjectData:
-    values = _validate.floats("maps, unless they are images,", array)
+    values = validate.floats("maps, unless they are images,", array)
     if values.ndim != 2 or not values.size:
         raise ValueError(f"an array must be subjects × variables; got shape {values.shape}")
     subjects, variables = values.shape

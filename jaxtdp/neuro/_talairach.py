@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from jaxtdp import _validate
+from jaxtdp._support import validate
 from jaxtdp.neuro._grid import transform
 
 # MNI to Talairach, by the software that normalised the images: Lancaster et al. (2007), Human
@@ -35,8 +35,8 @@ def talairach_to_mni(coordinates: ArrayLike, template: str = "pooled") -> NDArra
     >>> talairach_to_mni([-56, -20, 12], "fsl").round(1).tolist()
     [-57.9, -19.8, 11.5]
     """
-    _validate.choice("template", template, _ICBM_TO_TALAIRACH)
-    points = _validate.floats("coordinates", coordinates)
+    validate.choice("template", template, _ICBM_TO_TALAIRACH)
+    points = validate.floats("coordinates", coordinates)
     if points.shape[-1:] != (3,) or not np.isfinite(points).all():
         raise ValueError(f"coordinates must be finite x, y, z; got {coordinates!r}")
     forward = np.vstack([_ICBM_TO_TALAIRACH[template], [0, 0, 0, 1]])

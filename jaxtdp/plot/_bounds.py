@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from jaxtdp import _validate
+from jaxtdp._support import validate
 from jaxtdp.plot._style import BOUND, COMPARATOR, LITERAL, axes_or_new, legend_below, short
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ def bounds(results: Any, ax: "Axes | None" = None, *, most: int = MOST_ROWS) -> 
         most: how many to draw.
     """
     ranked = sorted((one for one in results if one.bound), key=lambda one: -one.bound.tdp)
-    shown = ranked[: _validate.whole("most", most, 1)]
+    shown = ranked[: validate.whole("most", most, 1)]
     rows = np.arange(len(shown))
     ax = axes_or_new(ax, size_for(len(shown)))
     ax.barh(rows, [one.bound.tdp for one in shown], 0.6, color=BOUND, label="Lower bound")

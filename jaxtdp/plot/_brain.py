@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from jaxtdp._bound import percent_at_least
-from jaxtdp._extras import require
+from jaxtdp._model.bound import percent_at_least
+from jaxtdp._support.extras import require
 from jaxtdp.plot._style import axes_or_new, legend_below, short
 
 if TYPE_CHECKING:

@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jaxtdp._alternatives import Described
-from jaxtdp._bound import confidence
-from jaxtdp._design import Design
-from jaxtdp._evaluate import rejection_pmf
+from jaxtdp._design.design import Design
+from jaxtdp._design.evaluate import rejection_pmf
+from jaxtdp._model.alternatives import Described
+from jaxtdp._model.bound import confidence
 from jaxtdp.plot._style import BOUND, COMPARATOR, MARK, axes_or_new, legend_below, whole_ticks
 
 if TYPE_CHECKING:

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from jaxtdp import _p_values
-from jaxtdp._design import Design
+from jaxtdp._design.design import Design
+from jaxtdp._model import p_values as _p_values
 from jaxtdp.plot._style import BOUND, MARK, MUTED, axes_or_new, legend_below, whole_ticks
 
 if TYPE_CHECKING:

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jaxtdp import _validate
-from jaxtdp._alternatives import TTest, WorstCase
-from jaxtdp._sensitivity import Sensitivity
+from jaxtdp._model.alternatives import TTest, WorstCase
+from jaxtdp._sets.sensitivity import Sensitivity
+from jaxtdp._support import validate
 from jaxtdp.plot._style import (
     BOUND,
     COMPARATOR,
@@ -64,7 +64,7 @@ def effect_axis(curve: Sensitivity, n: int | None) -> tuple[float, str]:
     """The factor from `curve.effects` to the axis, and the axis's label."""
     is_t = isinstance(curve.alternative, TTest)
     if n is not None:
-        if not is_t or curve.alternative.df != _validate.whole("n", n, 2) - 1:
+        if not is_t or curve.alternative.df != validate.whole("n", n, 2) - 1:
             raise ValueError(f"n = {n} does not describe the effect, which is {curve.alternative}")
         return math.sqrt(2 / n), "Assumed effect |θ| = √2·|d|"
     if is_t:

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from jaxtdp._extras import require
+from jaxtdp._support.extras import require
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jaxtdp import _validate
-from jaxtdp._design import Design, Trace
+from jaxtdp._design.design import Design, Trace
+from jaxtdp._support import validate
 from jaxtdp._tuning.grid import Surface
 from jaxtdp.plot._style import (
     BOUND,
@@ -37,7 +37,7 @@ def tuning_surface(
         quantity: "objective", "total_variance" or "gamma".
         design: a design of the same family, whose parameters and search path are added.
     """
-    label = _QUANTITIES[_validate.choice("quantity", quantity, _QUANTITIES)]
+    label = _QUANTITIES[validate.choice("quantity", quantity, _QUANTITIES)]
     names = list(surface.axes)
     if len(names) > 2:
         raise ValueError(f"a surface can be drawn for one or two parameters, got {len(names)}")

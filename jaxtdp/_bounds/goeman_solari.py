@@ -1,0 +1,42 @@
+"""The comparator: closed testing with Simes' local test, on the whole set."""
+
+from typing import Any
+
+import numpy as np
+
+from jaxtdp._model import p_values as _p_values
+from jaxtdp._model.bound import Bound
+from jaxtdp._support import validate
+
+# Decimal ties such as 0.07·10 = 7·0.1 must not be lost to the rounding of two products.
+_TIE = 1 + 4 * np.finfo(float).eps
+
+
+def goeman_solari_counts(ordered: np.ndarray, alpha: float) -> np.ndarray:
+    """For each sorted row, the first j whose m − j largest p-values pass Simes' test.
+
+    If the test rejects for j it rejects for j − 1, so a bisection finds it in O(m log m).
+    """
+    m = ordered.shape[1]
+    ranks = np.arange(1, m + 1)
+    low, high = np.zeros((len(ordered), 1), int), np.full((len(ordered), 1), m)
+    for _ in range(m.bit_length()):
+        j = (low + high) // 2
+        under = (ranks > j) & (ordered * (m - j) <= (ranks - j) * (alpha * _TIE))
+        rejected = under.any(axis=1, keepdims=True)
+        low, high = np.where(rejected, j + 1, low), np.where(rejected, high, j)
+    return low[:, 0]
+
+
+def goeman_solari(p_values: Any, alpha: float = 0.05, *, nan_policy: str = "raise") -> Bound:
+    """The bound of Goeman and Solari (2011) for `[..., m]` p-values.
+
+    It assumes nothing about the effect, and holds under positive dependence.
+
+    >>> goeman_solari([0.001, 0.004, 0.03, 0.6]).discoveries
+    2
+    """
+    alpha = validate.level(alpha)
+    data = _p_values.read(p_values, nan_policy)
+    counts = data.count(lambda ordered: goeman_solari_counts(ordered, alpha))
+    return Bound(data.m, counts, counts, alpha, "goeman_solari", data.omitted)

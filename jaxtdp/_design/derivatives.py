@@ -1,0 +1,77 @@
+"""Gradients on the band, for people who write their own searches."""
+
+from typing import Any
+
+import numpy as np
+
+from jaxtdp._engine import law_for
+from jaxtdp._engine.plan import taps_for
+from jaxtdp._engine.sweep import Weights
+from jaxtdp._engine.tally import Question, limits_for
+from jaxtdp._engine.windows import LEVELS
+from jaxtdp._support import validate
+from jaxtdp._support.compile import in_float64
+from jaxtdp.kernels import Band
+
+# Each tap is unrolled, so compile time grows with their number.
+_MAX_TAPS = 64
+
+
+@in_float64
+def value_and_gradient(
+    critical_values: Any,
+    alternative: Any,
+    *,
+    weights: Any = None,
+    prices: Any = None,
+    gamma: Any = 1,
+) -> tuple[float, np.ndarray]:
+    """Σ weights·E[R] − Σ prices·P(R > ⌊m̃₁/γ⌋) over m̃₁, and its gradient in the critical values.
+
+    That is the Lagrangian of tuning. `weights` and `prices` are `[m+1]`, and default to 1 and 0.
+    The band is certified as in `evaluate`, and the gradient takes one more pass over it.
+
+    >>> import jaxtdp
+    >>> value, gradient = value_and_gradient([0.05], jaxtdp.WorstCase())
+    >>> print(round(value, 9), gradient.round(9))
+    1.05 [1.]
+    """
+    vector, ratio = validate.critical_vector(critical_values), validate.ratio(gamma)
+    law = law_for(len(vector), alternative, 0.05, 0.0)
+    gain = validate.by_row("weights", weights, law.m, 1.0)
+    loss = validate.by_row("prices", prices, law.m, 0.0)
+
+    def lagrangian(levels: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        return gain[rows] * (levels - rows) - loss[rows] * (levels > limits_for(rows, ratio))
+
+    (summary,) = law.summarise(vector[None], Question(law.threshold, ratio), keep=True)
+    value = gain @ summary.tally.mean - loss @ summary.tally.overshoot
+    return float(value), law.gradients([summary], [Weights(lagrangian, 0, law.m)])[0][0]
+
+
+@in_float64
+def plan_band(critical_values: Any, alternative: Any) -> Band:
+    """A band that is certified at this vector, for `jaxtdp.kernels.banded_moments`."""
+    vector = validate.critical_vector(critical_values)
+    law = law_for(len(vector), alternative, 0.05, 0.0)
+    (summary,) = law.summarise(vector[None], Question(law.threshold), keep=True)
+    blocks = summary.passes[0].sweep.blocks
+    depth, width, spread = np.max([(b.depth, b.width, b.spread) for b in blocks], axis=0).tolist()
+    taps = taps_for(depth)
+    if any(block.jumps.any() for block in blocks):
+        taps = depth - 1
+        if depth > _MAX_TAPS:
+            raise ValueError(
+                "this critical vector jumps too far for a traced band; use value_and_gradient, "
+                "or the dense kernels.rejection_pmf"
+            )
+    # Blocks that the plan leaves out get no rows, and any window will do for them.
+    planned = {block.first_level: block for block in blocks}
+    corners, rows = [], []
+    for level in range(blocks[0].first_level, blocks[-1].first_level - 1, -LEVELS):
+        block = planned.get(level)
+        corners.append(
+            (level, block.first_false[0], block.first_rejected[0]) if block else (level, 0, 0)
+        )
+        rows.append(tuple(block.rows[0]) if block else (1, 0))
+    return Band(np.array(corners), np.array(rows), (law.m, LEVELS, depth, taps, width, spread))

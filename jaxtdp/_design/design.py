@@ -1,0 +1,189 @@
+"""A critical vector together with everything that follows from it before any data."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from jaxtdp._design import file as _design_file
+from jaxtdp._engine import law_for
+from jaxtdp._engine.tally import Question, discoveries_for, gamma_star
+from jaxtdp._model import p_values as _p_values
+from jaxtdp._model.alternatives import describe
+from jaxtdp._model.bound import Bound, warn_of_stronger_effect
+from jaxtdp._support import validate
+from jaxtdp._support.compile import in_float64
+from jaxtdp._support.files import PathLike
+from jaxtdp._support.warnings import warn
+
+
+def _frozen(values: Any, dtype: type = np.float64) -> np.ndarray:
+    array: np.ndarray = np.array(values, dtype=dtype)
+    array.flags.writeable = False
+    return array
+
+
+class _Parameters(Mapping[str, float]):
+    """A mapping that cannot be changed and, unlike a mapping proxy, can be pickled."""
+
+    def __init__(self, values: Mapping[str, float]) -> None:
+        self._values = {name: float(value) for name, value in values.items()}
+
+    def __getitem__(self, name: str) -> float:
+        return self._values[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __repr__(self) -> str:
+        return repr(self._values)
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """The points that a search visited.
+
+    Attributes:
+        names: the family's parameters.
+        params: `[steps, starts, parameters]`. A grid search has one step, and a start a point.
+        objective: `[steps, starts]`, the quantity being maximised; NaN where nothing was feasible.
+    """
+
+    names: tuple[str, ...]
+    params: np.ndarray
+    objective: np.ndarray
+
+    def __post_init__(self) -> None:
+        objective = _frozen(self.objective)
+        params = _frozen(self.params).reshape(*objective.shape, len(self.names))
+        vars(self).update(names=tuple(self.names), params=params, objective=objective)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Design:
+    """A step-up test and the exact law of its number of rejections R. Made by `evaluate` or `tune`.
+
+    Attributes:
+        critical_values: `[m]`.
+        alternative: the assumed law of a false null's p-value.
+        alpha: the error level.
+        quantiles: `[m+1]`, the 1 − α quantile of R for each m̃₁.
+        mean: `[m+1]`, the mean of R.
+        variance: `[m+1]`, its variance.
+        error: how far any probability of the law can be off. It is certified for independent
+            tests, and estimated for correlated ones.
+        correlation: the correlation assumed between any two tests.
+        family: the name of the tuned family, or None.
+        params: its parameters by name, such as "lambda" and "beta".
+        trace: the path of a search over more than one parameter, or None.
+    """
+
+    critical_values: np.ndarray
+    alternative: Any
+    alpha: float
+    quantiles: np.ndarray
+    mean: np.ndarray
+    variance: np.ndarray
+    error: float
+    correlation: float = 0.0
+    family: str | None = None
+    params: Mapping[str, float] = field(default_factory=dict)
+    trace: Trace | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("critical_values", "mean", "variance"):
+            vars(self)[name] = _frozen(getattr(self, name))
+        vars(self).update(
+            quantiles=_frozen(self.quantiles, np.int64), params=_Parameters(self.params)
+        )
+
+    @property
+    def m(self) -> int:
+        """The number of hypotheses."""
+        return len(self.critical_values)
+
+    @cached_property
+    def gamma(self) -> Fraction:
+        """γ*: the largest γ for which ⌈R·γ⌉ is a valid bound, whatever m₁ is."""
+        return gamma_star(self.quantiles)
+
+    @property
+    def objective(self) -> float:
+        """Σ E[R·γ*] over m̃₁ = 0..m. A perfect bound scores m(m + 1)/2."""
+        return float(self.gamma) * float(self.mean.sum())
+
+    @property
+    def total_variance(self) -> float:
+        """Σ Var[R·γ*] over m̃₁ = 0..m."""
+        return float(self.gamma) ** 2 * float(self.variance.sum())
+
+    @cached_property
+    @in_float64
+    def capped_objective(self) -> float:
+        """Σ E[min(⌈R·γ*⌉, m̃₁)], which gives no credit for overshooting. Computed on first use."""
+        if not self.gamma:
+            return 0.0
+        law = law_for(self.m, self.alternative, self.alpha, self.correlation)
+        law.refine(self.critical_values)
+        question = Question(law.threshold, self.gamma, capped=True)
+        return float(law.summarise(self.critical_values[None], question)[0].tally.capped_mean.sum())
+
+    def discoveries_by_rejections(self, method: str = "stepup") -> np.ndarray:
+        """`[m+1]`: the bound for each number of rejections, by "stepup" or "inversion"."""
+        counts = np.arange(self.m + 1)
+        if validate.choice("method", method, ("stepup", "inversion")) == "stepup":
+            return discoveries_for(counts, self.gamma)
+        return np.minimum(np.maximum.accumulate(self.quantiles).searchsorted(counts), self.m)
+
+    def bound(self, p_values: Any, method: str = "stepup", nan_policy: str = "raise") -> Bound:
+        """The bound for `[..., m]` p-values, by "stepup" (⌈r·γ*⌉) or "inversion"."""
+        by_rejections = self.discoveries_by_rejections(method)
+        data = _p_values.read(p_values, nan_policy)
+        if data.m != self.m:
+            after = f" after omitting {data.omitted}" if data.omitted else ""
+            raise ValueError(
+                f"the design is for m = {self.m} hypotheses, got {data.m} p-values{after}"
+            )
+        rejections = data.count(lambda ordered: _p_values.step_up(ordered, self.critical_values))
+        if method == "stepup" and not self.gamma:
+            warn(
+                "γ* = 0, so the bound is empty (0) whatever the data: with no true discovery, "
+                "this critical vector rejects something with a chance above alpha. Lower the "
+                "vector, or tune one"
+            )
+        # Past the last quantile inversion leaps to m, so it cannot wait for stronger evidence.
+        likely = self.quantiles.max()
+        if method == "stepup":
+            likely = max(likely, np.ceil(self.mean[-1] + 3 * np.sqrt(self.variance[-1])))
+        if np.ndim(rejections) == 0 and rejections > likely:
+            warn_of_stronger_effect(f"{rejections} rejections", int(likely))
+        found = by_rejections[rejections]
+        found = found if np.ndim(found) else int(found)
+        return Bound(
+            self.m, rejections, found, self.alpha, method, data.omitted, self.alternative, self
+        )
+
+    def save(self, path: PathLike) -> None:
+        """Write the design as JSON, atomically. A user's own alternative keeps only its name."""
+        _design_file.write(self, path)
+
+    @classmethod
+    def load(cls, path: PathLike) -> "Design":
+        """Read a saved design. A file that was damaged or edited is refused."""
+        values, trace, capped = _design_file.read(path)
+        design = cls(**values, trace=Trace(**trace) if trace else None)
+        vars(design)["capped_objective"] = capped
+        return design
+
+    def __repr__(self) -> str:
+        return (
+            f"Design(m={self.m}, alpha={self.alpha:g}, family={self.family!r}, "
+            f"params={self.params}, gamma={self.gamma}, objective={self.objective:.2f}, "
+            f"correlation={self.correlation:g}, alternative={describe(self.alternative)!r})"
+        )

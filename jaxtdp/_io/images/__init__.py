@@ -1,0 +1,1 @@
+"""Brain images, and the names of their labels."""

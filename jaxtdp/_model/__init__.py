@@ -1,0 +1,1 @@
+"""The nouns: alternatives, families, effect estimates, p-values and bounds."""

@@ -1,0 +1,151 @@
+"""The result that users publish."""
+
+import math
+from dataclasses import dataclass, field
+from decimal import ROUND_FLOOR, Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from jaxtdp._model.alternatives import WorstCase, describe
+from jaxtdp._support.warnings import warn
+
+METHOD_NAMES = {
+    "stepup": "step-up bound of Preusse, Vesely and Dickhaus",
+    "inversion": "inversion of the law of the step-up count",
+    "simes": "calibrated Simes",
+    "goeman_solari": "Goeman–Solari",
+}
+
+
+def confidence(alpha: float) -> str:
+    """1 − α as a percentage, rounded down, with α shown to three digits."""
+    decimals = max(2 - math.floor(math.log10(100 * alpha)), 2)
+    percent = 100 * (1 - Decimal(f"{alpha:.15g}"))
+    return f"{percent.quantize(Decimal(10) ** -min(decimals, 20), ROUND_FLOOR).normalize():f}%"
+
+
+def percent_at_least(count: int, m: int) -> str:
+    """count/m as a percentage, rounded down, as a lower bound must be."""
+    return f"{1000 * count // m / 10:g}%"
+
+
+def warn_of_stronger_effect(seen: str, likely: int) -> None:
+    """The data are more extreme than the assumed effect allows for any m₁."""
+    warn(
+        f"{seen} are more than the assumed effect makes likely even if every null is false (at "
+        f"most {likely}). The true effect may be stronger than assumed, and then the bound can be "
+        "far too high"
+    )
+
+
+def assumptions_of(alternative: Any, correlation: float) -> tuple[str, ...]:
+    """What a bound under this model rests on, as sentences."""
+    dependence = "The p-values are independent."
+    if correlation:
+        dependence = (
+            f"Every two tests have correlation {correlation:g}, and all effects have one sign."
+        )
+    effect = (
+        f"No effect is stronger than assumed: {describe(alternative)}. "
+        "A stronger true effect can make the bound too high."
+    )
+    if isinstance(alternative, WorstCase):
+        effect = "Nothing is assumed about the effect (the worst case)."
+    return dependence, effect, "The set of hypotheses was fixed in advance of the data."
+
+
+@dataclass(frozen=True, eq=False)
+class Bound:
+    """A lower 1 − α confidence bound on the number of true discoveries among m hypotheses.
+
+    Counts are ints for one set of p-values, and arrays for a batch.
+
+    Attributes:
+        m: the number of hypotheses, without those omitted.
+        rejections: the step-up count r. For "simes" and "goeman_solari", which have no critical
+            vector, it is the number of hypotheses "m₁ ≤ j" rejected, and equals `discoveries`.
+        discoveries: the bound.
+        alpha: the chance, at most, that the bound is too high.
+        method: "stepup", "inversion", "simes" or "goeman_solari".
+        omitted: how many missing p-values were left out.
+        alternative: the assumed law of a false null's p-value, if the method has one.
+        design: the design behind a "stepup" or "inversion" bound.
+    """
+
+    m: int
+    rejections: Any
+    discoveries: Any
+    alpha: float
+    method: str = "stepup"
+    omitted: int = 0
+    alternative: Any = None
+    # A `Design`, whose layer lies above this one.
+    design: Any = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        for counts in (self.rejections, self.discoveries):
+            if isinstance(counts, np.ndarray):
+                counts.flags.writeable = False
+
+    def __eq__(self, other: object) -> bool:
+        names = ("m", "rejections", "discoveries", "alpha", "method", "omitted", "correlation")
+        return isinstance(other, Bound) and all(
+            np.array_equal(getattr(self, name), getattr(other, name)) for name in names
+        )
+
+    @property
+    def tdp(self) -> Any:
+        """The lower bound on the true discovery proportion."""
+        return self.discoveries / self.m
+
+    @property
+    def false_discoveries(self) -> Any:
+        """The upper bound on the number of true nulls in the set."""
+        return self.m - self.discoveries
+
+    @property
+    def fdp(self) -> Any:
+        """The upper bound on the false discovery proportion."""
+        return self.false_discoveries / self.m
+
+    @property
+    def gamma(self) -> Fraction:
+        """The design's γ*, or 1 for a method without a design."""
+        return self.design.gamma if self.design else Fraction(1)
+
+    @property
+    def correlation(self) -> float:
+        """The correlation assumed between any two tests."""
+        return self.design.correlation if self.design else 0.0
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """What the bound rests on, as sentences."""
+        if self.method == "goeman_solari":
+            return (
+                "The p-values are independent or positively dependent (Simes' inequality holds).",
+                "Nothing is assumed about the effect.",
+            )
+        return assumptions_of(self.alternative, self.correlation)
+
+    @property
+    def statement(self) -> str:
+        """The guarantee as a sentence."""
+        if np.ndim(self.discoveries):
+            counts = self.discoveries
+            span = f", from {counts.min()} to {counts.max()}" if counts.size else ""
+            return (
+                f"{counts.size} lower bounds on the true discoveries among {self.m} hypotheses"
+                f"{span}, each with {confidence(self.alpha)} confidence."
+            )
+        return (
+            f"With {confidence(self.alpha)} confidence, at least {self.discoveries} of the "
+            f"{self.m} hypotheses are true discoveries "
+            f"(TDP ≥ {percent_at_least(self.discoveries, self.m)})."
+        )
+
+    def __str__(self) -> str:
+        method = f"Method: {METHOD_NAMES[self.method]}."
+        return " ".join((self.statement, method, "Assumptions:", *self.assumptions))

@@ -1,0 +1,205 @@
+"""Estimate the effect size θ from t-statistics (Section 5.5 and Algorithm 2 of the paper)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import special
+
+from jaxtdp._support import validate
+from jaxtdp._support.warnings import warn
+
+RULES = ("sidak", "bonferroni", "fixed", "quantile")
+SIDES = ("two", "greater", "less")
+
+# The mean of a noncentral t exists from two degrees of freedom on.
+FEWEST_SUBJECTS = 3
+
+_NOTHING_SELECTED = (
+    "no t-value was selected, so θ is estimated as 0 and the bound is 0. Raise the threshold: "
+    "a larger level, or the rule 'fixed' with level 0.01 or 0.1"
+)
+_QUANTILE_UNDERESTIMATES = (
+    "the quantile rule averages true nulls in, so it underestimates the effect and can make the "
+    "bound too high; prefer the rule 'sidak'"
+)
+_MIXED_SIGNS = (
+    "the selected t-values have mixed signs, which cancel: the effect is underestimated and the "
+    "bound can be too high. Average absolute values instead (absolute=True, or --absolute)"
+)
+
+
+@dataclass(frozen=True)
+class EffectEstimate:
+    """An estimate of θ = √2·d, and how it was made.
+
+    Attributes:
+        theta: The effect size to assume: signed, after any floor, and 0 if nothing was selected.
+        raw_theta: The same before the floor.
+        selected: How many t-values were averaged.
+        m: How many t-values there were.
+        n: The number of subjects behind each t-value.
+        threshold: The largest p-value that is selected, or the quantile rule's t-value.
+        notes: What the analyst should know, as sentences.
+    """
+
+    theta: float
+    raw_theta: float
+    selected: int
+    m: int
+    n: int
+    rule: str
+    level: float
+    threshold: float
+    absolute: bool
+    notes: tuple[str, ...] = ()
+
+    @property
+    def cohens_d(self) -> float:
+        """The same effect as mean over standard deviation."""
+        return self.theta / math.sqrt(2)
+
+    @property
+    def suggested_gamma(self) -> float:
+        """The paper's rule of thumb for γ*: 1 if |θ| ≥ 1, and otherwise the 0.95 that it used."""
+        return gamma_by_rule_of_thumb(self.theta)
+
+    def __str__(self) -> str:
+        floored = f", raised from {self.raw_theta:.4f}" if self.theta != self.raw_theta else ""
+        return (
+            f"θ = {self.theta:.4f}{floored} (Cohen's d = {self.cohens_d:.4f}), from "
+            f"{self.selected} of {self.m} t-values of {self.n} subjects, selected by the rule "
+            f"'{self.rule}' at level {self.level:g}."
+        )
+
+
+def gamma_by_rule_of_thumb(theta: float) -> float:
+    """Leave slack against correlation and a misjudged effect where the effect is small."""
+    return 1.0 if abs(theta) >= 1 else 0.95
+
+
+def estimate_effect(
+    t_values: ArrayLike,
+    n: int,
+    rule: str = "sidak",
+    level: float = 0.01,
+    *,
+    absolute: bool = False,
+    floor: float = 0.0,
+    sided: str = "two",
+) -> EffectEstimate:
+    """Estimate θ from one-sample t-statistics of data that the bound will not use.
+
+    With ν = n − 1 and t̄ the mean of the selected t-values (Preusse, Vesely and Dickhaus,
+    arXiv 2310.08414, Algorithm 2),
+
+        θ = t̄ · √(2/ν) · Γ(ν/2) / Γ((ν−1)/2) · √(2/n).
+
+    Args:
+        t_values: One t-statistic a hypothesis.
+        n: The number of subjects behind each.
+        rule: "sidak" selects p ≤ 1 − (1 − level)^(1/m), "bonferroni" p ≤ level/m and "fixed"
+            p ≤ level. "quantile" selects t-values from their `level` quantile upwards, and
+            underestimates.
+        level: The rule's parameter, between 0 and 1.
+        absolute: Average |t|, so that effects of opposite signs do not cancel.
+        floor: Raise a smaller |θ| to this (the paper used 0.5). If nothing is selected θ stays 0.
+        sided: The side of the p-values that select: "two", "greater" or "less".
+
+    >>> estimate = estimate_effect([5.1, 4.6, 0.3, -1.2, 5.5], n=50)
+    >>> estimate.selected, round(estimate.theta, 3)
+    (3, 0.998)
+    """
+    estimator = Estimator(rule, level, absolute, floor, sided)
+    estimate = estimator.estimate(t_values, n)
+    for note in estimate.notes:
+        warn(note)
+    return estimate
+
+
+@dataclass(frozen=True)
+class Estimator:
+    """Checked settings of `estimate_effect`, for callers that issue the notes themselves."""
+
+    rule: str
+    level: float
+    absolute: bool
+    floor: float
+    sided: str
+
+    def __post_init__(self) -> None:
+        validate.choice("rule", self.rule, RULES)
+        validate.choice("sided", self.sided, SIDES)
+        if not 0 < validate.number("level", self.level) < 1:
+            raise ValueError(f"level must lie strictly between 0 and 1, got {self.level}")
+        if validate.number("floor", self.floor) < 0:
+            raise ValueError(f"floor is a size of θ and must be at least 0, got {self.floor}")
+
+    def estimate(self, t_values: ArrayLike, n: int) -> EffectEstimate:
+        n = validate.whole("n", n, FEWEST_SUBJECTS)
+        t = _checked_t_values(t_values)
+        threshold, chosen = self._select(t, n)
+        notes = [_QUANTILE_UNDERESTIMATES] if self.rule == "quantile" else []
+        raw_theta = theta = 0.0
+        if chosen.size == 0:
+            notes.append(_NOTHING_SELECTED)
+        else:
+            if self.absolute:
+                chosen = -np.abs(chosen) if self.sided == "less" else np.abs(chosen)
+            elif chosen.min() < 0 < chosen.max():
+                notes.append(_MIXED_SIGNS)
+            raw_theta = _theta_from_mean(float(chosen.mean()), n)
+            theta = math.copysign(max(abs(raw_theta), self.floor), raw_theta)
+        return EffectEstimate(
+            theta=theta,
+            raw_theta=raw_theta,
+            selected=chosen.size,
+            m=t.size,
+            n=n,
+            rule=self.rule,
+            level=float(self.level),
+            threshold=threshold,
+            absolute=bool(self.absolute),
+            notes=tuple(notes),
+        )
+
+    def _select(self, t: NDArray[np.float64], n: int) -> tuple[float, NDArray[np.float64]]:
+        """The rule's threshold, and the t-values that pass it."""
+        if self.rule == "quantile":
+            sign = -1.0 if self.sided == "less" else 1.0
+            strength = np.abs(t) if self.absolute and self.sided == "two" else sign * t
+            cut = float(np.quantile(strength, self.level))
+            return sign * cut, t[strength >= cut]
+        cut = {
+            "sidak": -math.expm1(math.log1p(-self.level) / t.size),
+            "bonferroni": self.level / t.size,
+            "fixed": self.level,
+        }[self.rule]
+        return cut, t[p_values_of(t, n - 1, self.sided) <= cut]
+
+
+def p_values_of(
+    statistics: NDArray[np.float64], df: float | None, sided: str
+) -> NDArray[np.float64]:
+    """P-values of t-statistics, or of z-statistics if `df` is None."""
+    # Always a lower tail, which keeps its precision where 1 − cdf would round to 0.
+    tail = {"two": -np.abs(statistics), "greater": -statistics, "less": statistics}[sided]
+    p = special.ndtr(tail) if df is None else special.stdtr(df, tail)
+    return np.minimum(2 * p, 1.0) if sided == "two" else p
+
+
+def _theta_from_mean(mean_t: float, n: int) -> float:
+    df = n - 1
+    gamma_ratio = float(special.poch((df - 1) / 2, 0.5))
+    return mean_t * math.sqrt(2 / df) * gamma_ratio * math.sqrt(2 / n)
+
+
+def _checked_t_values(t_values: ArrayLike) -> NDArray[np.float64]:
+    t = validate.floats("t_values", t_values)
+    if t.ndim != 1 or t.size == 0:
+        raise ValueError(f"t_values must be one-dimensional and not empty; got shape {t.shape}")
+    if not np.isfinite(t).all():
+        first = int(np.argmin(np.isfinite(t)))
+        raise ValueError(f"t_values must be finite; got {t[first]} at index {first}")
+    return t

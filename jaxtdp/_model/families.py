@@ -1,0 +1,178 @@
+"""Families of critical vectors."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from jaxtdp._support import validate
+from jaxtdp._support.compile import compiled, in_float64, padded
+
+Range = tuple[float, float] | Callable[[int], tuple[float, float]]
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """Critical vectors t_i = function(i, m, *parameters), for `tune` and `evaluate_grid`.
+
+    Args:
+        name: what designs of this family are called.
+        function: traceable by JAX, elementwise in the ranks i = 1..m, and non-decreasing in them.
+            Its values are clipped to [0, 1].
+        ranges: (low, high) for each parameter, in the function's order, or a function of m that
+            gives them. The first is the scale: every t_i must grow with it, and its high end may
+            be infinite. A later range with 0 < 100·low ≤ high is searched on a log scale.
+
+    >>> shifted = Family(
+    ...     "shifted",
+    ...     lambda i, m, scale, shift: scale * (i + shift) / (m + shift),
+    ...     {"lambda": (0, 1), "beta": (0, 50)},
+    ... )
+    >>> shifted.critical_values(3, 0.2, 1)
+    array([0.1 , 0.15, 0.2 ])
+    """
+
+    name: str
+    function: Callable[..., Any]
+    ranges: Mapping[str, Range]
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or not callable(self.function):
+            raise ValueError("a Family takes a name, a function and its ranges, in that order")
+        if not isinstance(self.ranges, Mapping) or not self.ranges:
+            raise ValueError(f"ranges must map each parameter to (low, high), got {self.ranges!r}")
+        object.__setattr__(self, "ranges", dict(self.ranges))
+
+    @in_float64
+    def critical_values(self, m: int, *parameters: float) -> np.ndarray:
+        """The vector at these parameters."""
+        if len(parameters) != len(self.ranges):
+            raise ValueError(f"{self.name} takes {', '.join(self.ranges)}, got {parameters}")
+        values = [validate.number(*pair) for pair in zip(self.ranges, parameters, strict=True)]
+        return vectors_of(self, validate.size(m), np.array([values]))[0]
+
+
+def ranges_of(family: Family, m: int) -> np.ndarray:
+    """`[parameters, 2]`, checked."""
+    ends = []
+    for index, (name, given) in enumerate(family.ranges.items()):
+        pair = validate.floats(f"the range of {name}", given(m) if callable(given) else given)
+        if pair.shape != (2,) or not (pair[0] < pair[1] and np.isfinite(pair[: 1 + index]).all()):
+            raise ValueError(f"the range of {name} must be finite with low < high, got {pair}")
+        ends.append(pair)
+    return np.array(ends)
+
+
+def _values(function: Callable, ranks: jax.Array, m: jax.Array, parameters: jax.Array) -> jax.Array:
+    def one(point: jax.Array) -> jax.Array:
+        t = jnp.broadcast_to(function(ranks, m, *point), ranks.shape)
+        return jnp.where(t < 0, 0.0, jnp.where(t > 1, 1.0, t))
+
+    return jax.vmap(one)(parameters)
+
+
+def _jacobian(function: Callable, ranks: jax.Array, m: jax.Array, point: jax.Array) -> jax.Array:
+    return jax.jacfwd(lambda point: _values(function, ranks, m, point[None])[0])(point)
+
+
+def values_at(family: Family, ranks: np.ndarray, m: int, parameters: np.ndarray) -> np.ndarray:
+    """`[points, ranks]`, unchecked, for `[points, parameters]`."""
+    run = compiled(_values, static_argnums=0)
+    try:
+        values = run(family.function, padded(ranks.astype(float)), float(m), parameters)
+    except TypeError as error:
+        raise ValueError(
+            f"the function of the family {family.name!r} must take (i, m, "
+            f"{', '.join(family.ranges)}) as traced JAX arrays: {str(error).splitlines()[0]}"
+        ) from error
+    return np.asarray(values)[:, : len(ranks)]
+
+
+def vectors_of(family: Family, m: int, parameters: np.ndarray) -> np.ndarray:
+    """`[points, m]` critical vectors, checked."""
+    ranks = np.arange(1, m + 1)
+    vectors = np.concatenate([values_at(family, ranks, m, point[None]) for point in parameters])
+    rising = np.maximum.accumulate(vectors, axis=1)
+    # Rounding may make a flat stretch dip in its last digits.
+    wrong = ~np.isclose(vectors, rising, rtol=1e-13, atol=0).all(axis=1)
+    if wrong.any():
+        point = dict(zip(family.ranges, parameters[wrong][0].tolist(), strict=True))
+        raise ValueError(
+            f"the family {family.name!r} must give a non-decreasing vector with no NaN, "
+            f"and does not at {point}"
+        )
+    return rising
+
+
+def jacobians_of(family: Family, m: int, parameters: np.ndarray) -> np.ndarray:
+    """`[points, m, parameters]`: the derivatives of `vectors_of`."""
+    run, ranks = compiled(_jacobian, static_argnums=0), padded(np.arange(1.0, m + 1))
+    slopes = [np.asarray(run(family.function, ranks, float(m), point))[:m] for point in parameters]
+    return np.nan_to_num(np.stack(slopes), posinf=0.0, neginf=0.0)
+
+
+def _bh(i: jax.Array, m: jax.Array, scale: jax.Array) -> jax.Array:
+    # Not i/m·λ: XLA divides by way of 1/m, and t_m must be λ to the last digit.
+    return jnp.where(i == m, scale, scale * i / m)
+
+
+def _by(i: jax.Array, m: jax.Array, scale: jax.Array) -> jax.Array:
+    return _bh(i, m, scale / (jax.lax.digamma(m + 1) + np.euler_gamma))
+
+
+def _aorc(i: jax.Array, m: jax.Array, scale: jax.Array, beta: jax.Array) -> jax.Array:
+    denominator = (m - i) + beta + i * scale
+    # At λ = β = 0 the last entry is 0/0. It is taken as 0, like all the others.
+    return i * scale / jnp.where(denominator == 0, 1.0, denominator)
+
+
+def _exp(i: jax.Array, m: jax.Array, scale: jax.Array, beta: jax.Array) -> jax.Array:
+    return scale * (i / m) ** beta
+
+
+def _by_range(m: int) -> tuple[float, float]:
+    return 0.0, float((1 / np.arange(1, m + 1)).sum())
+
+
+def _aorc_range(m: int) -> tuple[float, float]:
+    return 0.1, 1e4 * m
+
+
+FAMILIES = {
+    "bh": Family("bh", _bh, {"lambda": (0.0, 1.0)}),
+    "by": Family("by", _by, {"lambda": _by_range}),
+    "aorc": Family("aorc", _aorc, {"lambda": (0.0, math.inf), "beta": _aorc_range}),
+    "exp": Family("exp", _exp, {"lambda": (0.0, 1.0), "beta": (0.0, 4.0)}),
+}
+
+
+def as_family(family: Any, *also: str) -> Family:
+    """A user's family, or a built-in one by name. `also` lists other names for the message."""
+    if isinstance(family, Family):
+        return family
+    return FAMILIES[validate.choice("family", family, (*FAMILIES, *also))]
+
+
+def as_family_or_free(family: Any) -> Family | None:
+    """None for "free", which is a search and has no formula."""
+    return None if isinstance(family, str) and family == "free" else as_family(family, "free")
+
+
+def critical_values(family: str | Family, m: int, *parameters: float) -> np.ndarray:
+    """The vector of a family at λ, or at λ and β.
+
+    | family | t_i |
+    |---|---|
+    | "bh" | λ·i/m |
+    | "by" | λ·i/(m·Σ 1/j) |
+    | "aorc" | λ·i/(m + β − i·(1 − λ)) |
+    | "exp" | λ·(i/m)^β |
+
+    >>> critical_values("exp", 2, 0.2, 2)
+    array([0.05, 0.2 ])
+    """
+    return as_family(family).critical_values(m, *parameters)

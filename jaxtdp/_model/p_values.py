@@ -1,0 +1,97 @@
+"""Check and sort p-values, and count a step-up test's rejections."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from jaxtdp._support import validate
+
+# Rows are sorted in pieces of about this many values, which stay in the processor's cache.
+_PIECE = 65_536
+
+
+class PValues(NamedTuple):
+    """`[..., m]` p-values, and how many missing ones each set lost."""
+
+    values: np.ndarray
+    omitted: int
+
+    @property
+    def m(self) -> int:
+        return self.values.shape[-1]
+
+    def check(self) -> None:
+        """Refuse missing values and values outside [0, 1]."""
+        missing = int(np.isnan(self.values).sum())
+        if missing:
+            raise ValueError(
+                f"p_values must not be missing, got {missing} NaN; "
+                'pass nan_policy="omit" to leave them out'
+            )
+        validate.probabilities("p_values", self.values)
+
+    def count(self, counter: Callable[[np.ndarray], np.ndarray], piece: int = _PIECE) -> Any:
+        """Apply `counter` to checked, sorted `[sets, m]` pieces; one set gives an int."""
+        rows = self.values.reshape(-1, self.m)
+        counts = np.empty(len(rows), dtype=np.int64)
+        step = max(piece // self.m, 1)
+        for start in range(0, len(rows), step):
+            ordered = np.sort(rows[start : start + step], axis=1)
+            # NaN sorts last and fails the comparison, so the two ends vouch for the whole.
+            if not (ordered[:, 0].min() >= 0 and ordered[:, -1].max() <= 1):
+                self.check()
+            counts[start : start + step] = counter(ordered)
+        return int(counts[0]) if self.values.ndim == 1 else counts.reshape(self.values.shape[:-1])
+
+
+def read(p_values: Any, nan_policy: str) -> PValues:
+    """A user's p-values as float64, with missing ones left out if the policy says so."""
+    validate.choice("nan_policy", nan_policy, ("raise", "omit"))
+    values = validate.floats("p_values", p_values)
+    if values.ndim == 0:
+        raise ValueError(f"p_values must be a sequence, got the single value {values}")
+    omitted = 0
+    if nan_policy == "omit" and values.size:
+        validate.probabilities("p_values", values, allow_nan=True)
+        missing = np.isnan(values)
+        counts = missing.sum(axis=-1)
+        omitted = int(counts.max())
+        if counts.min() != omitted:
+            raise ValueError(
+                "p_values must have as many NaN in every set of a batch, since m is shared, "
+                f"got from {counts.min()} to {omitted}; bound those sets one at a time"
+            )
+        values = values[~missing].reshape(*values.shape[:-1], values.shape[-1] - omitted)
+    if not values.shape[-1]:
+        cause = f"all {omitted} are missing" if omitted else "got none"
+        raise ValueError(f"p_values must hold at least one p-value: {cause}")
+    if values.ndim > 1 and values.shape[-1] == 1 and hasattr(p_values, "columns"):
+        raise ValueError(
+            "p_values is a table with one column, whose rows would each count as a set of one "
+            "p-value; pass the column itself"
+        )
+    validate.size(values.shape[-1])
+    return PValues(values, omitted)
+
+
+def step_up(ordered: np.ndarray, critical_values: np.ndarray) -> np.ndarray:
+    """The largest k with p_(k) ≤ t_k in each sorted row, or 0."""
+    under = ordered <= critical_values
+    last = len(critical_values) - under[:, ::-1].argmax(axis=1)
+    return np.where(under[np.arange(len(under)), last - 1], last, 0)
+
+
+def count_rejections(p_values: Any, critical_values: Any) -> Any:
+    """The number of rejections of a step-up test, for `[..., m]` p-values.
+
+    A p-value equal to its critical value is rejected.
+
+    >>> count_rejections([0.045, 0.02], [0.025, 0.05])
+    2
+    """
+    vector = validate.critical_vector(critical_values)
+    data = read(p_values, "raise")
+    if data.m != len(vector):
+        raise ValueError(f"got {data.m} p-values for {len(vector)} critical values")
+    return data.count(lambda ordered: step_up(ordered, vector))

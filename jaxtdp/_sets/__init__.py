@@ -1,0 +1,1 @@
+"""Many named sets, whether of genes or of voxels."""

@@ -1,0 +1,128 @@
+"""The bounds of named sets, as objects and as a table."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from jaxtdp._io.spreadsheet import write_csv
+from jaxtdp._model.alternatives import describe
+from jaxtdp._model.bound import Bound, confidence
+from jaxtdp._support.files import PathLike
+
+
+@dataclass(frozen=True, eq=False)
+class SetBound:
+    """The result for one set.
+
+    Attributes:
+        bound: the bound among the tested members; None if there is no such member.
+        goeman_solari: the comparator, on the same p-values and at the same level.
+        members: the identifiers that were tested.
+        p_values: theirs, in that order.
+        omitted: how many members are in the table, but have no p-value.
+        unmatched: the members that are not in the table.
+        duplicated: how many members have several rows there. Each has its largest p-value.
+        repeated: how many entries of the set repeat an earlier one, and were skipped.
+    """
+
+    name: str
+    bound: Bound | None
+    goeman_solari: Bound | None
+    members: tuple[str, ...] = field(repr=False)
+    p_values: np.ndarray = field(repr=False)
+    omitted: int
+    unmatched: tuple[str, ...] = field(repr=False)
+    duplicated: int
+    repeated: int
+
+    @property
+    def size(self) -> int:
+        """The number of distinct members, tested or not."""
+        return len(self.members) + self.omitted + len(self.unmatched)
+
+    def __str__(self) -> str:
+        return f"{self.name}: {self.bound.statement if self.bound else 'No member was tested.'}"
+
+
+@dataclass(frozen=True, eq=False)
+class SetBounds:
+    """The results of all sets, in their order: iterate, or index by position or name.
+
+    Attributes:
+        alpha: the level asked for. If `joint`, each set's own is this over `len(bounds)`.
+        notes: how the identifiers were matched.
+        warnings: the warnings that were issued.
+    """
+
+    sets: tuple[SetBound, ...]
+    alpha: float
+    joint: bool
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.sets)
+
+    def __iter__(self) -> Iterator[SetBound]:
+        return iter(self.sets)
+
+    def __getitem__(self, key: int | str) -> SetBound:
+        return {one.name: one for one in self}[key] if isinstance(key, str) else self.sets[key]
+
+    @property
+    def bounds(self) -> dict[str, Bound]:
+        """The bound of each set that has a tested member, by name."""
+        return {one.name: one.bound for one in self if one.bound}
+
+    @property
+    def guarantee(self) -> str:
+        """What the level means, as a sentence."""
+        count, level = len(self.bounds), confidence(self.alpha)
+        if count == 1:
+            return f"The bound holds with {level} confidence."
+        if self.joint:
+            return f"All {count} bounds hold together with {level} confidence (Bonferroni)."
+        return (
+            f"Each bound holds with {level} confidence on its own, not jointly with the others, "
+            "and not for a set that is picked because its bound is high."
+        )
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """One flat dictionary a set. One with no tested member has counts of 0 and no `tdp`."""
+        shared = next(iter(self.bounds.values()))
+        return [
+            {
+                "name": one.name,
+                "size": one.size,
+                "m": len(one.members),
+                "omitted": one.omitted,
+                "unmatched": len(one.unmatched),
+                "duplicated": one.duplicated,
+                "repeated": one.repeated,
+                "rejections": one.bound.rejections if one.bound else 0,
+                "discoveries": one.bound.discoveries if one.bound else 0,
+                "tdp": one.bound.tdp if one.bound else None,
+                "goeman_solari": one.goeman_solari.discoveries if one.goeman_solari else 0,
+                "alpha": shared.alpha,
+                "joint": self.joint,
+                "gamma": float(one.bound.gamma) if one.bound else 1.0,
+                "method": shared.method,
+                "alternative": describe(shared.alternative),
+                "correlation": shared.correlation,
+            }
+            for one in self
+        ]
+
+    def to_frame(self) -> pd.DataFrame:
+        """`to_records` as a table, indexed by name."""
+        return pd.DataFrame(self.to_records()).set_index("name")
+
+    def save_csv(self, path: PathLike) -> None:
+        """Write `to_records` atomically. Names stay text in a spreadsheet."""
+        write_csv(path, self.to_records())
+
+    def __str__(self) -> str:
+        return "\n".join([*map(str, self), self.guarantee])

@@ -1,0 +1,198 @@
+"""A bound for each of many named sets, such as gene sets, from one table of p-values."""
+
+import os
+import warnings
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Executor
+from contextlib import ExitStack
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from jaxtdp._bounds.dispatch import bound
+from jaxtdp._bounds.goeman_solari import goeman_solari
+from jaxtdp._io.gmt import read_gmt
+from jaxtdp._model.bound import Bound
+from jaxtdp._sets.gene_results import SetBound, SetBounds
+from jaxtdp._sets.matching import Lookup, Matched
+from jaxtdp._support import progress, validate
+from jaxtdp._support.files import PathLike
+from jaxtdp._support.warnings import TDPWarning, warn
+
+# Tuning can warn once for every size of set.
+_MOST_TUNING_WARNINGS = 2
+
+
+def bound_sets(
+    p_values: Any,
+    sets: PathLike | Mapping[str, Iterable[Any]],
+    alternative: Any,
+    alpha: float = 0.05,
+    *,
+    ids: Iterable[Any] | None = None,
+    joint: bool = False,
+    strip_versions: bool = False,
+    nan_policy: str = "raise",
+    executor: Executor | None = None,
+    **options: Any,
+) -> SetBounds:
+    """Bound the number of true discoveries in each of several sets that were fixed in advance.
+
+    Members that are not in the table are left out and counted. An identifier with several rows
+    is one hypothesis, with the largest of their p-values.
+
+    Args:
+        p_values: a pandas Series or a mapping, by identifier; or a vector, with `ids`.
+        sets: a GMT file, or a mapping from names to members.
+        alternative: the assumed effect, as for `bound`. It must cover every set.
+        alpha: the error level of each set's bound.
+        ids: the identifier of each p-value.
+        joint: make `alpha` hold for all sets together, by Bonferroni.
+        strip_versions: match ENSG00000152583.12 with ENSG00000152583, and RefSeq likewise.
+        nan_policy: "raise", or "omit" to leave members without a p-value out of their sets.
+        executor: runs the jobs. Sets with the same number of tested members share one.
+        **options: for `bound`: `family`, `gamma`, `method`, `correlation` and so on.
+
+    >>> import jaxtdp
+    >>> p = {"FKBP5": 1e-9, "DUSP1": 1e-7, "PER1": 2e-6, "ACTB": 0.6, "GAPDH": 0.3}
+    >>> sets = {"steroid": ["FKBP5", "DUSP1", "PER1", "TSC22D3"], "control": ["ACTB", "GAPDH"]}
+    >>> table = bound_sets(p, sets, jaxtdp.ZTest(6)).to_frame()
+    >>> table.loc["steroid", ["m", "unmatched", "discoveries"]].tolist()
+    [3, 1, 3]
+    """
+    alpha = validate.level(alpha)
+    if options.get("weights") is not None:
+        raise ValueError("weights are for one m, so they do not go with sets")
+    lookup = Lookup(*_identified(p_values, ids, nan_policy), strip_versions)
+    members = _members_by_name(sets)
+    doubts = lookup.doubts(members)
+    matched = {name: lookup.match(listed) for name, listed in members.items()}
+    tested = {name: one.p_values for name, one in matched.items() if one.members}
+    if not tested:
+        raise ValueError("every member that is in the table has a missing p-value")
+    for doubt in doubts:
+        warn(doubt)
+
+    level = alpha / len(tested) if joint else alpha
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", TDPWarning)
+        bounds = _bounds(
+            tested, partial(bound, alternative=alternative, alpha=level, **options), executor
+        )
+    from_tuning = _condensed(caught)
+    for sentence in from_tuning:
+        warn(sentence)
+
+    notes = []
+    if lookup.unnamed:
+        notes.append(f"{lookup.unnamed} row(s) of the table have no identifier and are in no set")
+    if empty := len(matched) - len(tested):
+        notes.append(f"{empty} set(s) have no member with a p-value, and so no bound")
+    results = tuple(_result(name, one, bounds.get(name)) for name, one in matched.items())
+    return SetBounds(results, alpha, bool(joint), tuple(notes), (*doubts, *from_tuning))
+
+
+def _identified(p_values: Any, ids: Any, nan_policy: str) -> tuple[Iterable[Any], np.ndarray]:
+    if isinstance(p_values, Mapping):
+        if ids is not None:
+            raise ValueError("p_values is a mapping, whose keys are the identifiers; drop ids")
+        ids, p_values = list(p_values), list(p_values.values())
+    elif ids is None:
+        if not isinstance(p_values, pd.Series):
+            raise ValueError("p_values need identifiers: give ids, a pandas Series or a mapping")
+        ids = p_values.index
+        # Row numbers would match Entrez identifiers, and give every gene another's p-value.
+        if ids.name is None and pd.api.types.is_integer_dtype(ids):
+            raise ValueError(
+                "the index of p_values looks like row numbers; give the identifiers as ids"
+            )
+    elif (
+        isinstance(ids, pd.Series)
+        and isinstance(p_values, pd.Series)
+        and not ids.index.equals(p_values.index)
+    ):
+        raise ValueError("ids and p_values must have the same index, in the same order")
+    values = validate.floats("p_values", p_values)
+    if values.ndim != 1 or not values.size:
+        raise ValueError(f"p_values must be a non-empty vector, got shape {values.shape}")
+    validate.probabilities("p_values", values, allow_nan=True)
+    omit = validate.choice("nan_policy", nan_policy, ("raise", "omit")) == "omit"
+    if not omit and (missing := np.isnan(values).sum()):
+        raise ValueError(f'p_values has {missing} NaN; pass nan_policy="omit" to leave them out')
+    return ids, values
+
+
+def _members_by_name(sets: Any) -> dict[str, tuple[Any, ...]]:
+    if isinstance(sets, str | os.PathLike):
+        return {one.name: one.members for one in read_gmt(sets)}
+    if not isinstance(sets, Mapping):
+        raise ValueError(
+            f"sets must be a GMT file or a mapping from names to members, got {type(sets).__name__}"
+        )
+    for name, members in sets.items():
+        if not isinstance(name, str):
+            raise ValueError(f"the name of a set must be text, got {name!r}")
+        if isinstance(members, str | bytes) or not isinstance(members, Iterable):
+            raise ValueError(f"the set {name!r} must be a list of identifiers, got {members!r}")
+    return {name: tuple(members) for name, members in sets.items()}
+
+
+def _bounds(
+    p_values: Mapping[str, np.ndarray],
+    job: Callable[[np.ndarray], Bound],
+    executor: Executor | None,
+) -> dict[str, Bound]:
+    """Run one job for each distinct m, on the batch of all sets of that size."""
+    by_size = defaultdict(list)
+    for name, values in p_values.items():
+        by_size[len(values)].append(name)
+    # Largest first: a set that is too large fails at once, and workers finish close together.
+    groups = [by_size[m] for m in sorted(by_size, reverse=True)]
+    batches = [np.stack([p_values[name] for name in names]) for names in groups]
+    bounds: dict[str, Bound] = {}
+    with ExitStack() as on_exit:
+        calls: list[Callable[[], Bound]] = []
+        for batch in batches:
+            if executor is None:
+                calls.append(partial(job, batch))
+            else:
+                future = executor.submit(job, batch)
+                on_exit.callback(future.cancel)
+                calls.append(future.result)
+        for names, call in zip(groups, calls, strict=True):
+            progress.report("Sets", len(bounds), len(p_values))
+            try:
+                together = call()
+            except ValueError as error:
+                raise ValueError(f"{error} (in the set {names[0]!r})") from error
+            counts = zip(names, together.rejections, together.discoveries, strict=True)
+            for name, rejections, found in counts:
+                bounds[name] = replace(together, rejections=int(rejections), discoveries=int(found))
+    progress.report("Sets", len(bounds), len(p_values))
+    return bounds
+
+
+def _condensed(caught: list[warnings.WarningMessage]) -> list[str]:
+    """The package's own warnings, cut short. Others are passed on as they came."""
+    sentences: dict[str, None] = {}
+    for one in caught:
+        if issubclass(one.category, TDPWarning):
+            sentences[str(one.message)] = None
+        else:
+            warnings.warn_explicit(one.message, one.category, one.filename, one.lineno)
+    shown = list(sentences)[:_MOST_TUNING_WARNINGS]
+    if more := len(sentences) - len(shown):
+        shown.append(f"tuning gave {more} more warning(s), for other sizes of set")
+    return shown
+
+
+def _result(name: str, matched: Matched, found: Bound | None) -> SetBound:
+    comparator = None
+    if found:
+        found = replace(found, omitted=matched.omitted)
+        comparator = replace(goeman_solari(matched.p_values, found.alpha), omitted=matched.omitted)
+    return SetBound(name, found, comparator, **vars(matched))

@@ -1,0 +1,142 @@
+"""How the bound depends on the effect that is assumed."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from jaxtdp._bounds.dispatch import bound
+from jaxtdp._bounds.goeman_solari import goeman_solari
+from jaxtdp._design.evaluate import check_direction
+from jaxtdp._model import p_values as _p_values
+from jaxtdp._model.alternatives import TTest, WorstCase, ZTest, describe, signed_effect
+from jaxtdp._support import progress, validate
+from jaxtdp._support.warnings import TDPWarning
+
+DEFAULT_POINTS = 12
+# This far beyond Bonferroni's threshold nearly all false nulls are rejected, as in the worst case.
+_SATURATED = 3.0
+_STRONGEST = 1000.0
+# Where no effect is assumed, or one of 0, the curve is laid out around this one.
+_TYPICAL = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Sensitivity:
+    """The bound of one set under each of several assumed effects.
+
+    Only the bounds at or above the true effect are valid.
+
+    Attributes:
+        effects: ascending sizes of the shift of a z-test, or of the noncentrality of a t-test.
+        discoveries: the bound under each.
+        worst_case: the bound if nothing is assumed; None with correlation, which needs an effect.
+        goeman_solari: the comparator, which assumes no effect either.
+        alternative: what the analyst assumed.
+    """
+
+    effects: np.ndarray
+    discoveries: np.ndarray
+    worst_case: int | None
+    goeman_solari: int
+    alternative: Any
+    m: int
+    alpha: float
+    method: str
+
+    def __post_init__(self) -> None:
+        self.effects.flags.writeable = self.discoveries.flags.writeable = False
+
+    @property
+    def assumed(self) -> float | None:
+        """The assumed effect on the scale of `effects`; None if the worst case was assumed."""
+        return signed_effect(self.alternative)
+
+
+def sensitivity(
+    p_values: Any,
+    alternative: Any,
+    alpha: float = 0.05,
+    *,
+    effects: int | Sequence[float] | np.ndarray = DEFAULT_POINTS,
+    nan_policy: str = "raise",
+    **options: Any,
+) -> Sensitivity:
+    """Recompute a bound under other assumed effects, out to the worst case.
+
+    Each effect costs one call of `bound`. The curve shows how much rests on the assumption.
+    Choosing the effect from it voids the level.
+
+    Args:
+        p_values: `[m]`.
+        alternative: the assumed `TTest` or `ZTest`, whose size is varied and whose side and
+            degrees of freedom are kept. For `WorstCase()`, two-sided z-tests are varied.
+        effects: the sizes of the shift or noncentrality to try, or how many to choose, from half
+            the assumed one up.
+        alpha, nan_policy, **options: as for `bound`.
+
+    >>> import jaxtdp
+    >>> p = [1e-6, 2e-5, 1e-4, 0.003, 0.02, 0.7]
+    >>> curve = sensitivity(p, jaxtdp.ZTest(3), effects=[3, 6])
+    >>> curve.discoveries.tolist(), curve.worst_case, curve.goeman_solari
+    ([5, 5], 5, 5)
+    """
+    if not isinstance(alternative, TTest | ZTest | WorstCase):
+        raise ValueError(f"only a t- or z-test has an effect to vary, got {describe(alternative)}")
+    check_direction(alternative)
+    values = _p_values.read(p_values, nan_policy).values
+    if values.ndim != 1:
+        raise ValueError(f"p_values must be one set, got shape {values.shape}")
+    comparator = goeman_solari(values, alpha)
+    if np.ndim(effects) == 0:
+        count = validate.whole("effects", effects, 2)
+        sizes = spread_effects(alternative, len(values), comparator.alpha, count)
+    else:
+        sizes = np.unique(validate.floats("effects", effects))
+        if not sizes.size or not (np.isfinite(sizes).all() and sizes[0] >= 0):
+            raise ValueError(f"effects must be finite sizes, without a sign, got {effects!r}")
+    laws = [_with_effect(alternative, size) for size in sizes]
+    if not validate.correlation(options.get("correlation", 0)):
+        laws.append(WorstCase())
+    counts: list[int] = []
+    with warnings.catch_warnings():
+        # They would be about designs that the analyst did not ask for, and are valid all the same.
+        warnings.simplefilter("ignore", TDPWarning)
+        for law in laws:
+            counts.append(bound(values, law, alpha, **options).discoveries)
+            progress.report("Assumed effects", len(counts), len(laws))
+    return Sensitivity(
+        effects=sizes,
+        discoveries=np.array(counts[: len(sizes)]),
+        worst_case=counts[-1] if len(laws) > len(sizes) else None,
+        goeman_solari=comparator.discoveries,
+        alternative=alternative,
+        m=len(values),
+        alpha=comparator.alpha,
+        method=options.get("method", "stepup"),
+    )
+
+
+def spread_effects(alternative: Any, m: int, alpha: float, count: int) -> np.ndarray:
+    """`count` sizes with the assumed one among them. Most are stronger: those are the risk."""
+    assumed = signed_effect(alternative)
+    centre = assumed or _TYPICAL
+    tail = alpha / (2 * m)
+    is_t = isinstance(alternative, TTest)
+    threshold = -(special.stdtrit(alternative.df, tail) if is_t else special.ndtri(tail))
+    top = max(min(max(threshold + _SATURATED, 1.5 * centre), _STRONGEST), centre)
+    weaker = count // 4
+    below = np.linspace(0 if assumed == 0 else centre / 2, centre, weaker, endpoint=False)
+    # Steps grow, since the bound falls fastest just above the assumed effect.
+    above = np.geomspace(centre + 1, top + 1, count - weaker)[1:] - 1
+    return np.unique(np.concatenate([below, [centre], np.minimum(above, top)]))
+
+
+def _with_effect(alternative: Any, size: float) -> Any:
+    if isinstance(alternative, WorstCase):
+        return ZTest(size)
+    signed = -size if alternative.sided == "less" else size
+    return replace(alternative, **{"ncp" if isinstance(alternative, TTest) else "shift": signed})

@@ -1,0 +1,62 @@
+"""Run whatever a study's folder still lacks, saving each job as it ends."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor, as_completed
+from functools import partial
+from typing import Any
+
+from jaxtdp._simulation.study.scenario import run_scenario, tune_design
+from jaxtdp._simulation.study.settings import Settings
+from jaxtdp._simulation.study.store import Store
+from jaxtdp._support import progress
+from jaxtdp._support.warnings import TDPWarning
+
+
+def _run(
+    task: str,
+    jobs: Mapping[Any, Callable[[], Any]],
+    save: Callable[[Any, Any], None],
+    executor: Executor | None,
+) -> None:
+    futures = {executor.submit(job): key for key, job in jobs.items()} if executor else {}
+    if executor:
+        results = ((futures[future], future.result()) for future in as_completed(futures))
+    else:
+        results = ((key, _quietly(job)) for key, job in jobs.items())
+    try:
+        for done, (key, result) in enumerate(results, 1):
+            save(key, result)
+            progress.report(task, done, len(jobs))
+    finally:
+        # After an error or an interrupt, nobody would save the jobs that are still queued.
+        for future in futures:
+            future.cancel()
+
+
+def _quietly(job: Callable[[], Any]) -> Any:
+    with progress.listening(None):
+        return job()
+
+
+def complete(store: Store, settings: Settings, executor: Executor | None) -> None:
+    """Tune each design that an unfinished scenario needs, once; then run those scenarios."""
+    scenarios = [scenario for scenario in settings.scenarios if store.tables(scenario) is None]
+    recipes = sorted({r for scenario in scenarios for r in settings.recipes(scenario.theta)})
+    tunings = {r: partial(tune_design, settings, r) for r in recipes if store.design(r) is None}
+    with warnings.catch_warnings():
+        # The table has each design's γ* beside its target, which says the same.
+        warnings.filterwarnings("ignore", "γ.* cannot be met exactly", TDPWarning)
+        _run("Designs", tunings, store.save_design, executor)
+
+    designs: dict[Any, Any] = {recipe: store.design(recipe) for recipe in recipes}
+    simulations = {
+        scenario: partial(
+            run_scenario,
+            settings,
+            scenario,
+            {recipe: designs[recipe] for recipe in settings.recipes(scenario.theta)},
+        )
+        for scenario in scenarios
+    }
+    _run("Scenarios", simulations, store.save_tables, executor)

@@ -1,0 +1,116 @@
+"""A study's folder: its settings, each tuned design and each finished scenario."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+from jaxtdp._design.design import Design
+from jaxtdp._simulation.study.settings import Recipe, Scenario, Settings
+from jaxtdp._support.files import PathLike, write_text
+
+# Raise this too when the random numbers change: old and new scenarios must not be mixed.
+FORMAT_VERSION = 1
+_STUDY, _SCENARIO = "jaxtdp-study", "jaxtdp-scenario"
+
+
+def _digest(content: Any) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def _write(path: Path, kind: str, content: Any) -> None:
+    record = {"format": kind, "format_version": FORMAT_VERSION, "sha256": _digest(content)}
+    write_text(path, json.dumps(record | {"content": content}, allow_nan=False) + "\n")
+
+
+def _read(path: Path, kind: str) -> Any:
+    try:
+        record = json.loads(path.read_bytes())
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"{path} is damaged: {error}") from None
+    if not isinstance(record, dict) or record.get("format") != kind:
+        raise ValueError(f"{path} is not a {kind} file")
+    if record.get("format_version") != FORMAT_VERSION:
+        raise ValueError(
+            f"{path} has format version {record.get('format_version')!r}, and this jaxtdp reads "
+            f"version {FORMAT_VERSION}; run the study in a new folder"
+        )
+    if "content" not in record or record.get("sha256") != _digest(record["content"]):
+        raise ValueError(f"{path} is damaged: its contents do not match its checksum")
+    return record["content"]
+
+
+class Store:
+    """Opening it starts a study in an empty folder, or checks that the folder holds this one."""
+
+    def __init__(self, folder: PathLike, settings: Settings) -> None:
+        self.folder, self._settings = Path(folder), settings
+        self._record = json.loads(json.dumps(vars(settings)))
+        manifest = self.folder / "study.json"
+        if manifest.exists():
+            self._check_settings(manifest, _read(manifest, _STUDY))
+        elif self.folder.exists() and not self._is_empty():
+            raise ValueError(
+                f"{self.folder} exists and holds no study; name a new or an empty folder"
+            )
+        else:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            _write(manifest, _STUDY, self._record)
+        for name in ("designs", "scenarios"):
+            (self.folder / name).mkdir(exist_ok=True)
+
+    def _is_empty(self) -> bool:
+        # Hidden files include what a killed run left half written.
+        return self.folder.is_dir() and all(p.name.startswith(".") for p in self.folder.iterdir())
+
+    def _check_settings(self, path: Path, saved: dict[str, Any]) -> None:
+        changes = [
+            f"{name} was {saved.get(name)} and is now {value}"
+            for name, value in self._record.items()
+            if saved.get(name) != value
+        ]
+        if changes:
+            raise ValueError(
+                f"cannot resume: {path} was written with other settings ({'; '.join(changes)}). "
+                "Give the same settings, or a new folder"
+            )
+
+    def _design_path(self, recipe: Recipe) -> Path:
+        name = f"theta{recipe.theta}_{recipe.family}_gamma{recipe.gamma}.json"
+        return self.folder / "designs" / name
+
+    def _scenario_path(self, scenario: Scenario) -> Path:
+        return self.folder / "scenarios" / f"theta{scenario.theta}_rho{scenario.rho}.json"
+
+    def design(self, recipe: Recipe) -> Design | None:
+        """The saved design, or None if it is still to be tuned."""
+        path, settings = self._design_path(recipe), self._settings
+        if not path.exists():
+            return None
+        design = Design.load(path)
+        found = design.m, design.alpha, design.family, design.alternative, design.correlation
+        wanted = settings.m, settings.alpha, recipe.family, settings.alternative(recipe.theta), 0
+        if found != wanted or float(design.gamma) < recipe.gamma:
+            raise ValueError(f"{path} holds a design for other settings; delete it to tune again")
+        return design
+
+    def save_design(self, recipe: Recipe, design: Design) -> None:
+        design.save(self._design_path(recipe))
+
+    def tables(self, scenario: Scenario) -> dict[str, list[dict]] | None:
+        """The saved rows, or None if the scenario is still to be run."""
+        path = self._scenario_path(scenario)
+        if not path.exists():
+            return None
+        try:
+            content = _read(path, _SCENARIO)
+        except ValueError as error:
+            raise ValueError(f"{error}. Delete the file to run its scenario again") from None
+        self._check_settings(path, content["settings"])
+        if content["scenario"] != scenario._asdict():
+            raise ValueError(f"{path} holds another scenario; delete it to run this one again")
+        return content["tables"]
+
+    def save_tables(self, scenario: Scenario, tables: dict[str, list[dict]]) -> None:
+        content = {"settings": self._record, "scenario": scenario._asdict(), "tables": tables}
+        _write(self._scenario_path(scenario), _SCENARIO, content)

@@ -1,0 +1,1 @@
+"""Validation, compilation, progress, warnings and atomic files."""

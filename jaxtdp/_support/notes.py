@@ -1,0 +1,43 @@
+"""Collect what a reader of the result should know."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from jaxtdp._support.warnings import warn
+
+_MOST_NAMES = 4
+
+
+@dataclass
+class Notes:
+    """Sentences about a whole analysis, each kept once: plain ones, and warnings."""
+
+    sentences: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def add(self, sentence: str) -> None:
+        if sentence not in self.sentences:
+            self.sentences.append(sentence)
+
+    def warn(self, sentence: str) -> None:
+        if sentence not in self.warnings:
+            self.warnings.append(sentence)
+            warn(sentence)
+
+
+def some_of(names: Iterable[str]) -> str:
+    """The first few names, and how many follow."""
+    listed = list(names)
+    more = len(listed) - _MOST_NAMES
+    return "; ".join(listed[:_MOST_NAMES]) + (f" and {more} more" if more > 0 else "")
+
+
+def warn_by_sentence(notes_by_region: Iterable[tuple[str, Iterable[str]]]) -> None:
+    """Warn once for each distinct sentence, so that an atlas does not bury the table."""
+    regions = defaultdict(list)
+    for name, sentences in notes_by_region:
+        for sentence in sentences:
+            regions[sentence].append(name)
+    for sentence, names in regions.items():
+        warn(f"{some_of(names)}: {sentence}")

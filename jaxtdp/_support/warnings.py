@@ -1,0 +1,21 @@
+"""The one warning category of the package."""
+
+import os
+import sys
+import warnings
+from types import FrameType
+
+_PACKAGE_FOLDER = os.path.dirname(os.path.dirname(__file__)) + os.sep
+
+
+class TDPWarning(UserWarning):
+    """A result was computed, but something about it needs the analyst's attention."""
+
+
+def warn(message: str) -> None:
+    """Issue a `TDPWarning` that points at the first caller outside the package."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE_FOLDER):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, TDPWarning, stacklevel=level)
