@@ -88,7 +88,7 @@ def tuning(largest):
 def methods(largest):
     header("work", "m", "cold / warm / peak")
     for m, theta in [(m, theta) for m in (389, 5000) for theta in (0.4, 0.8) if m <= largest]:
-        row(f"calibrated Simes, θ = {theta}", m, cell(measure("simes", m, theta)))
+        row(f"effect-calibrated Simes, θ = {theta}", m, cell(measure("simes", m, theta)))
     for m, rho in [(100, 0.3), (100, 0.6), (100, 0.9), (389, 0.3), (389, 0.6)]:
         if m <= largest:
             row(f"BH `tune`, ρ = {rho}", m, cell(measure("tune", m, 0.8, "bh", "gradient", rho)))

@@ -65,12 +65,12 @@ def tune(m, theta, family="bh", search="gradient", correlation=0):
 
 def simes(m, theta):
     from jaxtdp import bound
-    from jaxtdp._bounds import simes as _simes
+    from jaxtdp._bounds.simes import _remembered
 
     p = p_values((m,), theta)
 
     def run():
-        _simes._remembered.cache_clear()  # or a second run would only look its answer up
+        _remembered.cache_clear()  # or a second run would only look its answer up
         return bound(p, setting(theta), ALPHA, method="simes").discoveries
 
     return run

@@ -3,6 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from jaxtdp._bounds import table as _table
 from jaxtdp._support.version import __version__
 
 if TYPE_CHECKING:
@@ -30,27 +31,27 @@ if TYPE_CHECKING:
 # Names load on first use, so that the command line can answer --help without importing JAX.
 _SUBPACKAGES = ("kernels", "neuro", "plot")
 _EXPORTS = {
-    "_model.alternatives": ("Alternative", "TTest", "WorstCase", "ZTest"),
-    "_model.bound": ("Bound",),
-    "_bounds.dispatch": ("bound",),
-    "_design.derivatives": ("plan_band", "value_and_gradient"),
-    "_design.design": ("Design", "Trace"),
-    "_model.effect": ("EffectEstimate", "estimate_effect"),
-    "_design.evaluate": ("evaluate", "joint_pmf", "order_statistic_cdf", "rejection_pmf"),
-    "_model.families": ("Family", "critical_values"),
-    "_bounds.goeman_solari": ("goeman_solari",),
-    "_model.p_values": ("count_rejections",),
-    "_report": ("write_report",),
-    "_sets.sensitivity": ("Sensitivity", "sensitivity"),
-    "_sets.gene_results": ("SetBound", "SetBounds"),
-    "_sets.genes": ("bound_sets",),
-    "_simulation": ("Performance", "Simulation", "simulate"),
-    "_simulation.study": ("Study", "run_study"),
-    "_tuning": ("tune",),
-    "_tuning.grid": ("Surface", "evaluate_grid"),
-    "_support.warnings": ("TDPWarning",),
+    "_bounds.dispatch": "bound",
+    "_bounds.goeman_solari": "goeman_solari",
+    "_design.derivatives": "plan_band value_and_gradient",
+    "_design.design": "Design Trace",
+    "_design.evaluate": "evaluate joint_pmf order_statistic_cdf rejection_pmf",
+    "_model.alternatives": "Alternative TTest WorstCase ZTest",
+    "_model.bound": "Bound",
+    "_model.effect": "EffectEstimate estimate_effect",
+    "_model.families": "Family critical_values",
+    "_model.p_values": "count_rejections",
+    "_report": "write_report",
+    "_sets.gene_results": "SetBound SetBounds",
+    "_sets.genes": "bound_sets",
+    "_sets.sensitivity": "Sensitivity sensitivity",
+    "_simulation": "Performance Simulation simulate",
+    "_simulation.study": "Study run_study",
+    "_support.warnings": "TDPWarning",
+    "_tuning": "tune",
+    "_tuning.grid": "Surface evaluate_grid",
 }
-_MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
+_MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 
 __all__ = ["__version__", *_MODULE_OF]
 

@@ -2,22 +2,23 @@
 
 from typing import Any
 
-from jaxtdp._bounds.simes import calibrated_simes
-from jaxtdp._model import p_values as _p_values
+from numpy.typing import ArrayLike
+
+from jaxtdp._bounds.request import Request, tuning_given
+from jaxtdp._bounds.table import EFFECT_METHODS, METHODS
+from jaxtdp._model.alternatives import Alternative
 from jaxtdp._model.bound import Bound
 from jaxtdp._model.families import Family, as_family_or_free
+from jaxtdp._model.p_values import as_p_values, check_p_values
 from jaxtdp._support import validate
-from jaxtdp._tuning import tune
-
-METHODS = ("stepup", "inversion", "simes")
 
 
 def bound(
-    p_values: Any,
-    alternative: Any,
+    p_values: ArrayLike,
+    alternative: Alternative,
     alpha: float = 0.05,
     family: str | Family = "bh",
-    gamma: Any = 1,
+    gamma: validate.Ratio = 1,
     method: str = "stepup",
     nan_policy: str = "raise",
     *,
@@ -46,23 +47,9 @@ def bound(
     >>> bound(p, jaxtdp.TTest.one_sample(n=50, theta=0.8)).discoveries
     4
     """
-    validate.choice("method", method, METHODS)
-    data = _p_values.read(p_values, nan_policy)
-    data.check()
-    if method == "simes":
-        if validate.correlation(correlation):
-            raise ValueError(
-                'method="simes" takes no correlation: it would need a quadrature for every '
-                'candidate. Use method="inversion" with correlation, or the Goeman–Solari bound'
-            )
-        if validate.ratio(gamma) != 1:
-            raise ValueError(
-                f'method="simes" has no critical vector, so gamma must be 1, got {gamma}'
-            )
-        if tuning:
-            raise ValueError(f'method="simes" tunes nothing, so it takes no {", ".join(tuning)}')
-        as_family_or_free(family)
-        return calibrated_simes(data, alternative, alpha)
-
-    design = tune(data.m, alternative, alpha, family, gamma, correlation=correlation, **tuning)
-    return design.bound(p_values, method, nan_policy)
+    options = tuning_given(family, gamma, correlation, **tuning)
+    if not METHODS[validate.choice("method", method, EFFECT_METHODS)].has_design:
+        as_family_or_free(options.pop("family", family))
+    data = as_p_values(p_values, nan_policy)
+    check_p_values(data.values)
+    return Request(method, alpha, alternative, options)(data)

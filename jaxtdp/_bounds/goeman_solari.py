@@ -1,12 +1,11 @@
 """The comparator: closed testing with Simes' local test, on the whole set."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
-from jaxtdp._model import p_values as _p_values
+from jaxtdp._bounds.request import Request
 from jaxtdp._model.bound import Bound
-from jaxtdp._support import validate
+from jaxtdp._model.p_values import PValues, as_p_values
 
 # Decimal ties such as 0.07·10 = 7·0.1 must not be lost to the rounding of two products.
 _TIE = 1 + 4 * np.finfo(float).eps
@@ -28,7 +27,12 @@ def goeman_solari_counts(ordered: np.ndarray, alpha: float) -> np.ndarray:
     return low[:, 0]
 
 
-def goeman_solari(p_values: Any, alpha: float = 0.05, *, nan_policy: str = "raise") -> Bound:
+def closed_simes(data: PValues, request: Request) -> Bound:
+    counts = data.count(lambda ordered: goeman_solari_counts(ordered, request.alpha))
+    return Bound(data.m, counts, counts, request.alpha, request.method, data.omitted)
+
+
+def goeman_solari(p_values: ArrayLike, alpha: float = 0.05, *, nan_policy: str = "raise") -> Bound:
     """The bound of Goeman and Solari (2011) for `[..., m]` p-values.
 
     It assumes nothing about the effect, and holds under positive dependence.
@@ -36,7 +40,4 @@ def goeman_solari(p_values: Any, alpha: float = 0.05, *, nan_policy: str = "rais
     >>> goeman_solari([0.001, 0.004, 0.03, 0.6]).discoveries
     2
     """
-    alpha = validate.level(alpha)
-    data = _p_values.read(p_values, nan_policy)
-    counts = data.count(lambda ordered: goeman_solari_counts(ordered, alpha))
-    return Bound(data.m, counts, counts, alpha, "goeman_solari", data.omitted)
+    return Request("goeman_solari", alpha)(as_p_values(p_values, nan_policy))

@@ -1,4 +1,4 @@
-"""Calibrated Simes: Goeman and Solari's tests, each at the level that the assumed effect allows.
+"""Effect-calibrated Simes: each Simes test at the level that the assumed effect allows.
 
 Candidate j is tested with c_j = min_i p_(j+i)/i, the Simes statistic over m − j. Its p-value is
 tail(j, c_j), where tail(j, c) is the chance, with j false nulls, that p_(j+i) ≤ c·i for some i.
@@ -8,17 +8,16 @@ case: a c that is rejected at j is rejected, with every smaller c, at every late
 
 import functools
 import math
-from typing import Any
 
 import numpy as np
 from scipy import special
 
 from jaxtdp._bounds.goeman_solari import goeman_solari_counts
-from jaxtdp._design.evaluate import check_direction
+from jaxtdp._bounds.request import Request
 from jaxtdp._engine.approximate import Approximation
-from jaxtdp._engine.cdfs import cdf_at, check_alternative
+from jaxtdp._engine.cdfs import cdf_at, check_alternative, check_direction
 from jaxtdp._engine.row import crossing_chance
-from jaxtdp._model.alternatives import BuiltIn
+from jaxtdp._model.alternatives import Alternative, BuiltIn
 from jaxtdp._model.bound import Bound, warn_of_stronger_effect
 from jaxtdp._model.p_values import PValues
 from jaxtdp._support import progress, validate
@@ -40,7 +39,7 @@ _SMALL_P = 0.001
 class Calibration:
     """What is known of each candidate's critical value, for one m, alternative and α."""
 
-    def __init__(self, m: int, alternative: Any, alpha: float) -> None:
+    def __init__(self, m: int, alternative: Alternative, alpha: float) -> None:
         self._m, self._alternative, self._alpha = m, alternative, alpha
         self._approximation = Approximation(alternative)
         self._bias, self._caution = 0.0, _MOST_CAUTION
@@ -114,8 +113,9 @@ _remembered = functools.lru_cache(maxsize=16)(Calibration)
 
 
 @in_float64
-def calibrated_simes(data: PValues, alternative: Any, alpha: float) -> Bound:
-    m, alpha = validate.size(data.m, MAX_SIMES_M, 'method="simes"'), validate.level(alpha)
+def calibrated_simes(data: PValues, request: Request) -> Bound:
+    m = validate.size(data.m, MAX_SIMES_M, 'method="simes"')
+    alternative, alpha = request.alternative, request.alpha
     check_alternative(alternative)
     check_direction(alternative)
     # A user's own object may change between calls, so only built-in ones are remembered.

@@ -1,30 +1,31 @@
 """Gradients on the band, for people who write their own searches."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
+from jaxtdp._design.theorems import rejection_limits
 from jaxtdp._engine import law_for
-from jaxtdp._engine.plan import taps_for
+from jaxtdp._engine.plan import arrivals_followed
 from jaxtdp._engine.sweep import Weights
-from jaxtdp._engine.tally import Question, limits_for
+from jaxtdp._engine.tally import Summands
 from jaxtdp._engine.windows import LEVELS
+from jaxtdp._model.alternatives import Alternative
 from jaxtdp._support import validate
 from jaxtdp._support.compile import in_float64
-from jaxtdp.kernels import Band
+from jaxtdp.kernels._banded import Band, BandShape
 
-# Each tap is unrolled, so compile time grows with their number.
-_MAX_TAPS = 64
+# Each count of arrivals is unrolled, so compile time grows with their number.
+_MAX_ARRIVALS = 64
 
 
 @in_float64
 def value_and_gradient(
-    critical_values: Any,
-    alternative: Any,
+    critical_values: ArrayLike,
+    alternative: Alternative,
     *,
-    weights: Any = None,
-    prices: Any = None,
-    gamma: Any = 1,
+    weights: ArrayLike | None = None,
+    prices: ArrayLike | None = None,
+    gamma: validate.Ratio = 1,
 ) -> tuple[float, np.ndarray]:
     """Σ weights·E[R] − Σ prices·P(R > ⌊m̃₁/γ⌋) over m̃₁, and its gradient in the critical values.
 
@@ -40,27 +41,28 @@ def value_and_gradient(
     law = law_for(len(vector), alternative, 0.05, 0.0)
     gain = validate.by_row("weights", weights, law.m, 1.0)
     loss = validate.by_row("prices", prices, law.m, 0.0)
+    limits = rejection_limits(law.m, ratio)
 
     def lagrangian(levels: np.ndarray, rows: np.ndarray) -> np.ndarray:
-        return gain[rows] * (levels - rows) - loss[rows] * (levels > limits_for(rows, ratio))
+        return gain[rows] * (levels - rows) - loss[rows] * (levels > limits[rows])
 
-    (summary,) = law.summarise(vector[None], Question(law.threshold, ratio), keep=True)
+    (summary,) = law.summarise(vector[None], Summands(law.threshold, limits), keep=True)
     value = gain @ summary.tally.mean - loss @ summary.tally.overshoot
     return float(value), law.gradients([summary], [Weights(lagrangian, 0, law.m)])[0][0]
 
 
 @in_float64
-def plan_band(critical_values: Any, alternative: Any) -> Band:
+def plan_band(critical_values: ArrayLike, alternative: Alternative) -> Band:
     """A band that is certified at this vector, for `jaxtdp.kernels.banded_moments`."""
     vector = validate.critical_vector(critical_values)
     law = law_for(len(vector), alternative, 0.05, 0.0)
-    (summary,) = law.summarise(vector[None], Question(law.threshold), keep=True)
+    (summary,) = law.summarise(vector[None], Summands(law.threshold), keep=True)
     blocks = summary.passes[0].sweep.blocks
     depth, width, spread = np.max([(b.depth, b.width, b.spread) for b in blocks], axis=0).tolist()
-    taps = taps_for(depth)
+    arrivals = arrivals_followed(depth)
     if any(block.jumps.any() for block in blocks):
-        taps = depth - 1
-        if depth > _MAX_TAPS:
+        arrivals = depth - 1
+        if depth > _MAX_ARRIVALS:
             raise ValueError(
                 "this critical vector jumps too far for a traced band; use value_and_gradient, "
                 "or the dense kernels.rejection_pmf"
@@ -74,4 +76,5 @@ def plan_band(critical_values: Any, alternative: Any) -> Band:
             (level, block.first_false[0], block.first_rejected[0]) if block else (level, 0, 0)
         )
         rows.append(tuple(block.rows[0]) if block else (1, 0))
-    return Band(np.array(corners), np.array(rows), (law.m, LEVELS, depth, taps, width, spread))
+    shape = BandShape(law.m, LEVELS, depth, arrivals, width, spread)
+    return Band(np.array(corners), np.array(rows), shape)

@@ -7,23 +7,19 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from jaxtdp._design import file as _design_file
+from jaxtdp._design.file import read_design, write_design
+from jaxtdp._design.theorems import bound_by_rejections, gamma_star
 from jaxtdp._engine import law_for
-from jaxtdp._engine.tally import Question, discoveries_for, gamma_star
-from jaxtdp._model import p_values as _p_values
+from jaxtdp._engine.tally import Summands
 from jaxtdp._model.alternatives import describe
 from jaxtdp._model.bound import Bound, warn_of_stronger_effect
+from jaxtdp._model.p_values import as_p_values, step_up
 from jaxtdp._support import validate
 from jaxtdp._support.compile import in_float64
 from jaxtdp._support.files import PathLike
 from jaxtdp._support.warnings import warn
-
-
-def _frozen(values: Any, dtype: type = np.float64) -> np.ndarray:
-    array: np.ndarray = np.array(values, dtype=dtype)
-    array.flags.writeable = False
-    return array
 
 
 class _Parameters(Mapping[str, float]):
@@ -60,8 +56,8 @@ class Trace:
     objective: np.ndarray
 
     def __post_init__(self) -> None:
-        objective = _frozen(self.objective)
-        params = _frozen(self.params).reshape(*objective.shape, len(self.names))
+        objective = validate.frozen(self.objective)
+        params = validate.frozen(self.params).reshape(*objective.shape, len(self.names))
         vars(self).update(names=tuple(self.names), params=params, objective=objective)
 
 
@@ -98,9 +94,9 @@ class Design:
 
     def __post_init__(self) -> None:
         for name in ("critical_values", "mean", "variance"):
-            vars(self)[name] = _frozen(getattr(self, name))
+            vars(self)[name] = validate.frozen(getattr(self, name))
         vars(self).update(
-            quantiles=_frozen(self.quantiles, np.int64), params=_Parameters(self.params)
+            quantiles=validate.frozen(self.quantiles, np.int64), params=_Parameters(self.params)
         )
 
     @property
@@ -131,26 +127,28 @@ class Design:
             return 0.0
         law = law_for(self.m, self.alternative, self.alpha, self.correlation)
         law.refine(self.critical_values)
-        question = Question(law.threshold, self.gamma, capped=True)
-        return float(law.summarise(self.critical_values[None], question)[0].tally.capped_mean.sum())
+        summands = Summands(law.threshold, bounds=bound_by_rejections(self.quantiles))
+        return float(law.summarise(self.critical_values[None], summands)[0].tally.capped_mean.sum())
 
     def discoveries_by_rejections(self, method: str = "stepup") -> np.ndarray:
         """`[m+1]`: the bound for each number of rejections, by "stepup" or "inversion"."""
-        counts = np.arange(self.m + 1)
         if validate.choice("method", method, ("stepup", "inversion")) == "stepup":
-            return discoveries_for(counts, self.gamma)
+            return bound_by_rejections(self.quantiles)
+        counts = np.arange(self.m + 1)
         return np.minimum(np.maximum.accumulate(self.quantiles).searchsorted(counts), self.m)
 
-    def bound(self, p_values: Any, method: str = "stepup", nan_policy: str = "raise") -> Bound:
+    def bound(
+        self, p_values: ArrayLike, method: str = "stepup", nan_policy: str = "raise"
+    ) -> Bound:
         """The bound for `[..., m]` p-values, by "stepup" (⌈r·γ*⌉) or "inversion"."""
         by_rejections = self.discoveries_by_rejections(method)
-        data = _p_values.read(p_values, nan_policy)
+        data = as_p_values(p_values, nan_policy)
         if data.m != self.m:
             after = f" after omitting {data.omitted}" if data.omitted else ""
             raise ValueError(
                 f"the design is for m = {self.m} hypotheses, got {data.m} p-values{after}"
             )
-        rejections = data.count(lambda ordered: _p_values.step_up(ordered, self.critical_values))
+        rejections = data.count(lambda ordered: step_up(ordered, self.critical_values))
         if method == "stepup" and not self.gamma:
             warn(
                 "γ* = 0, so the bound is empty (0) whatever the data: with no true discovery, "
@@ -171,12 +169,12 @@ class Design:
 
     def save(self, path: PathLike) -> None:
         """Write the design as JSON, atomically. A user's own alternative keeps only its name."""
-        _design_file.write(self, path)
+        write_design(self, path)
 
     @classmethod
     def load(cls, path: PathLike) -> "Design":
         """Read a saved design. A file that was damaged or edited is refused."""
-        values, trace, capped = _design_file.read(path)
+        values, trace, capped = read_design(path)
         design = cls(**values, trace=Trace(**trace) if trace else None)
         vars(design)["capped_objective"] = capped
         return design

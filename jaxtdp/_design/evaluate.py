@@ -3,38 +3,21 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from jaxtdp import kernels
 from jaxtdp._design.design import Design
 from jaxtdp._engine import law_for
-from jaxtdp._engine.cdfs import cdf_at, check_alternative
+from jaxtdp._engine.cdfs import cdf_at, check_alternative, check_direction
 from jaxtdp._engine.law import Law, Summary
-from jaxtdp._engine.tally import Question
-from jaxtdp._model.alternatives import BuiltIn, describe, signed_effect
+from jaxtdp._engine.tally import Summands
+from jaxtdp._model.alternatives import Alternative
 from jaxtdp._support import validate
 from jaxtdp._support.compile import compiled, in_float64
 
 _MAX_TABLE_M = 10_000
 # These go through the O(m⁴) kernel, which keeps small probabilities to full relative accuracy.
 _MAX_DENSE_M = 2_000
-
-
-def check_direction(alternative: Any) -> None:
-    """Refuse an effect that points away from the test: its bound would be too high."""
-    if not isinstance(alternative, BuiltIn):
-        power = cdf_at(alternative, np.array([[0.05]]))[0, 0]
-        if power < 0.05 - 1e-9:
-            raise ValueError(
-                "alternative.cdf must make small p-values more likely than the null does, "
-                f"got cdf(0.05) = {power}"
-            )
-    effect = signed_effect(alternative)
-    if effect is not None and effect < 0:
-        sign = "negative" if alternative.sided == "less" else "positive"
-        raise ValueError(
-            f"the effect points away from the side tested ({describe(alternative)}); "
-            f'with sided="{alternative.sided}" it must be {sign}'
-        )
 
 
 def design_from(law: Law, summary: Summary, **tuning: Any) -> Design:
@@ -48,7 +31,11 @@ def design_from(law: Law, summary: Summary, **tuning: Any) -> Design:
 
 @in_float64
 def evaluate(
-    critical_values: Any, alternative: Any, alpha: float = 0.05, *, correlation: float = 0.0
+    critical_values: ArrayLike,
+    alternative: Alternative,
+    alpha: float = 0.05,
+    *,
+    correlation: float = 0.0,
 ) -> Design:
     """The `Design` of any non-decreasing critical vector.
 
@@ -64,12 +51,12 @@ def evaluate(
     law = law_for(len(vector), alternative, alpha, correlation)
     check_direction(alternative)
     law.refine(vector)
-    return design_from(law, law.summarise(vector[None], Question(law.threshold))[0])
+    return design_from(law, law.summarise(vector[None], Summands(law.threshold))[0])
 
 
 @in_float64
 def rejection_pmf(
-    critical_values: Any, alternative: Any, *, correlation: float = 0.0
+    critical_values: ArrayLike, alternative: Alternative, *, correlation: float = 0.0
 ) -> np.ndarray:
     """`[m+1, m+1]`: P(R = k) by m̃₁, then k. The error is absolute, as in `Design.error`.
 
@@ -84,7 +71,9 @@ def rejection_pmf(
     return law_for(len(vector), alternative, 0.05, correlation).table(vector)
 
 
-def _dense_inputs(values: Any, alternative: Any, name: str) -> tuple[np.ndarray, np.ndarray]:
+def _dense_inputs(
+    values: Any, alternative: Alternative, name: str
+) -> tuple[np.ndarray, np.ndarray]:
     vector = validate.critical_vector(values, name)
     validate.size(len(vector), _MAX_DENSE_M, "the dense recursion")
     check_alternative(alternative)
@@ -92,17 +81,15 @@ def _dense_inputs(values: Any, alternative: Any, name: str) -> tuple[np.ndarray,
 
 
 @in_float64
-def joint_pmf(critical_values: Any, alternative: Any, m1: int) -> np.ndarray:
+def joint_pmf(critical_values: ArrayLike, alternative: Alternative, m1: int) -> np.ndarray:
     """`[m+1, m+1]`: P(R = k, V = v) with `m1` false nulls, where V counts false discoveries."""
     null, alt = _dense_inputs(critical_values, alternative, "critical_values")
-    m1 = validate.whole("m1", m1, 0)
-    if m1 > len(null):
-        raise ValueError(f"m1 must be at most m = {len(null)}, got {m1}")
+    m1 = validate.false_nulls(m1, len(null))
     return np.array(compiled(kernels.joint_pmf)(null, alt, m1))
 
 
 @in_float64
-def order_statistic_cdf(bounds: Any, alternative: Any) -> np.ndarray:
+def order_statistic_cdf(bounds: ArrayLike, alternative: Alternative) -> np.ndarray:
     """Ψ as `[n+1]`: P(X_(i) ≤ bounds[i] for all i), by the number of X that follow `alternative`.
 
     The other X are uniform, and all are independent.

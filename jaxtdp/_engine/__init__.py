@@ -4,10 +4,11 @@ from typing import Any
 
 from jaxtdp._engine.cdfs import check_alternative
 from jaxtdp._engine.law import Law
+from jaxtdp._model.alternatives import Alternative
 from jaxtdp._support import validate
 
 
-def law_for(m: Any, alternative: Any, alpha: Any, correlation: Any) -> Law:
+def law_for(m: Any, alternative: Alternative, alpha: Any, correlation: Any) -> Law:
     """Check a user's model, and give the law of R under it."""
     m, alpha = validate.size(m), validate.level(alpha)
     rho = validate.correlation(correlation)

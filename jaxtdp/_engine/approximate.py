@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from jaxtdp._engine.cdfs import cdf_at
+from jaxtdp._model.alternatives import Alternative
 
 _SCORES = np.linspace(-10.0, 5.0, 128)
 # Below this variance a count is too skewed to be taken as normal.
@@ -19,7 +20,7 @@ def _finite_scores(chances: np.ndarray) -> np.ndarray:
 class Approximation:
     """Holds F as a table of normal scores, on which scale it is nearly a straight line."""
 
-    def __init__(self, alternative: Any) -> None:
+    def __init__(self, alternative: Alternative) -> None:
         values = cdf_at(alternative, special.ndtr(_SCORES)[None])[0]
         self._scores = _finite_scores(values)
 

@@ -1,13 +1,12 @@
 """An alternative's CDF, and its slope, as checked NumPy arrays."""
 
 from collections.abc import Callable
-from typing import Any
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxtdp._model.alternatives import BuiltIn
+from jaxtdp._model.alternatives import Alternative, BuiltIn, TTest, ZTest, describe, signed_effect
 from jaxtdp._support.compile import compiled, padded
 
 # A CDF may fall, or leave [0, 1], by this much through rounding alone.
@@ -15,7 +14,7 @@ _ROUNDING = 1e-11
 _DIFFERENCE_STEP = 1e-6
 
 
-def check_alternative(alternative: Any) -> None:
+def check_alternative(alternative: Alternative) -> None:
     """Refuse an object that cannot serve as an alternative."""
     if isinstance(alternative, type) or not callable(getattr(alternative, "cdf", None)):
         raise ValueError(
@@ -36,11 +35,28 @@ def check_alternative(alternative: Any) -> None:
         )
 
 
+def check_direction(alternative: Alternative) -> None:
+    """Refuse an effect that points away from the test: its bound would be too high."""
+    if not isinstance(alternative, BuiltIn):
+        power = cdf_at(alternative, np.array([[0.05]]))[0, 0]
+        if power < 0.05 - 1e-9:
+            raise ValueError(
+                "alternative.cdf must make small p-values more likely than the null does, "
+                f"got cdf(0.05) = {power}"
+            )
+    if isinstance(alternative, TTest | ZTest) and (signed_effect(alternative) or 0) < 0:
+        sign = "negative" if alternative.sided == "less" else "positive"
+        raise ValueError(
+            f"the effect points away from the side tested ({describe(alternative)}); "
+            f'with sided="{alternative.sided}" it must be {sign}'
+        )
+
+
 def _value(alternative: BuiltIn, t: jax.Array) -> jax.Array:
     return alternative.cdf(t)
 
 
-def _slope(alternative: Any, t: jax.Array) -> jax.Array:
+def _slope(alternative: Alternative, t: jax.Array) -> jax.Array:
     return jax.jvp(alternative.cdf, (t,), (jnp.ones_like(t),))[1]
 
 
@@ -64,7 +80,7 @@ def monotone(values: np.ndarray) -> np.ndarray:
     return np.maximum.accumulate(np.clip(values, 0.0, 1.0), axis=-1)
 
 
-def cdf_at(alternative: Any, vectors: np.ndarray) -> np.ndarray:
+def cdf_at(alternative: Alternative, vectors: np.ndarray) -> np.ndarray:
     """F at `[members, m]` critical values."""
     if isinstance(alternative, BuiltIn):
         values = _of_built_in(_value, alternative, vectors)
@@ -80,7 +96,7 @@ def cdf_at(alternative: Any, vectors: np.ndarray) -> np.ndarray:
     return cleaned
 
 
-def slope_at(alternative: Any, vectors: np.ndarray) -> np.ndarray:
+def slope_at(alternative: Alternative, vectors: np.ndarray) -> np.ndarray:
     """dF/dt at `[members, m]` critical values; by differences if JAX cannot trace the CDF."""
     if isinstance(alternative, BuiltIn):
         return _of_built_in(_slope, alternative, vectors)

@@ -11,7 +11,7 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from jaxtdp._engine.plan import EVERY_JUMP_FROM, BandTooWide
-from jaxtdp._engine.sweep import Strip, Sweep
+from jaxtdp._engine.sweep import LawBlock, Sweep
 from jaxtdp._support.compile import lane_count
 
 # The windows' share of the error budget, on each of the two sides.
@@ -24,7 +24,7 @@ def error_budget(m: int) -> float:
 
 
 class Sink(Protocol):
-    def append(self, strip: Strip, /) -> None: ...
+    def append(self, piece: LawBlock, /) -> None: ...
 
 
 _S = TypeVar("_S", bound=Sink)
@@ -76,10 +76,10 @@ def certified_passes(
         lanes = np.resize(group, lane_count() if len(group) > 1 else 1)
         sweep = Sweep.plan(null[lanes], alt[lanes], dropped, level, row_range)
         sinks, totals = [new_sink() for _ in group], np.zeros((len(group), m + 1))
-        for strip in sweep.strips(keep):
-            if strip.lane < len(group):
-                totals[strip.lane, strip.rows] += strip.masses.sum(axis=0)
-                sinks[strip.lane].append(strip)
+        for piece in sweep.law_blocks(keep):
+            if piece.lane < len(group):
+                totals[piece.lane, piece.rows] += piece.masses.sum(axis=0)
+                sinks[piece.lane].append(piece)
         errors = np.abs(totals[:, first : last + 1] - 1).max(axis=1) + 2 * dropped
         for lane, (member, sink, error) in enumerate(zip(group, sinks, errors, strict=True)):
             if error <= budget or (settle and settle(sink, error, level)):

@@ -9,9 +9,9 @@ from jaxtdp._engine.cdfs import monotone
 from jaxtdp._engine.certify import DROPPED_SHARE, Pass, certified_passes
 from jaxtdp._engine.law import Law, Summary, Table, cdf_gradients
 from jaxtdp._engine.quadrature import make_nodes, node_cdfs
-from jaxtdp._engine.sweep import Strip, Weights
-from jaxtdp._engine.tally import Question, Tally
-from jaxtdp._model.alternatives import TTest, ZTest, describe
+from jaxtdp._engine.sweep import LawBlock, Weights
+from jaxtdp._engine.tally import Summands, Tally
+from jaxtdp._model.alternatives import Alternative, TTest, ZTest, describe
 from jaxtdp._support import progress, validate
 
 # The mixture is held as a whole table, and its nodes grow in number as √m.
@@ -24,9 +24,10 @@ _NEARBY = 0.05
 class CorrelatedLaw(Law):
     """Its error is estimated, not certified: it is the change from the next coarser rule."""
 
+    alternative: TTest | ZTest
     smallest_alpha = 1e-8
 
-    def __init__(self, m: int, alternative: Any, alpha: float, correlation: float) -> None:
+    def __init__(self, m: int, alternative: Alternative, alpha: float, correlation: float) -> None:
         if not isinstance(alternative, TTest | ZTest):
             raise ValueError(
                 f"correlation needs a t-test or a z-test, got {describe(alternative)}. To assume "
@@ -106,7 +107,7 @@ class CorrelatedLaw(Law):
     def summarise(
         self,
         vectors: np.ndarray,
-        question: Question,
+        summands: Summands,
         *,
         keep: bool = False,
         settle: Callable[[Tally, float, int], bool] | None = None,
@@ -115,8 +116,8 @@ class CorrelatedLaw(Law):
         summaries = []
         for vector in vectors:
             masses, passes = self._mix(vector, keep)
-            tally = Tally(self.m, question)
-            tally.append(Strip(0, 0, slice(0, self.m + 1), masses))
+            tally = Tally(self.m, summands)
+            tally.append(LawBlock(0, 0, slice(0, self.m + 1), masses))
             summaries.append(Summary(vector, tally, self.margin, True, passes))
         return summaries
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from jaxtdp._engine.cdfs import cdf_at, slope_at
 from jaxtdp._engine.certify import DROPPED_SHARE, Pass, certified_passes, error_budget
-from jaxtdp._engine.sweep import Strip, Sweep, Weights
-from jaxtdp._engine.tally import Question, Tally, tie_tolerance
+from jaxtdp._engine.sweep import LawBlock, Sweep, Weights
+from jaxtdp._engine.tally import Summands, Tally, tie_tolerance
+from jaxtdp._model.alternatives import Alternative
 
 
 @dataclass
@@ -29,9 +29,9 @@ class Table:
     def __init__(self, m: int) -> None:
         self.masses = np.zeros((m + 1, m + 1))
 
-    def append(self, strip: Strip, weight: float = 1.0) -> None:
-        target = self.masses[strip.first_level : strip.first_level + len(strip.masses), strip.rows]
-        target += weight * strip.masses[: len(target)]
+    def append(self, piece: LawBlock, weight: float = 1.0) -> None:
+        target = self.masses[piece.first_level : piece.first_level + len(piece.masses), piece.rows]
+        target += weight * piece.masses[: len(target)]
 
 
 def cdf_gradients(passes: Sequence[Pass], weights: Sequence[Weights]) -> np.ndarray:
@@ -52,7 +52,7 @@ class Law:
     correlation = 0.0
     smallest_alpha = 1e-15
 
-    def __init__(self, m: int, alternative: Any, alpha: float) -> None:
+    def __init__(self, m: int, alternative: Alternative, alpha: float) -> None:
         if alpha < self.smallest_alpha:
             raise ValueError(
                 f"alpha must be at least {self.smallest_alpha:g} for the law of R to resolve it, "
@@ -86,7 +86,7 @@ class Law:
     def summarise(
         self,
         vectors: np.ndarray,
-        question: Question,
+        summands: Summands,
         *,
         keep: bool = False,
         settle: Callable[[Tally, float, int], bool] | None = None,
@@ -96,7 +96,7 @@ class Law:
         passes = certified_passes(
             vectors,
             cdf_at(self.alternative, vectors),
-            lambda: Tally(self.m, question),
+            lambda: Tally(self.m, summands),
             self.budget,
             self.dropped,
             settle=settle,

@@ -17,7 +17,7 @@ EVERY_JUMP_FROM = 3
 _SHAPE_COST = 2e8
 # Past these a band is refused, where it would otherwise take days or all the memory.
 _MAX_WORK = 2e13
-_MAX_LEAP = 12_000
+_MAX_JUMP_STATE = 12_000
 
 
 class BandTooWide(ValueError):
@@ -47,16 +47,16 @@ class Block(NamedTuple):
     jumps: np.ndarray
 
     @property
-    def taps(self) -> int:
-        return taps_for(self.depth)
+    def arrivals(self) -> int:
+        return arrivals_followed(self.depth)
 
     @property
     def work(self) -> int:
         """Multiply-adds a lane."""
-        return LEVELS * self.width * (2 * self.depth * self.taps + self.spread)
+        return LEVELS * self.width * (2 * self.depth * self.arrivals + self.spread)
 
 
-def taps_for(depth: int) -> int:
+def arrivals_followed(depth: int) -> int:
     """A deeper band means more arrivals a level, so it follows longer bursts."""
     return 11 if depth <= 12 else 13 if depth <= 24 else 17
 
@@ -85,17 +85,19 @@ def _share_shapes(needs: np.ndarray) -> np.ndarray:
     return chosen
 
 
-def _typical_jumps(null: np.ndarray, alt: np.ndarray, m: int, first: int, taps: int) -> np.ndarray:
+def _typical_jumps(
+    null: np.ndarray, alt: np.ndarray, m: int, first: int, arrivals: int
+) -> np.ndarray:
     """Levels at which the row that is on the boundary expects a burst."""
     u, f, levels = null[:, :-1], alt[:, :-1], first + np.arange(LEVELS)
     row = np.clip(np.divide(levels - m * u, f - u, np.full_like(u, m), where=f != u), 0, m)
-    return (row * np.diff(alt) + (m - row) * np.diff(null) > taps / 4).any(axis=0)
+    return (row * np.diff(alt) + (m - row) * np.diff(null) > arrivals / 4).any(axis=0)
 
 
-def _possible_jumps(cdf: np.ndarray, most: np.ndarray, taps: int, dropped: float) -> np.ndarray:
-    """Levels at which more than `taps` of `most` p-values may arrive at once."""
+def _possible_jumps(cdf: np.ndarray, most: np.ndarray, arrivals: int, dropped: float) -> np.ndarray:
+    """Levels at which more than `arrivals` of `most` p-values may arrive at once."""
     hazard = np.diff(cdf) / np.maximum(1 - cdf[:, :-1], 1e-300)
-    calm = (dropped * math.gamma(taps + 2) / 100) ** (1 / (taps + 1))
+    calm = (dropped * math.gamma(arrivals + 2) / 100) ** (1 / (arrivals + 1))
     return (hazard * most[:, None] > calm).any(axis=0)
 
 
@@ -130,13 +132,13 @@ def plan_blocks(
         jumps = np.zeros(LEVELS, bool)
         u, f = (cdf[:, first_level : first_level + LEVELS + 1] for cdf in (null, alt))
         if widening:
-            jumps = _typical_jumps(u, f, m, first_level, taps_for(deep))
+            jumps = _typical_jumps(u, f, m, first_level, arrivals_followed(deep))
         if widening >= EVERY_JUMP_FROM:
             jumps |= _possible_jumps(
-                u, m - first_level + deep - first_false, taps_for(deep), dropped
+                u, m - first_level + deep - first_false, arrivals_followed(deep), dropped
             )
-            jumps |= _possible_jumps(f, false[:, 1, index], taps_for(deep), dropped)
-        if jumps.any() and deep + width > _MAX_LEAP:
+            jumps |= _possible_jumps(f, false[:, 1, index], arrivals_followed(deep), dropped)
+        if jumps.any() and deep + width > _MAX_JUMP_STATE:
             raise BandTooWide(m)
         corner = (first_false, rejected[:, 0, index])
         blocks.append(Block(first_level, deep, width, spread, *corner, rows[:, :, index], jumps))

@@ -13,7 +13,7 @@ from jaxtdp._engine.plan import Block, plan_blocks
 from jaxtdp._engine.windows import LEVELS, find_windows
 from jaxtdp._support import progress
 from jaxtdp._support.compile import compiled, in_threads, sharded
-from jaxtdp.kernels._descent import ascend, descend, leap, leap_up
+from jaxtdp.kernels._descent import ascend, ascend_jump, descend, descend_jump
 from jaxtdp.kernels._first_sum import first_row, first_sum, tiles, weighted_sum
 from jaxtdp.kernels._masses import TINY
 
@@ -36,7 +36,7 @@ class Weights(NamedTuple):
     last: int
 
 
-class Strip(NamedTuple):
+class LawBlock(NamedTuple):
     """P(R = k | m̃₁) for one block of levels, by level and then row."""
 
     lane: int
@@ -120,25 +120,25 @@ class Sweep:
         return self.null[:, levels], self.alt[:, levels], above, block.first_false.astype(float)
 
     def _descend(self, block: Block, state: Any) -> tuple[Any, np.ndarray]:
-        calm = _over_lanes(descend, block.taps)
+        calm = _over_lanes(descend, block.arrivals)
         if not block.jumps.any():
             state, clear = calm(state, *self._step_inputs(block, 0, LEVELS))
             return state, np.asarray(clear)
         levels = []
         for i in reversed(range(LEVELS)):
-            step = _over_lanes(leap) if block.jumps[i] else calm
+            step = _over_lanes(descend_jump) if block.jumps[i] else calm
             state, clear = step(state, *self._step_inputs(block, i, 1))
             levels.append(clear)
         return state, np.concatenate(levels[::-1], axis=1)
 
     def _ascend(self, block: Block, mass: Any, sources: np.ndarray) -> tuple[Any, np.ndarray]:
-        calm = _over_lanes(ascend, block.taps)
+        calm = _over_lanes(ascend, block.arrivals)
         if not block.jumps.any():
             mass, near = calm(mass, sources, *self._step_inputs(block, 0, LEVELS))
             return mass, np.asarray(near)
         levels = []
         for i in range(LEVELS):
-            step = _over_lanes(leap_up) if block.jumps[i] else calm
+            step = _over_lanes(ascend_jump) if block.jumps[i] else calm
             mass, near = step(mass, sources[:, i : i + 1], *self._step_inputs(block, i, 1))
             levels.append(near)
         return mass, np.concatenate(levels, axis=1)
@@ -155,20 +155,22 @@ class Sweep:
             first_rows = first_row(block.first_level, corner[:, 2], corner[:, 3], spread)
             yield columns, spread, inputs, first_rows.astype(int)
 
-    def _first_sum(self, block: Block, clear: np.ndarray) -> list[Strip]:
-        strips = [
-            Strip(lane, block.first_level, slice(low, high + 1), np.zeros((LEVELS, high + 1 - low)))
+    def _first_sum(self, block: Block, clear: np.ndarray) -> list[LawBlock]:
+        pieces = [
+            LawBlock(
+                lane, block.first_level, slice(low, high + 1), np.zeros((LEVELS, high + 1 - low))
+            )
             for lane, (low, high) in enumerate(block.rows.tolist())
             if low <= high
         ]
-        for columns, spread, inputs, first_rows in self._tiles(block) if strips else ():
+        for columns, spread, inputs, first_rows in self._tiles(block) if pieces else ():
             tile = np.asarray(_over_lanes(first_sum, spread)(clear[:, :, columns], *inputs))
-            for lane, _, rows, masses in strips:
+            for lane, _, rows, masses in pieces:
                 into, out_of = _overlap(
                     rows.start, masses.shape[1], first_rows[lane], tile.shape[2]
                 )
                 masses[:, into] += tile[lane, :, out_of]
-        return strips
+        return pieces
 
     def _descents(self, keep: bool) -> Iterator[tuple[Block, np.ndarray]]:
         state, previous = None, None
@@ -180,10 +182,10 @@ class Sweep:
                 self._clear[block.first_level] = clear
             yield block, clear
 
-    def strips(self, keep: bool = False) -> Iterator[Strip]:
+    def law_blocks(self, keep: bool = False) -> Iterator[LawBlock]:
         """The law of R from the top level down. `keep` stores what `gradient` needs."""
-        for strips in self._each(self._first_sum, self._descents(keep)):
-            yield from strips
+        for pieces in self._each(self._first_sum, self._descents(keep)):
+            yield from pieces
 
     def _each(self, function: Callable[..., _T], jobs: Iterable[tuple]) -> Iterator[_T]:
         """First sums do not depend on each other, so large ones run beside the recursion."""
@@ -194,18 +196,18 @@ class Sweep:
     def _weighted_sums(self, block: Block, weights: dict[int, Weights]) -> np.ndarray | None:
         """`[2, lanes, levels, width]` as in `weighted_sum`; None if the block has no weight."""
         levels = block.first_level + np.arange(LEVELS)[:, None]
-        strips = []
+        pieces = []
         for lane, (weigh, first, last) in weights.items():
             rows = np.arange(max(block.rows[lane, 0], first), min(block.rows[lane, 1], last) + 1)
             if rows.size and (values := weigh(levels, rows)).any():
-                strips.append((lane, rows, values))
-        if not strips:
+                pieces.append((lane, rows, values))
+        if not pieces:
             return None
         sums = np.zeros((len(self.null), 2, LEVELS, block.width))
         for columns, spread, inputs, first_rows in self._tiles(block):
             size = columns.stop - columns.start + spread + LEVELS - 1
             tile = np.zeros((len(self.null), LEVELS, size))
-            for lane, rows, values in strips:
+            for lane, rows, values in pieces:
                 into, out_of = _overlap(first_rows[lane], size, rows[0], len(rows))
                 tile[lane, :, into] = values[:, out_of]
             if tile.any():
@@ -213,7 +215,7 @@ class Sweep:
         return np.moveaxis(sums, 1, 0)
 
     def gradient(self, weights: dict[int, Weights]) -> tuple[np.ndarray, np.ndarray]:
-        """The gradient of Σ weights·P(R = k | m̃₁) in each CDF, by lane, after `strips(keep=True)`.
+        """The gradient of Σ weights·P(R = k | m̃₁) in each CDF, by lane, after a kept pass.
 
         Raising a CDF at level k changes R only by catching one more p-value on a path that was
         one short of the boundary there and does not cross later. That path gains the weight of

@@ -10,11 +10,11 @@ import jax.numpy as jnp
 from jax.scipy import special
 from jax.typing import ArrayLike
 
+from jaxtdp._model.names import SIDES
 from jaxtdp._support import validate
 from jaxtdp.kernels import _student
 from jaxtdp.kernels._precision import as_float64
 
-_SIDES = {"two": "two-sided", "greater": "upper-tailed", "less": "lower-tailed"}
 # The series behind TTest.cdf has about ncp²/2 terms.
 _MAX_NCP = 1000.0
 
@@ -48,7 +48,7 @@ class BuiltIn:
     def __post_init__(self) -> None:
         for name in self._leaves:
             object.__setattr__(self, name, _parameter(name, getattr(self, name)))
-        validate.choice("sided", getattr(self, "sided", "two"), _SIDES)
+        validate.choice("sided", getattr(self, "sided", "two"), SIDES)
 
     def cdf(self, t: ArrayLike) -> jax.Array:
         """F(t) = P(p-value ≤ t), in float64. Under `jit` or `grad`, x64 must be on."""
@@ -136,7 +136,7 @@ class TTest(BuiltIn):
 
     def __str__(self) -> str:
         return (
-            f"{_SIDES[self.sided]} t-tests with {self.df:g} degrees of freedom "
+            f"{SIDES[self.sided]} t-tests with {self.df:g} degrees of freedom "
             f"and noncentrality {self.ncp:.6g}"
         )
 
@@ -170,7 +170,7 @@ class ZTest(BuiltIn):
         return _on_unit_interval(inner, t)
 
     def __str__(self) -> str:
-        return f"{_SIDES[self.sided]} z-tests with a mean shift of {self.shift:.6g}"
+        return f"{SIDES[self.sided]} z-tests with a mean shift of {self.shift:.6g}"
 
 
 @dataclass(frozen=True)
@@ -197,7 +197,7 @@ class Described:
         return self.description
 
 
-def describe(alternative: Any) -> str:
+def describe(alternative: object) -> str:
     """The alternative in words."""
     if isinstance(alternative, BuiltIn | Described):
         return str(alternative)
@@ -219,9 +219,15 @@ def from_record(record: dict[str, Any]) -> Any:
     return (Described if kind == "custom" else _KINDS[kind])(**values)
 
 
-def signed_effect(alternative: Any) -> float | None:
+def signed_effect(alternative: object) -> float | None:
     """The effect in the direction that the test looks in; None unless it is a t- or z-test."""
     if not isinstance(alternative, TTest | ZTest):
         return None
     effect = alternative.ncp if isinstance(alternative, TTest) else alternative.shift
     return {"two": abs(effect), "greater": effect, "less": -effect}[alternative.sided]
+
+
+def check_subjects(n: int, alternative: object) -> None:
+    """Refuse a number of subjects whose one-sample t-test is not this alternative's."""
+    if getattr(alternative, "df", None) != validate.whole("n", n, 2) - 1:
+        raise ValueError(f"n = {n} does not describe the effect, which is {alternative}")

@@ -9,14 +9,8 @@ from typing import Any
 import numpy as np
 
 from jaxtdp._model.alternatives import WorstCase, describe
+from jaxtdp._model.method import METHODS, Dependence
 from jaxtdp._support.warnings import warn
-
-METHOD_NAMES = {
-    "stepup": "step-up bound of Preusse, Vesely and Dickhaus",
-    "inversion": "inversion of the law of the step-up count",
-    "simes": "calibrated Simes",
-    "goeman_solari": "Goeman–Solari",
-}
 
 
 def confidence(alpha: float) -> str:
@@ -40,9 +34,9 @@ def warn_of_stronger_effect(seen: str, likely: int) -> None:
     )
 
 
-def assumptions_of(alternative: Any, correlation: float) -> tuple[str, ...]:
+def assumptions_of(alternative: object, correlation: float) -> tuple[str, ...]:
     """What a bound under this model rests on, as sentences."""
-    dependence = "The p-values are independent."
+    dependence = Dependence.INDEPENDENT.value
     if correlation:
         dependence = (
             f"Every two tests have correlation {correlation:g}, and all effects have one sign."
@@ -123,11 +117,9 @@ class Bound:
     @property
     def assumptions(self) -> tuple[str, ...]:
         """What the bound rests on, as sentences."""
-        if self.method == "goeman_solari":
-            return (
-                "The p-values are independent or positively dependent (Simes' inequality holds).",
-                "Nothing is assumed about the effect.",
-            )
+        row = METHODS[self.method]
+        if not row.needs_effect:
+            return row.dependence.value, "Nothing is assumed about the effect."
         return assumptions_of(self.alternative, self.correlation)
 
     @property
@@ -147,5 +139,5 @@ class Bound:
         )
 
     def __str__(self) -> str:
-        method = f"Method: {METHOD_NAMES[self.method]}."
+        method = f"Method: {METHODS[self.method].title}."
         return " ".join((self.statement, method, "Assumptions:", *self.assumptions))

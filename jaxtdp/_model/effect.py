@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
+from jaxtdp._model.names import SIDES
+from jaxtdp._model.p_values import p_values_of
 from jaxtdp._support import validate
 from jaxtdp._support.warnings import warn
 
 RULES = ("sidak", "bonferroni", "fixed", "quantile")
-SIDES = ("two", "greater", "less")
 
 # The mean of a noncentral t exists from two degrees of freedom on.
 FEWEST_SUBJECTS = 3
@@ -63,7 +64,7 @@ class EffectEstimate:
     @property
     def suggested_gamma(self) -> float:
         """The paper's rule of thumb for γ*: 1 if |θ| ≥ 1, and otherwise the 0.95 that it used."""
-        return gamma_by_rule_of_thumb(self.theta)
+        return 1.0 if abs(self.theta) >= 1 else 0.95
 
     def __str__(self) -> str:
         floored = f", raised from {self.raw_theta:.4f}" if self.theta != self.raw_theta else ""
@@ -72,11 +73,6 @@ class EffectEstimate:
             f"{self.selected} of {self.m} t-values of {self.n} subjects, selected by the rule "
             f"'{self.rule}' at level {self.level:g}."
         )
-
-
-def gamma_by_rule_of_thumb(theta: float) -> float:
-    """Leave slack against correlation and a misjudged effect where the effect is small."""
-    return 1.0 if abs(theta) >= 1 else 0.95
 
 
 def estimate_effect(
@@ -131,14 +127,15 @@ class Estimator:
     def __post_init__(self) -> None:
         validate.choice("rule", self.rule, RULES)
         validate.choice("sided", self.sided, SIDES)
-        if not 0 < validate.number("level", self.level) < 1:
-            raise ValueError(f"level must lie strictly between 0 and 1, got {self.level}")
+        validate.level(self.level, "level")
         if validate.number("floor", self.floor) < 0:
             raise ValueError(f"floor is a size of θ and must be at least 0, got {self.floor}")
 
     def estimate(self, t_values: ArrayLike, n: int) -> EffectEstimate:
         n = validate.whole("n", n, FEWEST_SUBJECTS)
-        t = _checked_t_values(t_values)
+        t = validate.finite("t_values", t_values)
+        if t.ndim != 1 or t.size == 0:
+            raise ValueError(f"t_values must be one-dimensional and not empty; got shape {t.shape}")
         threshold, chosen = self._select(t, n)
         notes = [_QUANTILE_UNDERESTIMATES] if self.rule == "quantile" else []
         raw_theta = theta = 0.0
@@ -149,7 +146,7 @@ class Estimator:
                 chosen = -np.abs(chosen) if self.sided == "less" else np.abs(chosen)
             elif chosen.min() < 0 < chosen.max():
                 notes.append(_MIXED_SIGNS)
-            raw_theta = _theta_from_mean(float(chosen.mean()), n)
+            raw_theta = float(theta_from_selected(chosen, np.ones(chosen.size, bool), n))
             theta = math.copysign(max(abs(raw_theta), self.floor), raw_theta)
         return EffectEstimate(
             theta=theta,
@@ -179,27 +176,9 @@ class Estimator:
         return cut, t[p_values_of(t, n - 1, self.sided) <= cut]
 
 
-def p_values_of(
-    statistics: NDArray[np.float64], df: float | None, sided: str
-) -> NDArray[np.float64]:
-    """P-values of t-statistics, or of z-statistics if `df` is None."""
-    # Always a lower tail, which keeps its precision where 1 − cdf would round to 0.
-    tail = {"two": -np.abs(statistics), "greater": -statistics, "less": statistics}[sided]
-    p = special.ndtr(tail) if df is None else special.stdtr(df, tail)
-    return np.minimum(2 * p, 1.0) if sided == "two" else p
-
-
-def _theta_from_mean(mean_t: float, n: int) -> float:
+def theta_from_selected(t: np.ndarray, selected: np.ndarray, n: int) -> np.ndarray:
+    """Algorithm 2: θ from the mean of the selected t-values on the last axis; 0 if none is."""
     df = n - 1
-    gamma_ratio = float(special.poch((df - 1) / 2, 0.5))
-    return mean_t * math.sqrt(2 / df) * gamma_ratio * math.sqrt(2 / n)
-
-
-def _checked_t_values(t_values: ArrayLike) -> NDArray[np.float64]:
-    t = validate.floats("t_values", t_values)
-    if t.ndim != 1 or t.size == 0:
-        raise ValueError(f"t_values must be one-dimensional and not empty; got shape {t.shape}")
-    if not np.isfinite(t).all():
-        first = int(np.argmin(np.isfinite(t)))
-        raise ValueError(f"t_values must be finite; got {t[first]} at index {first}")
-    return t
+    mean = (t * selected).sum(axis=-1) / np.maximum(selected.sum(axis=-1), 1)
+    noncentrality = mean * math.sqrt(2 / df) * special.poch((df - 1) / 2, 0.5)
+    return noncentrality * math.sqrt(2 / n)

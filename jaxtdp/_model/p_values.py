@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from jaxtdp._support import validate
 
@@ -21,16 +22,6 @@ class PValues(NamedTuple):
     def m(self) -> int:
         return self.values.shape[-1]
 
-    def check(self) -> None:
-        """Refuse missing values and values outside [0, 1]."""
-        missing = int(np.isnan(self.values).sum())
-        if missing:
-            raise ValueError(
-                f"p_values must not be missing, got {missing} NaN; "
-                'pass nan_policy="omit" to leave them out'
-            )
-        validate.probabilities("p_values", self.values)
-
     def count(self, counter: Callable[[np.ndarray], np.ndarray], piece: int = _PIECE) -> Any:
         """Apply `counter` to checked, sorted `[sets, m]` pieces; one set gives an int."""
         rows = self.values.reshape(-1, self.m)
@@ -40,20 +31,30 @@ class PValues(NamedTuple):
             ordered = np.sort(rows[start : start + step], axis=1)
             # NaN sorts last and fails the comparison, so the two ends vouch for the whole.
             if not (ordered[:, 0].min() >= 0 and ordered[:, -1].max() <= 1):
-                self.check()
+                check_p_values(self.values)
             counts[start : start + step] = counter(ordered)
         return int(counts[0]) if self.values.ndim == 1 else counts.reshape(self.values.shape[:-1])
 
 
-def read(p_values: Any, nan_policy: str) -> PValues:
+def check_p_values(values: np.ndarray, nan_policy: str = "raise") -> None:
+    """Refuse values outside [0, 1], and missing ones unless the policy omits them."""
+    omit = validate.choice("nan_policy", nan_policy, ("raise", "omit")) == "omit"
+    if not omit and (missing := int(np.isnan(values).sum())):
+        raise ValueError(
+            f"p_values must not be missing, got {missing} NaN; "
+            'pass nan_policy="omit" to leave them out'
+        )
+    validate.probabilities("p_values", values, allow_nan=True)
+
+
+def as_p_values(p_values: ArrayLike, nan_policy: str) -> PValues:
     """A user's p-values as float64, with missing ones left out if the policy says so."""
-    validate.choice("nan_policy", nan_policy, ("raise", "omit"))
     values = validate.floats("p_values", p_values)
     if values.ndim == 0:
         raise ValueError(f"p_values must be a sequence, got the single value {values}")
     omitted = 0
-    if nan_policy == "omit" and values.size:
-        validate.probabilities("p_values", values, allow_nan=True)
+    if nan_policy != "raise" and values.size:
+        check_p_values(values, nan_policy)
         missing = np.isnan(values)
         counts = missing.sum(axis=-1)
         omitted = int(counts.max())
@@ -75,6 +76,15 @@ def read(p_values: Any, nan_policy: str) -> PValues:
     return PValues(values, omitted)
 
 
+def one_set(p_values: ArrayLike, nan_policy: str) -> np.ndarray:
+    """`[m]` checked p-values, for callers that take no batch."""
+    data = as_p_values(p_values, nan_policy)
+    check_p_values(data.values)
+    if data.values.ndim != 1:
+        raise ValueError(f"p_values must be one set, not a batch: got shape {data.values.shape}")
+    return data.values
+
+
 def step_up(ordered: np.ndarray, critical_values: np.ndarray) -> np.ndarray:
     """The largest k with p_(k) ≤ t_k in each sorted row, or 0."""
     under = ordered <= critical_values
@@ -82,7 +92,7 @@ def step_up(ordered: np.ndarray, critical_values: np.ndarray) -> np.ndarray:
     return np.where(under[np.arange(len(under)), last - 1], last, 0)
 
 
-def count_rejections(p_values: Any, critical_values: Any) -> Any:
+def count_rejections(p_values: ArrayLike, critical_values: ArrayLike) -> Any:
     """The number of rejections of a step-up test, for `[..., m]` p-values.
 
     A p-value equal to its critical value is rejected.
@@ -91,7 +101,17 @@ def count_rejections(p_values: Any, critical_values: Any) -> Any:
     2
     """
     vector = validate.critical_vector(critical_values)
-    data = read(p_values, "raise")
+    data = as_p_values(p_values, "raise")
     if data.m != len(vector):
         raise ValueError(f"got {data.m} p-values for {len(vector)} critical values")
     return data.count(lambda ordered: step_up(ordered, vector))
+
+
+def p_values_of(statistics: np.ndarray, df: float | None, sided: str) -> np.ndarray:
+    """P-values of t-statistics, or of z-statistics if `df` is None."""
+    from scipy import special  # slow to load, and tables of p-values never need it
+
+    # Always a lower tail, which keeps its precision where 1 − cdf would round to 0.
+    tail = {"two": -np.abs(statistics), "greater": -statistics, "less": statistics}[sided]
+    p = special.ndtr(tail) if df is None else special.stdtr(df, tail)
+    return np.minimum(2 * p, 1.0) if sided == "two" else p

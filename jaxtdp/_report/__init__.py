@@ -3,18 +3,21 @@
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
+from numpy.typing import ArrayLike
+
+from jaxtdp._model.bound import Bound
 from jaxtdp._report.findings import findings_of
 from jaxtdp._report.sections import render
+from jaxtdp._sets.results import NamedBounds
 from jaxtdp._support.extras import require
 from jaxtdp._support.files import PathLike, check_output, write_text
 
 
 def write_report(
     path: PathLike,
-    result: Any,
-    p_values: Any = None,
+    result: Bound | NamedBounds,
+    p_values: ArrayLike | None = None,
     *,
     title: str = "Lower confidence bound on true discoveries",
     n: int | None = None,

@@ -4,7 +4,6 @@ import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 from xml.etree.ElementTree import Element
 
 from jaxtdp import plot
@@ -16,17 +15,14 @@ from jaxtdp._support.extras import MissingExtraError
 from jaxtdp.plot._bounds import MOST_ROWS, size_for
 from jaxtdp.plot._brain import BRAIN_SIZE
 from jaxtdp.plot._sensitivity import effect_axis
-from jaxtdp.plot._style import MARK, legend_below
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from jaxtdp.plot._style import MARK, Axes, legend_below
 
 _DPI = 150
 _HALF, _WIDE = (5.6, 4.1), (8.0, 4.6)
 
 
 @contextmanager
-def _figure(grid: Element, caption: str, size: tuple[float, float] = _HALF) -> Iterator["Axes"]:
+def _figure(grid: Element, caption: str, size: tuple[float, float] = _HALF) -> Iterator[Axes]:
     """Axes that join the page when the block ends. No window opens, and no user's style applies."""
     from matplotlib import style
     from matplotlib.figure import Figure
@@ -107,7 +103,7 @@ def _add_curve(grid: Element, part: Part, sweep: sweeps.Sweep, n: int | None, wi
             _mark_reported(ax, part.bound.discoveries)
 
 
-def _mark_reported(ax: "Axes", reported: int) -> None:
+def _mark_reported(ax: Axes, reported: int) -> None:
     """Tell the reported bound from the curve of another family, which it need not lie on."""
     assumed = next(line for line in ax.lines if str(line.get_label()).startswith("Assumed"))
     assumed.set_label(str(assumed.get_label()).partition(",")[0])
@@ -120,7 +116,7 @@ def _mark_reported(ax: "Axes", reported: int) -> None:
 
 def _add_test(grid: Element, part: Part, in_full: bool) -> None:
     design = part.bound.design
-    caption = "The sorted p-values. Calibrated Simes has no single critical vector."
+    caption = "The sorted p-values. Effect-calibrated Simes has no single critical vector."
     if design:
         caption = (
             "The sorted p-values against the critical vector. The step-up test rejects all of "

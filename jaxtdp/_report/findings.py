@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from jaxtdp._bounds.goeman_solari import goeman_solari
-from jaxtdp._model import p_values as _p_values
-from jaxtdp._model.alternatives import TTest
+from jaxtdp._bounds.table import METHODS
+from jaxtdp._model.alternatives import TTest, check_subjects
 from jaxtdp._model.bound import Bound
-from jaxtdp._sets.gene_results import SetBounds
-from jaxtdp._support import validate
+from jaxtdp._model.p_values import count_rejections, one_set
+from jaxtdp._sets.results import NamedBounds
 from jaxtdp.neuro import RegionBounds
 
 
@@ -30,7 +31,7 @@ class Findings:
     """What a page is about. `many` is None for a single bound, and `n` is that of the t-tests."""
 
     parts: list[Part]
-    many: SetBounds | RegionBounds | None
+    many: NamedBounds | None
     n: int | None
 
     @property
@@ -52,54 +53,46 @@ class Findings:
         return self.regions[0].effect if self.regions else None
 
 
-def findings_of(result: Any, p_values: Any, n: int | None) -> Findings:
+def findings_of(result: Bound | NamedBounds, p_values: ArrayLike | None, n: int | None) -> Findings:
     if isinstance(result, Bound):
         findings = Findings([_single(result, p_values)], None, n)
-    elif not isinstance(result, SetBounds | RegionBounds):
+    elif not isinstance(result, NamedBounds):
         raise ValueError(
             f"result must be a Bound, or the bounds of sets or regions, got {type(result).__name__}"
         )
     elif p_values is not None:
         raise ValueError("the bounds of sets and regions carry their p-values; drop p_values")
-    elif isinstance(result, SetBounds):
-        parts = [
-            Part(one.name, one.bound, one.goeman_solari, one.p_values, one.bound.alternative)
-            for one in result
-            if one.bound and one.goeman_solari
-        ]
-        findings = Findings(parts, result, n)
     else:
-        parts = [Part(r.name, r.bound, r.goeman_solari, r.p_values, r.alternative) for r in result]
-        if result.split and any(isinstance(part.alternative, TTest) for part in parts):
-            n = len(result.split.inference) if n is None else n
+        parts = [_part(one) for one in result if one.bound]
+        split = getattr(result, "split", None)
+        if n is None and split and any(isinstance(part.alternative, TTest) for part in parts):
+            n = len(split.inference)
         findings = Findings(parts, result, n)
     if n is not None:
-        df = validate.whole("n", n, 2) - 1
         for part in findings.modelled:
-            if getattr(part.alternative, "df", None) != df:
-                raise ValueError(
-                    f"n = {n} does not describe the effect, which is {part.alternative}"
-                )
+            check_subjects(n, part.alternative)
     return findings
 
 
-def _single(result: Bound, p_values: Any) -> Part:
-    if result.method == "goeman_solari":
+def _part(one: Any) -> Part:
+    alternative = getattr(one, "alternative", one.bound.alternative)
+    return Part(one.name, one.bound, one.goeman_solari, one.p_values, alternative)
+
+
+def _single(result: Bound, p_values: ArrayLike | None) -> Part:
+    if not METHODS[result.method].needs_effect:
         raise ValueError("a report is about the result of bound, and has Goeman–Solari's beside it")
     if p_values is None:
         raise ValueError("the report of a Bound needs its p_values")
-    values = _p_values.read(p_values, "omit").values
-    if values.ndim != 1 or np.ndim(result.discoveries):
+    values = one_set(p_values, "omit")
+    if np.ndim(result.discoveries):
         raise ValueError("a report is about one set of p-values, not a batch")
     comparator = goeman_solari(values, result.alpha)
-    if len(values) != result.m:
-        fits = False
-    elif result.design:
-        fits = (
-            _p_values.count_rejections(values, result.design.critical_values) == result.rejections
-        )
-    else:
-        fits = comparator.discoveries <= result.discoveries
+    fits = len(values) == result.m and (
+        count_rejections(values, result.design.critical_values) == result.rejections
+        if result.design
+        else comparator.discoveries <= result.discoveries
+    )
     if not fits:
         raise ValueError("these p_values are not the ones that gave this Bound")
     return Part("", result, comparator, values, result.alternative)

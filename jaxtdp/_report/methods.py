@@ -1,10 +1,11 @@
 """A paragraph for the methods section of a paper, and what it cites."""
 
 import math
-from collections.abc import Mapping
 
+from jaxtdp._bounds.table import ADDITION, METHODS
 from jaxtdp._model.alternatives import WorstCase, describe
 from jaxtdp._model.bound import confidence
+from jaxtdp._model.names import FAMILY_TITLES, SIDES, parameters_in_words
 from jaxtdp._report.findings import Findings
 from jaxtdp._sets.gene_results import SetBounds
 from jaxtdp._support.version import __version__
@@ -15,31 +16,6 @@ REFERENCES = (
     "Goeman JJ, Solari A (2011). Multiple testing for exploratory research. Statistical Science "
     "26(4), 584–597.",
 )
-_PAPER = "Preusse, Vesely and Dickhaus (arXiv:2310.08414)"
-_ADDITION = "an addition of jaxtdp that is not part of that paper"
-_METHODS = {
-    "stepup": (
-        f"We used the method of {_PAPER}: the bound is ⌈r·γ*⌉, where r is the number of rejections "
-        "of a step-up test and γ* follows from the exact distribution of that number."
-    ),
-    "inversion": (
-        "We used the exact distribution of the number of rejections of a step-up test, as in "
-        f"{_PAPER}, and inverted it: the bound is the smallest number of false null hypotheses "
-        f"whose 1 − α quantile reaches the observed count. The inversion is {_ADDITION}."
-    ),
-    "simes": (
-        "We used the Simes tests of Goeman and Solari (2011), each calibrated under the assumed "
-        f"effect with the exact distribution of {_PAPER}: the bound is the first number of false "
-        f"null hypotheses that is not rejected. This calibrated Simes method is {_ADDITION}."
-    ),
-}
-_FAMILIES = {
-    "bh": "the Benjamini–Hochberg family",
-    "by": "the Benjamini–Yekutieli family",
-    "aorc": "the family of the asymptotically optimal rejection curve",
-    "exp": "the exponential family λ·(i/m)^β",
-    "free": f"free-form vectors ({_ADDITION})",
-}
 _RULES = {"sidak": "Šidák", "bonferroni": "Bonferroni", "fixed": "fixed", "quantile": "quantile"}
 
 
@@ -73,7 +49,7 @@ def _matching(findings: Findings) -> str:
 
 
 def _method(findings: Findings) -> str:
-    return _METHODS[findings.parts[0].bound.method]
+    return METHODS[findings.parts[0].bound.method].account
 
 
 def _vector(findings: Findings) -> str:
@@ -86,17 +62,13 @@ def _vector(findings: Findings) -> str:
     if family is None:
         return f"The critical vector was supplied by the analyst ({values[0]})."
     if len(findings.parts) == 1:
-        values = [*parameters(designs[0].params), *values]
-    among = _FAMILIES.get(family, f"the analyst's own family {family!r}")
+        values = [*parameters_in_words(designs[0].params), *values]
+    among = FAMILY_TITLES.get(family, f"the analyst's own family {family!r}")
+    among += f" ({ADDITION})" * (family == "free")
     return (
         f"The critical vector was tuned over {among}, without using the p-values "
         f"({', '.join(values)})."
     )
-
-
-def parameters(params: Mapping[str, float]) -> list[str]:
-    letters = {"lambda": "λ", "beta": "β"}
-    return [f"{letters.get(name, name)} = {value:.6g}" for name, value in params.items()]
 
 
 def effect_in_words(findings: Findings) -> str:
@@ -118,9 +90,8 @@ def _effect(findings: Findings) -> str:
         if raised := [one for one in effects if one.theta != one.raw_theta]:
             how += f", with a floor of {abs(raised[0].theta):g} on |θ|"
         none = " Where no effect was found the bound is 0." * (findings.modelled != findings.parts)
-        sided = {"two": "two-sided", "greater": "upper-tailed", "less": "lower-tailed"}
         return (
-            f"The tests were {sided[findings.regions.sided]} one-sample t-tests, on a split "
+            f"The tests were {SIDES[findings.regions.sided]} one-sample t-tests, on a split "
             f"sample: {findings.regions.split}. The effect θ = √2·d was estimated for each region "
             f"by {how}, and then treated as known. {caveat}{none}"
         )
@@ -133,7 +104,7 @@ def _dependence(findings: Findings) -> str:
     if correlation := max(part.bound.correlation for part in findings.parts):
         return (
             f"Every two tests were assumed to have correlation {correlation:g}, with effects of "
-            f"one sign; calibrating the bound under correlation is {_ADDITION}."
+            f"one sign; calibrating the bound under correlation is {ADDITION}."
         )
     return "The p-values were assumed to be independent."
 

@@ -4,6 +4,8 @@ import base64
 from collections.abc import Iterable, Sequence
 from xml.etree.ElementTree import Element, SubElement, tostring
 
+from jaxtdp._support.notes import printable
+
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff;
@@ -34,14 +36,9 @@ img { width: 100%; }
 """
 
 
-def _printable(text: str) -> str:
-    """Control characters, and the stand-ins for bytes of a file name, cannot be written out."""
-    return "".join(c if c.isprintable() else " " for c in text)
-
-
 def add(parent: Element, tag: str, text: str = "", kind: str = "") -> Element:
     child = SubElement(parent, tag, {"class": kind} if kind else {})
-    child.text = _printable(text)
+    child.text = printable(text)
     return child
 
 
@@ -71,7 +68,7 @@ def add_table(
 def add_figure(parent: Element, png: bytes, caption: str, wide: bool) -> None:
     figure = add(parent, "figure", kind="wide" if wide else "")
     source = "data:image/png;base64," + base64.b64encode(png).decode()
-    SubElement(figure, "img", src=source, alt=_printable(caption.partition(". ")[0]))
+    SubElement(figure, "img", src=source, alt=printable(caption.partition(". ")[0]))
     add(figure, "figcaption", caption)
 
 

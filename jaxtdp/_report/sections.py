@@ -5,12 +5,14 @@ from importlib import metadata
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from jaxtdp._model.bound import METHOD_NAMES, percent_at_least
+from jaxtdp._bounds.table import METHODS
 from jaxtdp._report import figures, methods
 from jaxtdp._report.findings import Findings
 from jaxtdp._report.page import add, add_list, add_table, as_html, new_page
-from jaxtdp._sets.table import GLOSSARY, tabulate
-from jaxtdp._support.notes import some_of
+from jaxtdp._sets.facts import Fact, bound_facts, error_fact
+from jaxtdp._sets.results import shortfall
+from jaxtdp._sets.table import glossary, tabulate
+from jaxtdp._support.notes import by_sentence
 from jaxtdp._support.version import __version__
 
 _PACKAGES = ("jax", "jaxlib", "numpy", "scipy", "optax", "pandas", "matplotlib")
@@ -32,7 +34,7 @@ def render(
         add(body, "h2", "Warnings")
         add_list(body, cautions, "warnings")
     add(body, "h2", "Assumptions")
-    add_list(body, _assumptions(findings))
+    add_list(body, (findings.many or findings.parts[0].bound).assumptions)
     add(body, "h2", "Result")
     _add_result(body, findings)
     figures.add_details(body, findings)
@@ -60,70 +62,35 @@ def _sentences(texts: list[str], inputs: list[Path]) -> list[str]:
 
 def _own_warnings(findings: Findings) -> list[str]:
     found = list(findings.many.warnings) if findings.many else []
-    names_by_note: dict[str, list[str]] = {}
-    for region in findings.regions or ():
-        for note in region.notes:
-            names_by_note.setdefault(note, []).append(region.name)
-    found += [f"{some_of(names)}: {note}" for note, names in names_by_note.items()]
+    found += by_sentence((region.name, region.notes) for region in findings.regions or ())
     lower = [p.name for p in findings.modelled if p.bound.discoveries < p.goeman_solari.discoveries]
-    if lower:
-        where = f" in {some_of(lower)}" if findings.many else ""
-        found.append(
-            f"The bound is below Goeman–Solari's{where}. Assuming a strong effect can do that. "
-            "Taking the larger of the two now voids the level"
-        )
-    return found
-
-
-def _assumptions(findings: Findings) -> list[str]:
-    if not findings.modelled:
-        return ["None: no effect was found, and a bound of 0 always holds."]
-    first = findings.modelled[0]
-    if not findings.estimate:
-        return list(first.bound.assumptions)
-    estimated = (
-        "No effect in a region is stronger than its θ. A stronger one can make the bound too high."
-    )
-    return [estimated if str(first.alternative) in s else s for s in first.bound.assumptions]
+    return found + shortfall(lower)
 
 
 def _add_result(body: Element, findings: Findings) -> None:
     if findings.many:
         header, *rows = tabulate(findings.many)
         add_table(body, rows, header)
-        meanings = [f"{name}: {GLOSSARY[name]}" for name in header if name in GLOSSARY]
+        meanings = glossary(header)
         add(body, "p", " ".join([f"{len(rows)} {findings.noun}(s), as given.", *meanings]), "small")
     add_table(body, _facts(findings))
     if findings.many:
         figures.add_overview(body, findings)
 
 
-def _facts(findings: Findings) -> list[tuple[str, object]]:
+def _facts(findings: Findings) -> list[Fact]:
     first = findings.parts[0]
-    result = first.bound
-    facts: list[tuple[str, object]] = []
-    if not findings.many:
-        facts += [
-            (name, f"{of.discoveries} (TDP ≥ {percent_at_least(of.discoveries, of.m)})")
-            for name, of in (("Lower bound", result), ("Goeman–Solari", first.goeman_solari))
-        ]
-        facts += [("Hypotheses (m)", result.m), ("Omitted (missing)", result.omitted)]
-    facts += [
-        ("Method", METHOD_NAMES[result.method]),
-        ("α of each bound" if findings.many else "α", f"{result.alpha:.4g}"),
-    ]
+    if len(findings.parts) == 1:
+        facts = bound_facts(first.bound, first.goeman_solari)
+    else:
+        facts = [("Method", METHODS[first.bound.method].title)]
+        if designs := [part.bound.design for part in findings.parts if part.bound.design]:
+            facts += [("Critical vector", designs[0].family), error_fact(*designs)]
+    facts.append(("α of each bound" if findings.many else "α", f"{first.bound.alpha:.4g}"))
     if findings.regions and findings.regions.split:
         facts.append(("Subjects", findings.regions.split))
     if not findings.estimate:
         facts.append(("Assumed effect", methods.effect_in_words(findings)))
-    designs = [part.bound.design for part in findings.parts if part.bound.design]
-    if designs:
-        alone = methods.parameters(designs[0].params) if len(findings.parts) == 1 else []
-        facts.append(("Critical vector", ", ".join([designs[0].family or "as given", *alone])))
-        if not findings.many:
-            facts += [("Rejections (r)", result.rejections), ("γ*", result.gamma)]
-        kind = "estimated" if designs[0].correlation else "certified"
-        facts.append(("Numerical error", f"{max(d.error for d in designs):.0e} ({kind})"))
     return facts
 
 

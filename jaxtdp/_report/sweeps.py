@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from jaxtdp._model.alternatives import TTest, WorstCase, ZTest, signed_effect
+from jaxtdp._model.names import LINEAR_FAMILIES
 from jaxtdp._report.findings import Findings, Part
 from jaxtdp._sets.sensitivity import DEFAULT_POINTS, Sensitivity, sensitivity, spread_effects
 
@@ -17,8 +18,6 @@ _BUDGET = 40.0
 _MOST_PARTS = 6
 # The assumed effect and two stronger ones, however dear they are.
 _FEWEST_POINTS = 3
-# These families have the same vectors, and the cheapest tuning.
-_LINEAR = ("bh", "by")
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ def _cost(part: Part) -> float:
     if part.bound.correlation:
         nodes = 4 if isinstance(part.alternative, TTest) else 1
         return nodes * (1 + 2 * (m / 100) ** 1.5)
-    if part.bound.method == "simes":
+    if part.bound.design is None:
         return 0.2 + (m / 500) ** 1.5
     return 0.1 + m / 3500
 
@@ -64,7 +63,7 @@ def sweep(part: Part, among: list[Part]) -> Sweep:
     effects = spread_effects(part.alternative, result.m, result.alpha, count)
     options: dict[str, Any] = {"method": result.method, "correlation": result.correlation}
     options["gamma"] = result.gamma or 1
-    stands_in = design is not None and design.family not in _LINEAR
+    stands_in = design is not None and design.family not in LINEAR_FAMILIES
     # Where the curve passes through the reported bound, that point is not computed again.
     known = (effects == signed_effect(part.alternative)) & (not stands_in and len(effects) > 1)
     try:

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
-import pandas as pd
 
-from jaxtdp._io.spreadsheet import write_csv
 from jaxtdp._model.alternatives import describe
-from jaxtdp._model.bound import Bound, confidence
-from jaxtdp._support.files import PathLike
+from jaxtdp._model.bound import Bound
+from jaxtdp._sets.results import NamedBounds
+
+_COUNTS = ("omitted", "unmatched", "duplicated", "repeated")
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ class SetBound:
 
 
 @dataclass(frozen=True, eq=False)
-class SetBounds:
+class SetBounds(NamedBounds[SetBound]):
     """The results of all sets, in their order: iterate, or index by position or name.
 
     Attributes:
@@ -63,32 +63,15 @@ class SetBounds:
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
 
-    def __len__(self) -> int:
-        return len(self.sets)
+    _noun = "set"
+    _columns: ClassVar = {
+        "Name": "name", "Tested": "m", "Bound": "discoveries", "TDP ≥": "tdp",
+        "Goeman–Solari": "goeman_solari", "γ*": "gamma", **{key.title(): key for key in _COUNTS},
+    }  # fmt: skip
+    _unremarkable: ClassVar = {"gamma": "1", **dict.fromkeys(_COUNTS, "0")}
 
     def __iter__(self) -> Iterator[SetBound]:
         return iter(self.sets)
-
-    def __getitem__(self, key: int | str) -> SetBound:
-        return {one.name: one for one in self}[key] if isinstance(key, str) else self.sets[key]
-
-    @property
-    def bounds(self) -> dict[str, Bound]:
-        """The bound of each set that has a tested member, by name."""
-        return {one.name: one.bound for one in self if one.bound}
-
-    @property
-    def guarantee(self) -> str:
-        """What the level means, as a sentence."""
-        count, level = len(self.bounds), confidence(self.alpha)
-        if count == 1:
-            return f"The bound holds with {level} confidence."
-        if self.joint:
-            return f"All {count} bounds hold together with {level} confidence (Bonferroni)."
-        return (
-            f"Each bound holds with {level} confidence on its own, not jointly with the others, "
-            "and not for a set that is picked because its bound is high."
-        )
 
     def to_records(self) -> list[dict[str, Any]]:
         """One flat dictionary a set. One with no tested member has counts of 0 and no `tdp`."""
@@ -115,14 +98,3 @@ class SetBounds:
             }
             for one in self
         ]
-
-    def to_frame(self) -> pd.DataFrame:
-        """`to_records` as a table, indexed by name."""
-        return pd.DataFrame(self.to_records()).set_index("name")
-
-    def save_csv(self, path: PathLike) -> None:
-        """Write `to_records` atomically. Names stay text in a spreadsheet."""
-        write_csv(path, self.to_records())
-
-    def __str__(self) -> str:
-        return "\n".join([*map(str, self), self.guarantee])

@@ -1,36 +1,28 @@
 """A bound for each of many named sets, such as gene sets, from one table of p-values."""
 
 import os
-import warnings
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
-from contextlib import ExitStack
-from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from jaxtdp._bounds.dispatch import bound
-from jaxtdp._bounds.goeman_solari import goeman_solari
 from jaxtdp._io.gmt import read_gmt
-from jaxtdp._model.bound import Bound
+from jaxtdp._model.alternatives import Alternative
+from jaxtdp._model.p_values import check_p_values
 from jaxtdp._sets.gene_results import SetBound, SetBounds
-from jaxtdp._sets.matching import Lookup, Matched
-from jaxtdp._support import progress, validate
+from jaxtdp._sets.jobs import Job, run_jobs
+from jaxtdp._sets.matching import Lookup
+from jaxtdp._support import validate
 from jaxtdp._support.files import PathLike
-from jaxtdp._support.warnings import TDPWarning, warn
-
-# Tuning can warn once for every size of set.
-_MOST_TUNING_WARNINGS = 2
+from jaxtdp._support.notes import Notes
 
 
 def bound_sets(
     p_values: Any,
     sets: PathLike | Mapping[str, Iterable[Any]],
-    alternative: Any,
+    alternative: Alternative,
     alpha: float = 0.05,
     *,
     ids: Iterable[Any] | None = None,
@@ -71,29 +63,25 @@ def bound_sets(
     members = _members_by_name(sets)
     doubts = lookup.doubts(members)
     matched = {name: lookup.match(listed) for name, listed in members.items()}
-    tested = {name: one.p_values for name, one in matched.items() if one.members}
-    if not tested:
+    jobs = [
+        Job(name, one.p_values, one.omitted, alternative, options, batch=len(one.members))
+        for name, one in matched.items()
+        if one.members
+    ]
+    if not jobs:
         raise ValueError("every member that is in the table has a missing p-value")
+    notes = Notes()
     for doubt in doubts:
-        warn(doubt)
-
-    level = alpha / len(tested) if joint else alpha
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", TDPWarning)
-        bounds = _bounds(
-            tested, partial(bound, alternative=alternative, alpha=level, **options), executor
-        )
-    from_tuning = _condensed(caught)
-    for sentence in from_tuning:
-        warn(sentence)
-
-    notes = []
+        notes.warn(doubt)
     if lookup.unnamed:
-        notes.append(f"{lookup.unnamed} row(s) of the table have no identifier and are in no set")
-    if empty := len(matched) - len(tested):
-        notes.append(f"{empty} set(s) have no member with a p-value, and so no bound")
-    results = tuple(_result(name, one, bounds.get(name)) for name, one in matched.items())
-    return SetBounds(results, alpha, bool(joint), tuple(notes), (*doubts, *from_tuning))
+        notes.add(f"{lookup.unnamed} row(s) of the table have no identifier and are in no set")
+    if empty := len(matched) - len(jobs):
+        notes.add(f"{empty} set(s) have no member with a p-value, and so no bound")
+    found = run_jobs(jobs, alpha, joint, executor, notes, "set")
+    results = tuple(
+        SetBound(name, *found.get(name, (None, None)), **vars(one)) for name, one in matched.items()
+    )
+    return SetBounds(results, alpha, bool(joint), tuple(notes.sentences), tuple(notes.warnings))
 
 
 def _identified(p_values: Any, ids: Any, nan_policy: str) -> tuple[Iterable[Any], np.ndarray]:
@@ -119,10 +107,7 @@ def _identified(p_values: Any, ids: Any, nan_policy: str) -> tuple[Iterable[Any]
     values = validate.floats("p_values", p_values)
     if values.ndim != 1 or not values.size:
         raise ValueError(f"p_values must be a non-empty vector, got shape {values.shape}")
-    validate.probabilities("p_values", values, allow_nan=True)
-    omit = validate.choice("nan_policy", nan_policy, ("raise", "omit")) == "omit"
-    if not omit and (missing := np.isnan(values).sum()):
-        raise ValueError(f'p_values has {missing} NaN; pass nan_policy="omit" to leave them out')
+    check_p_values(values, nan_policy)
     return ids, values
 
 
@@ -139,60 +124,3 @@ def _members_by_name(sets: Any) -> dict[str, tuple[Any, ...]]:
         if isinstance(members, str | bytes) or not isinstance(members, Iterable):
             raise ValueError(f"the set {name!r} must be a list of identifiers, got {members!r}")
     return {name: tuple(members) for name, members in sets.items()}
-
-
-def _bounds(
-    p_values: Mapping[str, np.ndarray],
-    job: Callable[[np.ndarray], Bound],
-    executor: Executor | None,
-) -> dict[str, Bound]:
-    """Run one job for each distinct m, on the batch of all sets of that size."""
-    by_size = defaultdict(list)
-    for name, values in p_values.items():
-        by_size[len(values)].append(name)
-    # Largest first: a set that is too large fails at once, and workers finish close together.
-    groups = [by_size[m] for m in sorted(by_size, reverse=True)]
-    batches = [np.stack([p_values[name] for name in names]) for names in groups]
-    bounds: dict[str, Bound] = {}
-    with ExitStack() as on_exit:
-        calls: list[Callable[[], Bound]] = []
-        for batch in batches:
-            if executor is None:
-                calls.append(partial(job, batch))
-            else:
-                future = executor.submit(job, batch)
-                on_exit.callback(future.cancel)
-                calls.append(future.result)
-        for names, call in zip(groups, calls, strict=True):
-            progress.report("Sets", len(bounds), len(p_values))
-            try:
-                together = call()
-            except ValueError as error:
-                raise ValueError(f"{error} (in the set {names[0]!r})") from error
-            counts = zip(names, together.rejections, together.discoveries, strict=True)
-            for name, rejections, found in counts:
-                bounds[name] = replace(together, rejections=int(rejections), discoveries=int(found))
-    progress.report("Sets", len(bounds), len(p_values))
-    return bounds
-
-
-def _condensed(caught: list[warnings.WarningMessage]) -> list[str]:
-    """The package's own warnings, cut short. Others are passed on as they came."""
-    sentences: dict[str, None] = {}
-    for one in caught:
-        if issubclass(one.category, TDPWarning):
-            sentences[str(one.message)] = None
-        else:
-            warnings.warn_explicit(one.message, one.category, one.filename, one.lineno)
-    shown = list(sentences)[:_MOST_TUNING_WARNINGS]
-    if more := len(sentences) - len(shown):
-        shown.append(f"tuning gave {more} more warning(s), for other sizes of set")
-    return shown
-
-
-def _result(name: str, matched: Matched, found: Bound | None) -> SetBound:
-    comparator = None
-    if found:
-        found = replace(found, omitted=matched.omitted)
-        comparator = replace(goeman_solari(matched.p_values, found.alpha), omitted=matched.omitted)
-    return SetBound(name, found, comparator, **vars(matched))

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from jaxtdp._support import validate
+
 # What annotation tools write for a row without a name. "na" and "nan" are genes of the fly.
 _NO_NAME = frozenset({"", "NA", "NaN", "N/A", "#N/A", "<NA>", ".", "-", "---"})
 # Only accessions have versions: the symbols AC000061.1 and AC000061.2 are two genes.
@@ -79,8 +81,7 @@ class Lookup:
         distinct = dict.fromkeys(listed)
         found = [key for key in distinct if key in self.rows]
         tested = tuple(key for key in found if self._p_values[key] >= 0)
-        p_values = np.array([self._p_values[key] for key in tested], dtype=np.float64)
-        p_values.flags.writeable = False
+        p_values = validate.frozen([self._p_values[key] for key in tested])
         return Matched(
             tested,
             p_values,

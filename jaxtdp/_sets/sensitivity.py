@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from jaxtdp._bounds.dispatch import bound
 from jaxtdp._bounds.goeman_solari import goeman_solari
-from jaxtdp._design.evaluate import check_direction
-from jaxtdp._model import p_values as _p_values
-from jaxtdp._model.alternatives import TTest, WorstCase, ZTest, describe, signed_effect
+from jaxtdp._engine.cdfs import check_direction
+from jaxtdp._model.alternatives import Alternative, TTest, WorstCase, ZTest, describe, signed_effect
+from jaxtdp._model.p_values import one_set
 from jaxtdp._support import progress, validate
 from jaxtdp._support.warnings import TDPWarning
 
@@ -57,8 +58,8 @@ class Sensitivity:
 
 
 def sensitivity(
-    p_values: Any,
-    alternative: Any,
+    p_values: ArrayLike,
+    alternative: Alternative,
     alpha: float = 0.05,
     *,
     effects: int | Sequence[float] | np.ndarray = DEFAULT_POINTS,
@@ -87,9 +88,7 @@ def sensitivity(
     if not isinstance(alternative, TTest | ZTest | WorstCase):
         raise ValueError(f"only a t- or z-test has an effect to vary, got {describe(alternative)}")
     check_direction(alternative)
-    values = _p_values.read(p_values, nan_policy).values
-    if values.ndim != 1:
-        raise ValueError(f"p_values must be one set, got shape {values.shape}")
+    values = one_set(p_values, nan_policy)
     comparator = goeman_solari(values, alpha)
     if np.ndim(effects) == 0:
         count = validate.whole("effects", effects, 2)

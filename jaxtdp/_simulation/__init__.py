@@ -4,14 +4,15 @@ from typing import Any
 
 import numpy as np
 
+from jaxtdp._bounds.request import tuning_given
+from jaxtdp._bounds.table import DESIGN_METHODS, METHODS
 from jaxtdp._design.design import Design
-from jaxtdp._design.evaluate import check_direction
+from jaxtdp._engine.cdfs import check_direction
 from jaxtdp._model.alternatives import TTest
 from jaxtdp._model.families import Family
-from jaxtdp._simulation import checks
-from jaxtdp._simulation.draws import Population, samples
+from jaxtdp._simulation.draws import MAX_REPLICATES, Population, samples
 from jaxtdp._simulation.performance import Performance, simulated
-from jaxtdp._simulation.procedure import DESIGN_METHODS, METHODS, Procedure
+from jaxtdp._simulation.procedure import Procedure
 from jaxtdp._simulation.result import Simulation
 from jaxtdp._support import validate
 from jaxtdp._tuning import tune
@@ -19,12 +20,7 @@ from jaxtdp._tuning import tune
 __all__ = ["Performance", "Simulation", "simulate"]
 
 
-def _refuse(options: dict[str, Any], reason: str) -> None:
-    if options:
-        raise ValueError(f"{reason}, so it does not go with {', '.join(options)}")
-
-
-def _check_design(design: Any, m: int, alpha: float, method: str) -> None:
+def _check_design(design: object, m: int, alpha: float, method: str) -> None:
     if not isinstance(design, Design):
         raise ValueError(f"design must be a Design, from tune or evaluate, got {design!r}")
     validate.choice("with a design, method", method, DESIGN_METHODS)
@@ -45,7 +41,7 @@ def simulate(
     assumed_theta: float | None = None,
     alpha: float = 0.05,
     family: str | Family = "bh",
-    gamma: Any = 1,
+    gamma: validate.Ratio = 1,
     method: str = "stepup",
     replicates: int = 10_000,
     seed: int = 0,
@@ -80,36 +76,33 @@ def simulate(
     (49, 45, 48.8)
     """
     m, n, alpha = validate.size(m), validate.whole("n", n, 2), validate.level(alpha)
-    m1, rho = checks.false_nulls(m1, m), checks.rho(rho)
-    theta = checks.effect("theta", theta) if m1 else validate.number("theta", theta)
-    replicates, seed = checks.replicates(replicates), checks.seed(seed)
-    validate.choice("method", method, METHODS)
+    m1, rho = validate.false_nulls(m1, m), validate.correlation(rho, "rho")
+    theta = validate.effect("theta", theta) if m1 else validate.number("theta", theta)
+    replicates, seed = (
+        validate.whole("replicates", replicates, 2, MAX_REPLICATES),
+        validate.seed(seed),
+    )
+    row = METHODS[validate.choice("method", method, METHODS)]
     check_direction(TTest.one_sample(n, theta=theta, sided=sided))
 
-    # Options that would have no effect are refused, or the result would be read as theirs.
-    options = dict(tuning)
-    options |= {} if isinstance(family, str) and family == "bh" else {"family": family}
-    options |= {} if validate.ratio(gamma) == 1 else {"gamma": gamma}
-    options |= {"correlation": correlation} if validate.correlation(correlation) else {}
-    alternative = None
+    options, alternative = tuning_given(family, gamma, correlation, **tuning), None
     if design is not None:
         _check_design(design, m, alpha, method)
         options |= {} if assumed_theta is None else {"assumed_theta": assumed_theta}
-        _refuse(options, "design fixes the critical vector")
-    elif method == "goeman_solari":
-        _refuse(options, 'method="goeman_solari" has no critical vector')
+        validate.unused(options, "design fixes the critical vector")
+    elif not row.needs_effect:
         # It ignores the effect, so a loop over methods may pass it the same assumed_theta.
         assumed_theta = None
     else:
         assumed_theta = theta if assumed_theta is None else assumed_theta
-        assumed_theta = checks.effect("the assumed theta", assumed_theta)
+        assumed_theta = validate.effect("the assumed theta", assumed_theta)
         alternative = TTest.one_sample(n, theta=assumed_theta, sided=sided)
-        if method == "simes":
-            _refuse(options, 'method="simes" has no critical vector')
-        else:
-            design = tune(m, alternative, alpha, **options)
+        design = tune(m, alternative, alpha, **options) if row.has_design else None
+    if not row.has_design:
+        validate.unused(options, f'method="{method}" has no critical vector')
 
-    procedures = Procedure(method, alpha, alternative, design), Procedure("goeman_solari", alpha)
+    tried = Procedure(method, alpha, alternative, design=design)
+    procedures = tried, Procedure("goeman_solari", alpha)
     counts = np.zeros((2, m + 1), dtype=np.int64)
     for sample in samples(Population(m, n, theta, rho, sided), [m1], replicates, seed):
         ordered = np.sort(sample.p_values, axis=1)

@@ -19,12 +19,14 @@ import jax.numpy as jnp
 import numpy as np
 from jax.scipy import special
 
-from jaxtdp._model.effect import p_values_of
+from jaxtdp._model.p_values import p_values_of
 from jaxtdp._support import progress
 from jaxtdp._support.compile import compiled, in_float64, sharded
 
 # A chunk of replicates holds about this many statistics, or one replicate if m is larger.
 _CHUNK_VALUES = 200_000
+# Replicates are numbered in 32 bits, with room for a last chunk's surplus.
+MAX_REPLICATES = 2**31
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field
 
+from jaxtdp._bounds.table import METHODS
 from jaxtdp._design.design import Design
 from jaxtdp._design.evaluate import rejection_pmf
 from jaxtdp._model.alternatives import TTest
-from jaxtdp._model.bound import METHOD_NAMES
 from jaxtdp._simulation import performance
 from jaxtdp._simulation.performance import Performance
 
@@ -56,6 +56,6 @@ class Simulation(Performance):
             f"With {self.m1} false nulls among {self.m}, the bound has mean {self.mean:.2f} ± "
             f"{self.mean_se:.2f} and variance {self.variance:.2f} ± {self.variance_se:.2f}. It was "
             f"too high in {self.error_rate:.2%} ± {self.error_rate_se:.2%} of {self.replicates:,} "
-            f"replicates (alpha = {self.alpha:g}). Method: {METHOD_NAMES[self.method]}. "
+            f"replicates (alpha = {self.alpha:g}). Method: {METHODS[self.method].title}. "
             f"Goeman–Solari has mean {self.goeman_solari.mean:.2f}."
         )

@@ -33,11 +33,15 @@ def some_of(names: Iterable[str]) -> str:
     return "; ".join(listed[:_MOST_NAMES]) + (f" and {more} more" if more > 0 else "")
 
 
-def warn_by_sentence(notes_by_region: Iterable[tuple[str, Iterable[str]]]) -> None:
-    """Warn once for each distinct sentence, so that an atlas does not bury the table."""
+def by_sentence(notes_by_region: Iterable[tuple[str, Iterable[str]]]) -> list[str]:
+    """Each distinct sentence once, with its names, so that an atlas does not bury the table."""
     regions = defaultdict(list)
     for name, sentences in notes_by_region:
         for sentence in sentences:
             regions[sentence].append(name)
-    for sentence, names in regions.items():
-        warn(f"{some_of(names)}: {sentence}")
+    return [f"{some_of(names)}: {sentence}" for sentence, names in regions.items()]
+
+
+def printable(text: str) -> str:
+    """Control characters, and the stand-ins for bytes of a file name, must not be shown."""
+    return "".join(c if c.isprintable() else " " for c in text)

@@ -2,13 +2,17 @@
 
 import math
 import numbers
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 MAX_M = 500_000
+# Beyond this a seed would not survive JSON, whose readers hold numbers as floats.
+_MAX_SEED = 2**53 - 1
+
+Ratio = float | Fraction | str
 
 
 def number(name: str, value: Any) -> float:
@@ -24,27 +28,26 @@ def number(name: str, value: Any) -> float:
     return result
 
 
-def whole(name: str, value: Any, least: int) -> int:
-    """An integer that is at least `least`."""
+def whole(name: str, value: Any, least: int, most: float = math.inf, why: str = "") -> int:
+    """An integer from `least` to `most`. `why` says where the upper limit comes from."""
     result = number(name, value)
     if result != int(result) or result < least:
         raise ValueError(f"{name} must be a whole number of at least {least}, got {value}")
+    if result > most:
+        raise ValueError(f"{name} must be at most {most:,}{why}, got {int(result):,}")
     return int(result)
 
 
 def size(m: Any, most: int = MAX_M, what: str = "jaxtdp") -> int:
     """A number of hypotheses that `what` can take."""
-    count = whole("m", m, 1)
-    if count > most:
-        raise ValueError(f"m must be at most {most:,} for {what}, got {count:,}")
-    return count
+    return whole("m", m, 1, most, f" for {what}")
 
 
-def level(alpha: Any) -> float:
+def level(alpha: Any, name: str = "alpha") -> float:
     """An error level."""
-    result = number("alpha", alpha)
+    result = number(name, alpha)
     if not 0 < result < 1:
-        raise ValueError(f"alpha must lie strictly between 0 and 1, got {result}")
+        raise ValueError(f"{name} must lie strictly between 0 and 1, got {result}")
     return result
 
 
@@ -55,7 +58,7 @@ def choice(name: str, value: Any, options: Collection[str]) -> str:
     return value
 
 
-def ratio(gamma: Any) -> Fraction:
+def ratio(gamma: Any, name: str = "gamma") -> Fraction:
     """A target for γ* as an exact fraction: 0.95 is 19/20, and 2/3 in floats is 2/3."""
     try:
         if isinstance(gamma, str | numbers.Rational) and not isinstance(gamma, bool):
@@ -63,11 +66,11 @@ def ratio(gamma: Any) -> Fraction:
         else:
             result = Fraction(str(gamma) if isinstance(gamma, np.floating) else number("", gamma))
     except (ValueError, ZeroDivisionError):
-        raise ValueError(f"gamma must be a number or a fraction, got {gamma!r}") from None
+        raise ValueError(f"{name} must be a number or a fraction, got {gamma!r}") from None
     # Every possible γ* has a denominator of at most MAX_M.
     result = result.limit_denominator(10**9)
     if not 0 < result <= 1:
-        raise ValueError(f"gamma must lie in (0, 1], got {gamma}")
+        raise ValueError(f"{name} must lie in (0, 1], got {gamma}")
     return result
 
 
@@ -86,13 +89,19 @@ def floats(name: str, values: Any) -> np.ndarray:
         raise ValueError(f"{name} must be an array of real numbers: {error}") from None
 
 
+def finite(name: str, values: Any) -> np.ndarray:
+    """A float64 array with nothing missing or infinite."""
+    array = floats(name, values)
+    for index in np.flatnonzero(~np.isfinite(array))[:1]:
+        raise ValueError(f"{name} must be finite; got {array.flat[index]} at index {index}")
+    return array
+
+
 def by_row(name: str, values: Any, m: int, default: float) -> np.ndarray:
     """A finite number for each m̃₁ = 0..m."""
-    array = np.full(m + 1, default) if values is None else floats(name, values)
+    array = np.full(m + 1, default) if values is None else finite(name, values)
     if array.shape != (m + 1,):
         raise ValueError(f"{name} must have m + 1 = {m + 1} entries, got shape {array.shape}")
-    if not np.isfinite(array).all():
-        raise ValueError(f"{name} must be finite, got {array[~np.isfinite(array)][0]}")
     return array
 
 
@@ -121,9 +130,40 @@ def critical_vector(values: Any, name: str = "critical_values") -> np.ndarray:
     return vector
 
 
-def correlation(rho: Any) -> float:
+def correlation(rho: Any, name: str = "correlation") -> float:
     """An equicorrelation."""
-    result = number("correlation", rho)
+    result = number(name, rho)
     if not 0 <= result < 1:
-        raise ValueError(f"correlation must lie in [0, 1), got {result}")
-    return result
+        raise ValueError(f"{name} must lie in [0, 1), got {result}")
+    return result + 0.0  # −0.0 would name another file in a study
+
+
+def false_nulls(m1: Any, m: int, dashes: str = "") -> int:
+    """A number of false nulls among m."""
+    if whole(f"{dashes}m1", m1, 0) > m:
+        raise ValueError(f"{dashes}m1 must be at most {dashes}m = {m}, got {m1}")
+    return int(m1)
+
+
+def seed(value: Any) -> int:
+    return whole("seed", value, 0, _MAX_SEED)
+
+
+def effect(name: str, value: Any) -> float:
+    """The effect of a false null."""
+    if not number(name, value):
+        raise ValueError(f"{name} must not be 0: a false null has an effect. For none, use m1 = 0")
+    return float(value)
+
+
+def unused(names: Iterable[str], reason: str) -> None:
+    """Refuse options that would have no effect, or the result would be read as theirs."""
+    if listed := ", ".join(names):
+        raise ValueError(f"{reason}, so it does not go with {listed}")
+
+
+def frozen(values: Any, dtype: type = np.float64) -> np.ndarray:
+    """A copy that cannot be changed."""
+    array: np.ndarray = np.array(values, dtype=dtype)
+    array.flags.writeable = False
+    return array

@@ -4,10 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from jaxtdp._design.design import Design
-from jaxtdp._design.evaluate import check_direction, design_from
+from jaxtdp._design.evaluate import design_from
 from jaxtdp._engine import law_for
+from jaxtdp._engine.cdfs import check_direction
+from jaxtdp._model.alternatives import Alternative
 from jaxtdp._model.families import Family, as_family_or_free
 from jaxtdp._support import validate
 from jaxtdp._support.compile import in_float64
@@ -58,15 +61,15 @@ def _search(
 @in_float64
 def tune(
     m: int,
-    alternative: Any,
+    alternative: Alternative,
     alpha: float = 0.05,
     family: str | Family = "bh",
-    gamma: Any = 1,
+    gamma: validate.Ratio = 1,
     search: str = "gradient",
     *,
     correlation: float = 0.0,
     objective: str = "rejections",
-    weights: Any = None,
+    weights: ArrayLike | None = None,
     optimizer: Any = None,
     steps: int | None = None,
     starts: int | None = None,

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from jaxtdp._design.theorems import gamma_star
 from jaxtdp._engine.law import Summary
-from jaxtdp._engine.tally import gamma_star
 from jaxtdp._tuning.problem import Problem
 
 # The shares of λ given up, in turn, until the check passes.

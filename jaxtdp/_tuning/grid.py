@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from jaxtdp._design.evaluate import check_direction, design_from
+from jaxtdp._design.evaluate import design_from
 from jaxtdp._engine import law_for
-from jaxtdp._engine.tally import Question
+from jaxtdp._engine.cdfs import check_direction
+from jaxtdp._engine.tally import Summands
+from jaxtdp._model.alternatives import Alternative
 from jaxtdp._model.families import Family, as_family, vectors_of
 from jaxtdp._support import progress, validate
 from jaxtdp._support.compile import in_float64, lane_count
@@ -40,9 +42,9 @@ def grid_points(grid: Mapping[str, Any], names: Sequence[str]) -> np.ndarray:
     """`[*axes, parameters]`: every combination of the values that `grid` gives each name."""
     if not isinstance(grid, Mapping) or set(grid) != set(names):
         raise ValueError(f"grid must give values for {', '.join(names)}, got {grid!r}")
-    axes = [np.atleast_1d(validate.floats(f"grid[{name!r}]", grid[name])) for name in names]
+    axes = [np.atleast_1d(validate.finite(f"grid[{name!r}]", grid[name])) for name in names]
     for name, axis in zip(names, axes, strict=True):
-        if axis.ndim != 1 or not axis.size or not np.isfinite(axis).all():
+        if axis.ndim != 1 or not axis.size:
             raise ValueError(f"grid[{name!r}] must be a non-empty vector of finite numbers")
     return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
 
@@ -50,7 +52,7 @@ def grid_points(grid: Mapping[str, Any], names: Sequence[str]) -> np.ndarray:
 @in_float64
 def evaluate_grid(
     m: int,
-    alternative: Any,
+    alternative: Alternative,
     family: str | Family,
     grid: Mapping[str, Any],
     alpha: float = 0.05,
@@ -77,7 +79,7 @@ def evaluate_grid(
         vectors = vectors_of(named, law.m, flat[start : start + chunk])
         law = law_for(m, alternative, alpha, correlation)
         law.refine(vectors[0])
-        for summary in law.summarise(vectors, Question(law.threshold)):
+        for summary in law.summarise(vectors, Summands(law.threshold)):
             design = design_from(law, summary)
             results.append((design.objective, design.total_variance, design.gamma, design.error))
     *tables, errors = np.array(results, dtype=float).T.reshape(4, *points.shape[:-1])

@@ -12,10 +12,11 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
+from jaxtdp._design.theorems import lower_bound, rejection_limits
 from jaxtdp._engine.approximate import Approximation
 from jaxtdp._engine.law import Law, Summary
 from jaxtdp._engine.sweep import Weights
-from jaxtdp._engine.tally import Question, Tally, discoveries_for, limits_for
+from jaxtdp._engine.tally import Summands, Tally
 
 # How often a search widens a band before it gives up on the vector: in a first survey, and later.
 _PATIENCE = (1, 4)
@@ -44,7 +45,7 @@ class Problem:
 
     @cached_property
     def limits(self) -> np.ndarray:
-        return limits_for(np.arange(self.law.m + 1), self.gamma)
+        return rejection_limits(self.law.m, self.gamma)
 
     @cached_property
     def approximation(self) -> Approximation:
@@ -66,9 +67,10 @@ class Problem:
             hopeless = tally.overshoot.max() - error > (1 + self.law.alpha) / 2
             return error <= (accuracy or 0) or hopeless or widening >= _PATIENCE[not survey]
 
-        question = Question(self.law.threshold, self.gamma, self.capped)
+        bounds = lower_bound(np.arange(self.law.m + 1), self.gamma) if self.capped else None
+        summands = Summands(self.law.threshold, self.limits, bounds)
         return self.law.summarise(
-            vectors, question, keep=keep, settle=settle if accuracy else None, row_range=row_range
+            vectors, summands, keep=keep, settle=settle if accuracy else None, row_range=row_range
         )
 
     def usable(self, summary: Summary) -> bool:
@@ -85,9 +87,7 @@ class Problem:
 
         def weigh(levels: np.ndarray, rows: np.ndarray) -> np.ndarray:
             if self.capped:
-                return self.weights[rows] * np.minimum(
-                    discoveries_for(levels, self.gamma) - rows, 0
-                )
+                return self.weights[rows] * np.minimum(lower_bound(levels, self.gamma) - rows, 0)
             return self.weights[rows] * (float(self.gamma) * levels - rows)
 
         return Weights(weigh, 0, self.law.m)

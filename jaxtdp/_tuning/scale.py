@@ -7,12 +7,14 @@ for each row, inside a bracket that bisection guards, needs only a handful of ev
 import math
 from collections.abc import Generator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from jaxtdp._engine.law import Summary
 from jaxtdp._model.families import FAMILIES, Family, ranges_of, values_at, vectors_of
+from jaxtdp._model.names import LINEAR_FAMILIES
 from jaxtdp._support.compile import lane_count
 from jaxtdp._tuning.problem import Problem, normal_scores
 
@@ -38,6 +40,14 @@ class Point:
     at_limit: bool
 
 
+class _Evaluation(NamedTuple):
+    """By row: the overshoot's normal score above the aim, and whether it can be trusted."""
+
+    x: float
+    gaps: np.ndarray
+    readable: np.ndarray
+
+
 @dataclass
 class Scale:
     """The root search of one family."""
@@ -51,7 +61,7 @@ class Scale:
         self.low, self.high = self.ranges[0, 0], min(self.ranges[0, 1], _UNBOUNDED)
         # For a straight line, Simes' identity settles m̃₁ = 0: its overshoot is t_m exactly.
         # Taking that as given lets λ reach α itself, where rounding could not decide.
-        self._simes = not law.correlation and self.family in (FAMILIES["bh"], FAMILIES["by"])
+        self._simes = not law.correlation and self.family in map(FAMILIES.get, LINEAR_FAMILIES)
         if self._simes:
             self.high *= law.alpha
         self._top = math.log(self.high - self.low)
@@ -100,7 +110,7 @@ class Scale:
         window = max(closeness * law.alpha, law.margin)
         aim = special.ndtri(max(ceiling - window / 2, ceiling / 2))
         low, high, reach = -math.inf, math.inf, 1.0
-        best, before = None, None
+        best, previous = None, None
         for evaluation in range(1, _MAX_EVALUATIONS):
             x = min(x, self._top)
             parameters = self._parameters(x, shape)
@@ -123,12 +133,12 @@ class Scale:
             gaps = normal_scores(overshoot) - aim
             readable = (overshoot > law.alpha / 1000) & (overshoot < 1 - 1e-9)
             step = -gaps[tightest] / slope
-            if before is not None and readable[tightest]:
-                slopes = (gaps - before[1]) / (x - before[0])
-                known = readable & before[2] & (slopes > 0)
+            if previous is not None and readable[tightest]:
+                slopes = (gaps - previous.gaps) / (x - previous.x)
+                known = readable & previous.readable & (slopes > 0)
                 if known[tightest]:
                     step, slope = np.min(-gaps[known] / slopes[known]), slopes[tightest]
-            before = x, gaps, readable
+            previous = _Evaluation(x, gaps, readable)
             if math.isinf(high - low):
                 # Without a bracket, a flat or saturated overshoot must not stall the search.
                 stalled = (evaluation > 2 and not readable[tightest]) or evaluation > 6

@@ -11,22 +11,16 @@ import typer
 
 from jaxtdp._support.extras import MissingExtraError
 from jaxtdp._support.warnings import TDPWarning
-from jaxtdp.cli._output import tell
+from jaxtdp.cli._output import tell, tell_warning, warned
 from jaxtdp.cli._progress import progress_bars
 
 
 def _run(action: Callable[[], None]) -> None:
-    shown: set[str] = set()
-
-    def show(message: Warning | str, *_: Any, **__: Any) -> None:
-        if str(message) not in shown:
-            shown.add(str(message))
-            tell(f"Warning: {message}")
-
+    warned.clear()
     try:
         with warnings.catch_warnings(), progress_bars():
             warnings.simplefilter("always", TDPWarning)
-            warnings.showwarning = show
+            warnings.showwarning = tell_warning
             action()
     except BrokenPipeError:
         raise

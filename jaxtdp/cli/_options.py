@@ -5,22 +5,24 @@ import importlib
 import math
 import runpy
 from dataclasses import dataclass
-from fractions import Fraction
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from typer import Option
 
+from jaxtdp._bounds.table import EFFECT_METHODS
 from jaxtdp._io.text_source import decode_lines, read_bytes
+from jaxtdp._model.names import FAMILY_TITLES, Side
+from jaxtdp._support import validate
+from jaxtdp.cli._cluster import Scheduler
 
 Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
 Method = Annotated[
-    Literal["stepup", "inversion", "simes"],
+    Literal[EFFECT_METHODS],  # type: ignore[valid-type]
     Option(help="stepup is the paper's bound. Choose before you see the data."),
 ]
 
 EFFECT_FORMS = "--n N --theta T, --n N --cohens-d D, --df DF --ncp MU, --shift Z, or --worst-case"
-_FAMILY_NAMES = ("bh", "by", "aorc", "exp", "free")
 
 
 def given_flags(group: Any) -> list[str]:
@@ -44,7 +46,7 @@ class Effect:
         False
     )
     sided: Annotated[
-        Literal["two", "greater", "less"] | None,
+        Side | None,
         Option(help="The side that the tests looked at.  [default: two]"),
     ] = None
 
@@ -153,22 +155,15 @@ class Tuning:
     )
 
     def __post_init__(self) -> None:
-        if not 0 < self.level < 1:
-            raise ValueError(f"--alpha must lie strictly between 0 and 1, got {self.alpha}")
-        if self.family and ":" not in self.family and self.family not in _FAMILY_NAMES:
+        validate.level(self.level, "--alpha")
+        validate.correlation(self.correlation or 0, "--correlation")
+        validate.ratio(self.gamma or 1, "--gamma")
+        if self.family and ":" not in self.family and self.family not in FAMILY_TITLES:
             raise ValueError(
-                f"--family must be {', '.join(_FAMILY_NAMES)} or FILE.py:NAME, got {self.family!r}"
+                f"--family must be {', '.join(FAMILY_TITLES)} or FILE.py:NAME, got {self.family!r}"
             )
         if self.learning_rate is not None and not self.optimizer:
             raise ValueError("--learning-rate needs --optimizer")
-        if not 0 <= (self.correlation or 0) < 1:
-            raise ValueError(f"--correlation must lie in [0, 1), got {self.correlation}")
-        try:
-            valid = 0 < Fraction(self.gamma or 1) <= 1
-        except (ValueError, ZeroDivisionError):
-            valid = False
-        if not valid:
-            raise ValueError(f"--gamma must lie in (0, 1], as 0.95 or 19/20, got {self.gamma}")
 
     @property
     def level(self) -> float:
@@ -195,3 +190,24 @@ class Tuning:
             axes = (axis.partition("=") for axis in self.grid or ())
             values["grid"] = {name: _numbers("--grid", text.split(",")) for name, _, text in axes}
         return values
+
+
+@dataclass(frozen=True)
+class Sets:
+    """A bound for each of many sets."""
+
+    sets: Annotated[
+        Path | None, Option(metavar="FILE.gmt", help="Give a bound for each of these gene sets.")
+    ] = None
+    joint: Annotated[bool, Option("--joint", help="Make the level hold for all sets together.")] = (
+        False
+    )
+    strip_versions: Annotated[
+        bool, Option("--strip-versions", help="Ignore the .12 of ENSG00000152583.12.")
+    ] = False
+    csv: Annotated[Path | None, Option(help="Save the table of sets as CSV.")] = None
+    scheduler: Scheduler = None
+
+    def __post_init__(self) -> None:
+        if self.sets is None and (flags := given_flags(self)):
+            raise ValueError(f"{flags[0]} needs --sets")

@@ -4,19 +4,26 @@ import json
 import sys
 import textwrap
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from jaxtdp._support.notes import printable
 from jaxtdp.cli._progress import clear_bars
 
-if TYPE_CHECKING:
-    from jaxtdp._design.design import Design
-
 _WIDTH = 96
+# The warnings of the running command, which its report repeats.
+warned: list[str] = []
 
 
 def tell(message: str) -> None:
     """A note, warning or error for the person at the terminal."""
     print(message, file=sys.stderr)
+
+
+def tell_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    """In place of `warnings.showwarning`: each sentence once."""
+    if str(message) not in warned:
+        warned.append(str(message))
+        tell(f"Warning: {message}")
 
 
 def show(*paragraphs: str) -> None:
@@ -32,8 +39,7 @@ def show_json(value: Any) -> None:
 
 def table(rows: Iterable[Sequence[Any]], right: Iterable[int] = ()) -> str:
     """Aligned columns; those in `right` are aligned to the right."""
-    # A control character in a name from a user's file must not reach the terminal.
-    cells = [["".join(c if c.isprintable() else " " for c in str(x)) for x in row] for row in rows]
+    cells = [[printable(str(x)) for x in row] for row in rows]
     widths, right = [max(map(len, column)) for column in zip(*cells, strict=True)], set(right)
     return "\n".join(
         "  ".join(
@@ -50,15 +56,3 @@ def assumed(sentences: Iterable[str]) -> str:
         textwrap.fill(s, _WIDTH, initial_indent="- ", subsequent_indent="  ") for s in sentences
     )
     return "\n".join(["This assumes:", *items])
-
-
-def vector_name(design: "Design") -> str:
-    """The family and its parameters."""
-    parameters = (f"{name} = {value:.6g}" for name, value in design.params.items())
-    return ", ".join([design.family or "as given", *parameters])
-
-
-def error_row(design: "Design") -> tuple[str, str]:
-    """The numerical error of the law of R."""
-    kind = "estimated" if design.correlation else "certified"
-    return "Numerical error", f"{design.error:.0e} ({kind})"

@@ -2,18 +2,17 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 
 from typer import Argument, Option
 
-from jaxtdp._support.files import check_output
-from jaxtdp.cli import _output, _report
+from jaxtdp._io.images.volumes import check_nifti_name, files_of, open_image, without_other_halves
+from jaxtdp._model.names import Side
+from jaxtdp._support import validate
+from jaxtdp.cli import _files
 from jaxtdp.cli._cluster import Scheduler, executor_at
 from jaxtdp.cli._options import Effect, Json, Method, Tuning, given_flags
 from jaxtdp.cli._roi_regions import Regions
-
-if TYPE_CHECKING:
-    from jaxtdp.neuro import RegionBounds
 
 
 @dataclass(frozen=True)
@@ -25,7 +24,7 @@ class MapReading:
         Option(help="What a group map holds; logp is -log10 p.  [default: its header]"),
     ] = None
     p_sided: Annotated[
-        Literal["two", "greater", "less"] | None,
+        Side | None,
         Option(help="The side for which a p map was computed.  [default: --sided]"),
     ] = None
     no_check_map: Annotated[
@@ -67,11 +66,7 @@ class Estimation:
 
     def check_beside(self, effect: Effect, reading: MapReading, tuning: Tuning) -> None:
         others = [flag for flag in given_flags(effect) + given_flags(reading) if flag != "--sided"]
-        if others:
-            raise ValueError(
-                "--estimate-on takes the effect from subjects' contrast maps, so it does not go "
-                f"with {', '.join(others)}"
-            )
+        validate.unused(others, "--estimate-on takes the effect from subjects' contrast maps")
         if self.rule_of_thumb and tuning.gamma:
             raise ValueError("--rule-of-thumb chooses γ*, so it does not go with --gamma")
 
@@ -92,32 +87,16 @@ class Outputs:
     tdp_image: Annotated[
         Path | None, Option(help="Save each region's TDP bound as a .nii or .nii.gz image.")
     ] = None
-    report: _report.Report = None
+    report: _files.Report = None
 
     def check(self, inputs: list[Path]) -> None:
-        from jaxtdp._io.images.volumes import check_nifti_name, files_of
 
         if self.tdp_image:
             check_nifti_name(self.tdp_image)
-        paths = [path for path in vars(self).values() if path]
-        if len({path.resolve() for path in paths}) < len(paths):
-            raise ValueError(f"{' and '.join(given_flags(self))} must name different files")
-        for path in paths:
-            check_output(path, [file for source in inputs for file in files_of(source)])
-        if self.report:
-            _report.check(self.report)
-
-    def write(self, results: "RegionBounds") -> None:
-        if self.csv:
-            results.save_csv(self.csv)
-            _output.tell(f"Saved the table to {self.csv}.")
-        if self.tdp_image:
-            results.save_tdp_image(self.tdp_image)
-            _output.tell(f"Saved the TDP image to {self.tdp_image}.")
+        _files.check_outputs([file for source in inputs for file in files_of(source)], **vars(self))
 
 
 def _is_one_volume(maps: list[Path]) -> bool:
-    from jaxtdp._io.images.volumes import open_image, without_other_halves
 
     return len(without_other_halves(maps)) == 1 and open_image(maps[0]).count == 1
 
@@ -159,9 +138,9 @@ def roi(
         raise ValueError(f"{flags[0]} describes one group map, but several volumes are given")
 
     from jaxtdp import neuro
-    from jaxtdp.cli import _roi_output
+    from jaxtdp.cli import _results
 
-    with _report.overheard() as heard, executor_at(scheduler) as executor:
+    with executor_at(scheduler) as executor:
         shared: dict[str, Any] = {"mask": regions.brain(), "sided": effect.sided, "joint": joint}
         shared |= {"method": method, "executor": executor, **tuning.keywords()}
         if is_group_map:
@@ -179,12 +158,7 @@ def roi(
             results = neuro.bound_subjects(maps, regions.build(), **estimation.keywords(), **shared)
         else:
             results = neuro.bound_subjects(maps, regions.build(), effect.alternative(), **shared)
-    for note in results.notes:
-        _output.tell(f"Note: {note}.")
-    if as_json:
-        _output.show_json(_roi_output.records(results, effect.record()))
-    else:
-        _output.show(*_roi_output.paragraphs(results, effect.record()))
-    outputs.write(results)
-    if outputs.report:
-        _report.write(outputs.report, results, n=effect.n, inputs=inputs, warnings=heard)
+    _results.show_many(results, effect.record(), as_json)
+    _files.save(outputs.csv, "table", results.save_csv)
+    _files.save(outputs.tdp_image, "TDP image", results.save_tdp_image)
+    _files.save_report(outputs.report, results, n=effect.n, inputs=inputs)

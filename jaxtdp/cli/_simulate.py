@@ -7,6 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Option
 
+from jaxtdp._bounds.table import METHODS
+from jaxtdp._model.names import Side
+from jaxtdp._support import validate
 from jaxtdp.cli import _output
 from jaxtdp.cli._options import Json, Tuning, given_flags
 
@@ -26,17 +29,15 @@ class Truth:
     theta: Annotated[float | None, Option(help="The true effect, θ = √2·d.")] = None
     cohens_d: Annotated[float | None, Option(help="The true effect as Cohen's d.")] = None
     rho: Annotated[float, Option(help="The true correlation between any two variables.")] = 0.0
-    sided: Annotated[Literal["two", "greater", "less"], Option(help="The tests' side.")] = "two"
+    sided: Annotated[Side, Option(help="The tests' side.")] = "two"
     replicates: Annotated[int, Option(min=2, help="How many data sets to draw.")] = 10_000
     seed: Annotated[int, Option(min=0, help="Fixes the data.")] = 0
 
     def __post_init__(self) -> None:
         if (self.theta is None) == (self.cohens_d is None):
             raise ValueError("give the true effect as exactly one of --theta and --cohens-d")
-        if self.m1 > self.m:
-            raise ValueError(f"--m1 must be at most --m = {self.m}, got {self.m1}")
-        if not 0 <= self.rho < 1:
-            raise ValueError(f"--rho must lie in [0, 1), got {self.rho}")
+        validate.false_nulls(self.m1, self.m, "--")
+        validate.correlation(self.rho, "--rho")
 
     def keywords(self) -> dict[str, Any]:
         values = dict(vars(self))
@@ -45,7 +46,7 @@ class Truth:
 
 
 def _record(result: "Simulation", exact: "Performance | None") -> dict[str, Any]:
-    from jaxtdp.cli._records import design_record
+    from jaxtdp.cli._results import design_record
 
     record = {field.name: getattr(result, field.name) for field in fields(result)}
     return record | {
@@ -57,7 +58,8 @@ def _record(result: "Simulation", exact: "Performance | None") -> dict[str, Any]
 
 
 def _text(result: "Simulation", exact: "Performance | None") -> list[str]:
-    from jaxtdp._model.bound import METHOD_NAMES
+
+    from jaxtdp._sets.facts import vector_fact
 
     def with_error(of: "Performance", name: str) -> str:
         return f"{getattr(of, name):.4f} ± {getattr(of, f'{name}_se'):.4f}"
@@ -66,7 +68,7 @@ def _text(result: "Simulation", exact: "Performance | None") -> list[str]:
     setting: list[tuple[str, Any]] = [
         ("Truth", f"{truth}, ρ = {result.rho:g}, sided: {result.sided}"),
         ("Replicates", f"{result.replicates:,} (seed {result.seed})"),
-        ("Method", METHOD_NAMES[result.method]),
+        ("Method", METHODS[result.method].title),
         ("Level (alpha)", f"{result.alpha:g}"),
     ]
     if result.assumed_theta is not None:
@@ -74,7 +76,7 @@ def _text(result: "Simulation", exact: "Performance | None") -> list[str]:
     if result.design:
         setting += [
             ("Assumed correlation", f"{result.design.correlation:g}"),
-            ("Critical vector", _output.vector_name(result.design)),
+            vector_fact(result.design),
             ("γ*", result.design.gamma),
         ]
     rows = [["", "Simulated", "Goeman–Solari", *(["Exact"] if exact else [])]]
@@ -92,7 +94,8 @@ def simulate(
         float | None, Option(help="The θ that the method is told.  [default: the true one]")
     ] = None,
     method: Annotated[
-        Literal["stepup", "inversion", "simes", "goeman_solari"], Option(help="The bound to try.")
+        Literal[tuple(METHODS)],  # type: ignore[valid-type]
+        Option(help="The bound to try."),
     ] = "stepup",
     design: Annotated[Path | None, Option(help="Try a design saved by jaxtdp tune.")] = None,
     exact: Annotated[
@@ -104,7 +107,7 @@ def simulate(
 
     --theta and --rho are the truth. --assumed-theta and --correlation are what the method is told.
     """
-    if method in ("simes", "goeman_solari") and (exact or design):
+    if not METHODS[method].has_design and (exact or design):
         flag = "--exact" if exact else "--design"
         raise ValueError(f"{flag} needs a critical vector, and --method {method} has none")
     if design and (flags := given_flags(tuning)):

@@ -18,10 +18,10 @@ def _one_deeper(state: jax.Array) -> jax.Array:
     return jnp.concatenate([state[1:], jnp.ones_like(state[:1])])
 
 
-def _coordinates(state: jax.Array, first_false: jax.Array, taps: int) -> tuple[jax.Array, ...]:
-    """x as a column, and b as a row that starts `taps` to the left of the window."""
+def _coordinates(state: jax.Array, first_false: jax.Array, arrivals: int) -> tuple[jax.Array, ...]:
+    """x as a column, and b as a row that starts `arrivals` to the left of the window."""
     depths = jnp.arange(state.shape[0], dtype=float)[:, None]
-    return depths, first_false + jnp.arange(-taps, state.shape[1], dtype=float)
+    return depths, first_false + jnp.arange(-arrivals, state.shape[1], dtype=float)
 
 
 def _levels(null_cdf: jax.Array, alt_cdf: jax.Array, above: jax.Array) -> tuple:
@@ -33,15 +33,15 @@ def _staying(chance: Chance, counts: jax.Array) -> jax.Array:
     return jnp.exp(chance.log_q * jnp.maximum(counts, 0.0))
 
 
-def _burst(chance: Chance, counts: jax.Array, taps: int) -> jax.Array:
-    """[level, i]: the chance that more than `taps` of counts[level, i] p-values arrive at once."""
+def _burst(chance: Chance, counts: jax.Array, arrivals: int) -> jax.Array:
+    """[level, i]: the chance that over `arrivals` of counts[level, i] p-values come at once."""
     p, log_q = (lax.stop_gradient(part)[:, None] for part in chance)
     odds = p / jnp.exp(log_q)
     term = followed = jnp.exp(log_q * jnp.maximum(counts, 0.0))
-    for e in range(taps):
+    for e in range(arrivals):
         term *= odds * (counts - e) / (e + 1)
         followed += term
-    return jnp.where(counts > taps, 1.0 - followed, 0.0)
+    return jnp.where(counts > arrivals, 1.0 - followed, 0.0)
 
 
 def descend(
@@ -50,7 +50,7 @@ def descend(
     alt_cdf: jax.Array,
     above: jax.Array,
     first_false: jax.Array,
-    taps: int,
+    arrivals: int,
 ) -> tuple[jax.Array, jax.Array]:
     """Carry the state from level k + L down to level k.
 
@@ -60,34 +60,34 @@ def descend(
         alt_cdf: `[L+1]`, the alternative's.
         above: m − k.
         first_false: the b of the window's first column.
-        taps: the most p-values of one kind that are followed between two levels.
+        arrivals: the most p-values of one kind that are followed between two levels.
 
     Returns:
         The state at level k, and Q = H(0, ·) at levels k..k+L−1 as `[L, W]`.
     """
-    depths, padded_false = _coordinates(state, first_false, taps)
-    false = padded_false[taps:]
+    depths, padded_false = _coordinates(state, first_false, arrivals)
+    false = padded_false[arrivals:]
 
     depth, width = state.shape
     levels = aboves, nulls, alts = _levels(null_cdf, alt_cdf, above)
-    # A burst of more than `taps` p-values is not followed. From a depth of `taps` or less it
+    # A burst of over `arrivals` p-values is not followed. From a depth of `arrivals` or less it
     # crosses, so leaving it out is exact; from deeper it is counted as never crossing.
     bursts = None
-    if depth > taps + 1:
+    if depth > arrivals + 1:
         all_true = aboves[:, None] - first_false - jnp.arange(1 - depth, width)
-        bursts = _burst(nulls, all_true, taps), _burst(alts, false, taps)
+        bursts = _burst(nulls, all_true, arrivals), _burst(alts, false, arrivals)
 
     def step(state: jax.Array, level: tuple) -> tuple[jax.Array, jax.Array]:
         (above, null, alt), burst = level
         true = above + depths - false
-        state = jnp.pad(_one_deeper(state), ((0, 0), (taps, 0)), constant_values=1.0)
-        state = thin(taps, 1, state * _staying(alt, padded_false), padded_false, alt.p)
+        state = jnp.pad(_one_deeper(state), ((0, 0), (arrivals, 0)), constant_values=1.0)
+        state = thin(arrivals, 1, state * _staying(alt, padded_false), padded_false, alt.p)
         if burst:
-            state += jnp.where(depths > taps, burst[1], 0.0)
-        state = thin(taps, 0, state * _staying(null, true), true, null.p)
+            state += jnp.where(depths > arrivals, burst[1], 0.0)
+        state = thin(arrivals, 0, state * _staying(null, true), true, null.p)
         if burst:
             diagonals = depth - 1 - jnp.arange(depth)[:, None] + jnp.arange(width)
-            state += jnp.where(depths > taps, burst[0].at[diagonals].get(mode="clip"), 0.0)
+            state += jnp.where(depths > arrivals, burst[0].at[diagonals].get(mode="clip"), 0.0)
         return state, state[0]
 
     return lax.scan(step, state, (levels, bursts), reverse=True)
@@ -100,7 +100,7 @@ def ascend(
     alt_cdf: jax.Array,
     above: jax.Array,
     first_false: jax.Array,
-    taps: int,
+    arrivals: int,
 ) -> tuple[jax.Array, jax.Array]:
     """The transpose of `descend`: carry weighted paths up from level k until they cross.
 
@@ -111,23 +111,23 @@ def ascend(
     Returns:
         The mass at level k + L, and the mass at depth 1 on levels k..k+L−1 as `[L, W]`.
     """
-    depths, padded_false = _coordinates(mass, first_false + taps, taps)
-    false = padded_false[:-taps]
+    depths, padded_false = _coordinates(mass, first_false + arrivals, arrivals)
+    false = padded_false[:-arrivals]
 
     def step(mass: jax.Array, level: tuple) -> tuple[jax.Array, jax.Array]:
         source, (above, null, alt) = level
         true = above + depths - padded_false
         # The columns that the second pass needs are added first. Padding between the passes
         # would be fused with the first, and stop it from being vectorised.
-        moved = jnp.pad(jnp.where(depths == 0, source, mass), ((0, 0), (0, taps)))
-        moved = spread(taps, 0, true, null.p, moved) * _staying(null, true)
-        moved = spread(taps, 1, false, alt.p, jnp.where(true >= 0, moved, 0.0))
+        moved = jnp.pad(jnp.where(depths == 0, source, mass), ((0, 0), (0, arrivals)))
+        moved = spread(arrivals, 0, true, null.p, moved) * _staying(null, true)
+        moved = spread(arrivals, 1, false, alt.p, jnp.where(true >= 0, moved, 0.0))
         return jnp.pad(moved[:-1] * _staying(alt, false), ((1, 0), (0, 0))), mass[1]
 
     return lax.scan(step, mass, (sources, _levels(null_cdf, alt_cdf, above)))
 
 
-def leap(
+def descend_jump(
     state: jax.Array,
     null_cdf: jax.Array,
     alt_cdf: jax.Array,
@@ -151,7 +151,7 @@ def leap(
     return state, state[:1]
 
 
-def leap_up(
+def ascend_jump(
     mass: jax.Array,
     sources: jax.Array,
     null_cdf: jax.Array,
@@ -160,5 +160,6 @@ def leap_up(
     first_false: jax.Array,
 ) -> tuple[jax.Array, jax.Array]:
     """`ascend` for one level at which the vector jumps."""
-    _, transpose = jax.vjp(lambda state: leap(state, null_cdf, alt_cdf, above, first_false), mass)
+    level = null_cdf, alt_cdf, above, first_false
+    _, transpose = jax.vjp(lambda state: descend_jump(state, *level), mass)
     return transpose((mass, sources))[0], mass[1:2]

@@ -34,7 +34,7 @@ def _arrive(
 ) -> jax.Array:
     """Let up to about `most` p-values of one kind arrive, and move that kind's window."""
     size = state.shape[axis]
-    index, taps = jnp.arange(size), jnp.arange(_GROUP)[:, None]
+    index, arrivals = jnp.arange(size), jnp.arange(_GROUP)[:, None]
     scale = jnp.maximum(before + size / 2, 1.0)
     log_after = log_poisson(after + index, scale * jnp.exp(chance.log_q))
     log_before = log_poisson(before + index, scale)
@@ -43,17 +43,17 @@ def _arrive(
 
     def add_group(group: jax.Array, total: jax.Array) -> jax.Array:
         shift = (after - before).astype(int) + group * _GROUP
-        log_gone = log_poisson(group * _GROUP + taps, scale * (chance.p + TINY))
-        origin = log_before.at[index + shift + taps].get(
+        log_gone = log_poisson(group * _GROUP + arrivals, scale * (chance.p + TINY))
+        origin = log_before.at[index + shift + arrivals].get(
             mode="fill", fill_value=jnp.inf, wrap_negative_indices=False
         )
         weights = jnp.exp(lax.optimization_barrier(log_gone) + log_after - origin)
         start = jnp.maximum(shift + size + _GROUP, 0)
         source = lax.dynamic_slice_in_dim(jnp.pad(state, margins), start, size + _GROUP, axis)
         weights, source = lax.optimization_barrier((weights, source))
-        for tap in range(_GROUP):
-            shifted = lax.slice_in_dim(source, tap, tap + size, axis=axis)
-            total += jnp.expand_dims(weights[tap], 1 - axis) * shifted
+        for count in range(_GROUP):
+            shifted = lax.slice_in_dim(source, count, count + size, axis=axis)
+            total += jnp.expand_dims(weights[count], 1 - axis) * shifted
         return total
 
     return lax.fori_loop(0, most.astype(int) // _GROUP + 1, add_group, jnp.zeros_like(state))

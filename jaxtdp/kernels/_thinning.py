@@ -8,54 +8,60 @@ from jax import lax
 
 
 @partial(jax.custom_jvp, nondiff_argnums=(0, 1))
-def thin(taps: int, slant: int, scaled: jax.Array, counts: jax.Array, p: jax.Array) -> jax.Array:
-    """Σ_{e ≤ taps} C(counts[x, b], e)·pᵉ·scaled[x − e, b − slant·e], by Horner's rule.
+def thin(
+    arrivals: int, slant: int, scaled: jax.Array, counts: jax.Array, p: jax.Array
+) -> jax.Array:
+    """Σ_{e ≤ arrivals} C(counts[x, b], e)·pᵉ·scaled[x − e, b − slant·e], by Horner's rule.
 
-    `scaled` already carries the factor (1 − p)^counts. It and `counts` have `slant·taps` more
+    `scaled` already carries the factor (1 − p)^counts. It and `counts` have `slant·arrivals` more
     columns on the left than the result. Negative depths have crossed the boundary and count 0.
     """
-    depth, width = scaled.shape[0], scaled.shape[1] - slant * taps
-    counts = jnp.maximum(counts[..., slant * taps :], 0.0)
-    # The barrier keeps XLA from splitting the padding into a copy for every tap.
-    padded = lax.optimization_barrier(jnp.pad(scaled, ((taps, 0), (0, 0))))
+    depth, width = scaled.shape[0], scaled.shape[1] - slant * arrivals
+    counts = jnp.maximum(counts[..., slant * arrivals :], 0.0)
+    # The barrier keeps XLA from splitting the padding into a copy for every term.
+    padded = lax.optimization_barrier(jnp.pad(scaled, ((arrivals, 0), (0, 0))))
     total = padded[:depth, :width]
-    for offset, e in enumerate(reversed(range(taps)), start=1):
+    for offset, e in enumerate(reversed(range(arrivals)), start=1):
         shifted = padded[offset : offset + depth, slant * offset : slant * offset + width]
         total = shifted + total * ((counts - e) * (p / (e + 1)))
     return total
 
 
-def spread(taps: int, slant: int, counts: jax.Array, p: jax.Array, mass: jax.Array) -> jax.Array:
-    """The transpose of `thin`: Σ_{e ≤ taps} C(counts[x, b] + e, e)·pᵉ·mass[x + e, b + slant·e].
+def spread(
+    arrivals: int, slant: int, counts: jax.Array, p: jax.Array, mass: jax.Array
+) -> jax.Array:
+    """The transpose of `thin`: Σ_{e ≤ arrivals} C(counts[x, b] + e, e)·pᵉ·mass[x + e, b + slant·e].
 
-    `mass` has `slant·taps` more columns on the right than `counts` and the result.
+    `mass` has `slant·arrivals` more columns on the right than `counts` and the result.
     """
-    depth, width = mass.shape[0], mass.shape[1] - slant * taps
-    padded = lax.optimization_barrier(jnp.pad(mass, ((0, taps), (0, 0))))
-    total = padded[taps:, slant * taps :]
-    for e in reversed(range(taps)):
+    depth, width = mass.shape[0], mass.shape[1] - slant * arrivals
+    padded = lax.optimization_barrier(jnp.pad(mass, ((0, arrivals), (0, 0))))
+    total = padded[arrivals:, slant * arrivals :]
+    for e in reversed(range(arrivals)):
         shifted = padded[e : e + depth, slant * e : slant * e + width]
         total = shifted + total * ((counts + e + 1) * (p / (e + 1)))
     return total
 
 
 @thin.defjvp
-def _thin_jvp(taps: int, slant: int, primals: tuple, tangents: tuple) -> tuple:
+def _thin_jvp(arrivals: int, slant: int, primals: tuple, tangents: tuple) -> tuple:
     scaled, counts, p = primals
-    value = thin(taps, slant, scaled, counts, p)
+    value = thin(arrivals, slant, scaled, counts, p)
 
-    # Transposing `thin` tap by tap stores every partial sum and costs 25 times the value.
+    # Transposing `thin` term by term stores every partial sum and costs 25 times the value.
     # Written as the transpose of `spread`, reverse mode gets `spread` itself back.
     @jax.checkpoint
     def linear_part(counts: jax.Array, p: jax.Array, change: jax.Array) -> jax.Array:
         def transposed(mass: jax.Array) -> jax.Array:
-            mass = jnp.where(counts[..., slant * taps :] >= 0, mass, 0.0)
-            return spread(taps, slant, counts, p, jnp.pad(mass, ((0, 0), (slant * taps,) * 2)))
+            mass = jnp.where(counts[..., slant * arrivals :] >= 0, mass, 0.0)
+            return spread(
+                arrivals, slant, counts, p, jnp.pad(mass, ((0, 0), (slant * arrivals,) * 2))
+            )
 
         shape = jax.ShapeDtypeStruct(value.shape, value.dtype)
         return jax.linear_transpose(transposed, shape)(change)[0]
 
     # e·C(n, e) = n·C(n − 1, e − 1), so the slope in p is n times the sum one step along.
     previous = jnp.pad(value[:-1, : value.shape[1] - slant], ((1, 0), (slant, 0)))
-    slope = jnp.maximum(counts[..., slant * taps :], 0.0) * previous
+    slope = jnp.maximum(counts[..., slant * arrivals :], 0.0) * previous
     return value, linear_part(counts, p, tangents[0]) + slope * tangents[2]

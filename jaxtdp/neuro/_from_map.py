@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from jaxtdp._io.images.volumes import ImageLike, open_image
+from jaxtdp._model.alternatives import Alternative
 from jaxtdp._support.notes import Notes
 from jaxtdp.neuro._grid import Grid
 from jaxtdp.neuro._group_map import GroupMap
-from jaxtdp.neuro._jobs import Job, Settings, run, side_of
+from jaxtdp.neuro._jobs import Settings, Tested, run, side_of
 from jaxtdp.neuro._locate import Regions, brain_mask, locate, with_data
 from jaxtdp.neuro._results import RegionBounds
 
@@ -21,7 +22,7 @@ _FILL_P_VALUES = (0.5, 1.0)
 def bound_map(
     image: ImageLike,
     regions: Regions,
-    alternative: Any,
+    alternative: Alternative,
     *,
     stat: str | None = None,
     df: float | None = None,
@@ -69,16 +70,18 @@ def bound_map(
         region.without(np.isnan(p[region.positions]), "in the background")
         for region in locate(regions, grid, brain, notes)
     ]
-    jobs = [Job(region, p[region.positions], alternative) for region in with_data(located, notes)]
+    jobs = [
+        Tested(region, p[region.positions], alternative) for region in with_data(located, notes)
+    ]
     if mask is None:
         _warn_of_fill_values(p, jobs, notes)
-    results = run(jobs, settings, grid.shape, grid.affine, executor)
+    results = run(jobs, settings, grid.shape, grid.affine, executor, notes)
     return RegionBounds(
         results, settings.alpha, joint, sided, None, tuple(notes.sentences), tuple(notes.warnings)
     )
 
 
-def _warn_of_fill_values(p: np.ndarray, jobs: list[Job], notes: Notes) -> None:
+def _warn_of_fill_values(p: np.ndarray, jobs: list[Tested], notes: Notes) -> None:
     """A p map computed from a zero background holds 0.5 or 1 there, which are also real values."""
     for fill in _FILL_P_VALUES:
         if np.mean(p == fill) > _FILL_SHARE_OF_IMAGE and any(fill in job.p_values for job in jobs):

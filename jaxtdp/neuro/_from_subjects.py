@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jaxtdp._io.images.volumes import ImageLike
-from jaxtdp._model.alternatives import TTest
-from jaxtdp._model.effect import EffectEstimate, Estimator, p_values_of
+from jaxtdp._model.alternatives import Alternative, TTest
+from jaxtdp._model.effect import EffectEstimate, Estimator
+from jaxtdp._model.p_values import p_values_of
 from jaxtdp._support.notes import Notes
 from jaxtdp.neuro._correlation import contradiction, mean_correlation
-from jaxtdp.neuro._jobs import Job, Settings, run, side_of
+from jaxtdp.neuro._jobs import Settings, Tested, run, side_of
 from jaxtdp.neuro._locate import Located, Regions, with_data
 from jaxtdp.neuro._results import RegionBounds
 from jaxtdp.neuro._split import Split, split_subjects
@@ -26,7 +27,7 @@ _ROUNDING = 1e-6
 def bound_subjects(
     maps: Any,
     regions: Regions = None,
-    alternative: Any = None,
+    alternative: Alternative | None = None,
     *,
     estimate_on: int | None = None,
     seed: int = 0,
@@ -94,8 +95,8 @@ def bound_subjects(
         correlation = mean_correlation(values)
         doubt = contradiction(correlation, settings.correlation, *values.shape)
         remarks = (*(effect.notes if effect else ()), *([doubt] if doubt else ()))
-        jobs.append(Job(region, p, assumed, effect, correlation, remarks))
-    results = run(jobs, settings, data.shape, data.affine, executor)
+        jobs.append(Tested(region, p, assumed, effect, correlation, remarks))
+    results = run(jobs, settings, data.shape, data.affine, executor, notes)
     return RegionBounds(
         results, settings.alpha, joint, sided, split, tuple(notes.sentences), tuple(notes.warnings)
     )

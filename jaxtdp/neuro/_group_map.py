@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jaxtdp._io.images.volumes import Image
-from jaxtdp._model.effect import SIDES, p_values_of
+from jaxtdp._model.names import SIDES
+from jaxtdp._model.p_values import p_values_of
 from jaxtdp._support import validate
 from jaxtdp._support.notes import Notes
 from jaxtdp.neuro import _map_checks as checks

@@ -1,6 +1,6 @@
 """Find the voxels of each region on the grid of the data, and count those that drop out."""
 
-from collections import Counter
+import itertools
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -83,7 +83,7 @@ def locate_columns(regions: Mapping[str, Any] | None, columns: int) -> list[Loca
         if np.unique(chosen).size < chosen.size:
             raise ValueError(f"region {name} repeats a column; a mask must be Boolean, not 0/1")
         located.append(Located(str(name), np.sort(chosen).astype(np.intp)))
-    return located
+    return _with_distinct_names(located)
 
 
 def with_data(located: list[Located], notes: Notes) -> list[Located]:
@@ -127,10 +127,9 @@ def _as_region(given: object) -> Region:
 
 
 def _with_distinct_names(located: list[Located]) -> list[Located]:
-    seen: Counter[str] = Counter()
-    renamed = []
+    renamed: dict[str, Located] = {}
     for region in located:
-        seen[region.name] += 1
-        repeat = seen[region.name]
-        renamed.append(replace(region, name=f"{region.name} ({repeat})") if repeat > 1 else region)
-    return renamed
+        numbered = (f"{region.name} ({repeat})" for repeat in itertools.count(2))
+        name = next(n for n in itertools.chain([region.name], numbered) if n not in renamed)
+        renamed[name] = replace(region, name=name)
+    return list(renamed.values())

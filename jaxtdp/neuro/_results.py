@@ -1,23 +1,22 @@
 """The bounds of regions, as objects, a table and an image."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from dataclasses import asdict, dataclass, field
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jaxtdp._io.images.volumes import check_nifti_name
-from jaxtdp._io.spreadsheet import write_csv
-from jaxtdp._model.alternatives import describe
-from jaxtdp._model.bound import Bound, confidence
+from jaxtdp._model.alternatives import Alternative, describe
+from jaxtdp._model.bound import Bound
 from jaxtdp._model.effect import EffectEstimate
+from jaxtdp._sets.results import NamedBounds
 from jaxtdp._support.extras import require
 from jaxtdp._support.files import PathLike, atomic_path
+from jaxtdp._support.notes import some_of
+from jaxtdp.neuro._locate import describe_omitted
 from jaxtdp.neuro._split import Split
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +38,7 @@ class RegionBound:
     bound: Bound
     goeman_solari: Bound
     p_values: NDArray[np.float64] = field(repr=False)
-    alternative: Any
+    alternative: Alternative | None
     effect: EffectEstimate | None
     mean_correlation: float | None
     omitted: Mapping[str, int]
@@ -66,7 +65,7 @@ class RegionBound:
 
 
 @dataclass(frozen=True, eq=False)
-class RegionBounds:
+class RegionBounds(NamedBounds[RegionBound]):
     """The results of all regions: iterate over them, or index them by position or name.
 
     Attributes:
@@ -85,26 +84,30 @@ class RegionBounds:
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
 
-    def __len__(self) -> int:
-        return len(self.regions)
+    _noun = "region"
+    _columns: ClassVar = {
+        "Region": "name", "Size": "m", "Omitted": "omitted", "θ": "theta", "γ*": "gamma",
+        "Bound": "discoveries", "TDP ≥": "tdp", "Goeman–Solari": "goeman_solari",
+        "GS TDP ≥": "goeman_solari_tdp", "Mean corr.": "mean_correlation",
+    }  # fmt: skip
 
     def __iter__(self) -> Iterator[RegionBound]:
         return iter(self.regions)
 
-    def __getitem__(self, key: int | str) -> RegionBound:
-        if isinstance(key, str):
-            return {region.name: region for region in self}[key]
-        return self.regions[key]
-
     @property
-    def guarantee(self) -> str:
-        """What the level means, as a sentence."""
-        level = f"{confidence(self.alpha)} confidence"
-        if len(self) == 1:
-            return f"The bound holds with {level}."
-        if self.joint:
-            return f"All {len(self)} bounds hold together with {level} (Bonferroni)."
-        return f"Each bound holds with {level} on its own, not jointly with the others."
+    def assumptions(self) -> tuple[str, ...]:
+        """What the bounds rest on, with one sentence for all regions' estimated effects."""
+        if self[0].effect is None:
+            return self[0].bound.assumptions
+        tuned = next((region for region in self if region.alternative is not None), None)
+        if tuned is None:
+            return ("Nothing: no effect was found, and a bound of 0 always holds.",)
+        estimated = (
+            "No effect in a region is stronger than its θ. "
+            "A stronger one can make the bound too high."
+        )
+        own = str(tuned.alternative)
+        return tuple(estimated if own in line else line for line in tuned.bound.assumptions)
 
     def to_records(self) -> list[dict[str, Any]]:
         """One flat dictionary a region. Counts are whole, and missing values are None."""
@@ -133,12 +136,6 @@ class RegionBounds:
             for region in self
         ]
 
-    def to_frame(self) -> "pd.DataFrame":
-        """`to_records` as a table, indexed by name."""
-        import pandas as pd
-
-        return pd.DataFrame(self.to_records()).set_index("name")
-
     def tdp_image(self) -> Any:
         """A NIfTI image in which each tested voxel holds its region's TDP bound, and others 0.
 
@@ -149,10 +146,6 @@ class RegionBounds:
             volume.flat[region._positions] = region.bound.tdp
         return _nifti(volume, self[0]._affine)
 
-    def save_csv(self, path: PathLike) -> None:
-        """Write `to_records` atomically. Names stay text in a spreadsheet."""
-        write_csv(path, self.to_records())
-
     def save_tdp_image(self, path: PathLike) -> None:
         """Write `tdp_image` atomically, as .nii or .nii.gz."""
         check_nifti_name(path)
@@ -160,8 +153,26 @@ class RegionBounds:
         with atomic_path(path) as scratch:
             image.to_filename(scratch)
 
-    def __str__(self) -> str:
-        return "\n".join([*map(str, self), self.guarantee])
+    def _remarks(self) -> list[str]:
+        lines = [f"Subjects: {self.split}."] if self.split else []
+        if effect := self[0].effect:
+            absolute = ", on absolute values" if effect.absolute else ""
+            lines.append(f"Effect: rule {effect.rule} at level {effect.level:g}{absolute}.")
+        if raised := [r.name for r in self if r.effect and r.effect.theta != r.effect.raw_theta]:
+            lines.append(f"θ was raised to the floor in: {some_of(raised)}.")
+        incomplete = (region for region in self if region.omitted)
+        return lines + [
+            f"Omitted from {r.name}: {describe_omitted(r.omitted)}." for r in incomplete
+        ]
+
+    def _details(self, one: RegionBound) -> dict[str, Any]:
+        return ({"alternative": None} if one.alternative is None else {}) | {
+            "omitted_by_reason": one.omitted,
+            "effect": asdict(one.effect) if one.effect else None,
+            "split": asdict(self.split) if self.split else None,
+            "notes": self.notes,
+            "warnings": [*self.warnings, *one.notes],
+        }
 
 
 def _nifti(volume: NDArray, affine: NDArray[np.float64] | None) -> Any:

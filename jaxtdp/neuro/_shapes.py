@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from jaxtdp._support import validate
 from jaxtdp._support.notes import Notes
 from jaxtdp.neuro._grid import TOLERANCE_MM, Grid, Points, Voxels
 
@@ -91,13 +92,10 @@ def _around(
 
 
 def _millimetres(argument: str, given: ArrayLike, counts: tuple[int, ...]) -> tuple[float, ...]:
-    rule = f"{argument} must be {' or '.join(map(str, counts))} finite number(s), in mm"
-    try:
-        values = np.asarray(given, dtype=np.float64).ravel()
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"{rule}; got {given!r}") from error
+    values = validate.floats(argument, given).ravel()
     if values.size not in counts or not np.isfinite(values).all():
-        raise ValueError(f"{rule}; got {given!r}")
+        sizes = " or ".join(map(str, counts))
+        raise ValueError(f"{argument} must be {sizes} finite number(s), in mm; got {given!r}")
     return tuple(values.tolist())
 
 

@@ -1,19 +1,16 @@
 """The bounds of many sets or regions, side by side."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from jaxtdp._support import validate
-from jaxtdp.plot._style import BOUND, COMPARATOR, LITERAL, axes_or_new, legend_below, short
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from jaxtdp.plot._style import BOUND, COMPARATOR, LITERAL, Axes, axes_or_new, legend_below, short
 
 MOST_ROWS = 25
 
 
-def bounds(results: Any, ax: "Axes | None" = None, *, most: int = MOST_ROWS) -> "Axes":
+def bounds(results: Any, ax: Axes | None = None, *, most: int = MOST_ROWS) -> Axes:
     """The TDP bound of each set or region, highest first, with Goeman–Solari's.
 
     Args:

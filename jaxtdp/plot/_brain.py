@@ -1,17 +1,13 @@
 """Regions on a glass brain."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from jaxtdp._model.bound import percent_at_least
 from jaxtdp._support.extras import require
-from jaxtdp.plot._style import axes_or_new, legend_below, short
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-    from jaxtdp.neuro import RegionBounds
+from jaxtdp.neuro import RegionBounds
+from jaxtdp.plot._style import Axes, axes_or_new, legend_below, short
 
 BRAIN_SIZE = (8.0, 3.8)
 _MOST_LABELS = 12
@@ -21,7 +17,7 @@ _ALMOST_ZERO = 1e-4
 _PLANES = {"x": [1, 2], "y": [0, 2], "z": [0, 1]}
 
 
-def regions(results: "RegionBounds", ax: "Axes | None" = None) -> "Axes":
+def regions(results: RegionBounds, ax: Axes | None = None) -> Axes:
     """The regions in three projections of the MNI brain, coloured by their TDP bound.
 
     Where regions lie behind one another, the highest bound shows. A colour is about a region as a
@@ -56,7 +52,7 @@ def regions(results: "RegionBounds", ax: "Axes | None" = None) -> "Axes":
     return ax
 
 
-def _number(results: "RegionBounds", affine: np.ndarray, display: Any, ax: "Axes") -> None:
+def _number(results: RegionBounds, affine: np.ndarray, display: Any, ax: Axes) -> None:
     from matplotlib.lines import Line2D
     from matplotlib.patheffects import withStroke
 

@@ -1,17 +1,13 @@
 """The law of the number of rejections, and the γ that follows from it."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from jaxtdp._design.design import Design
 from jaxtdp._design.evaluate import rejection_pmf
+from jaxtdp._design.theorems import gamma_by_candidate
 from jaxtdp._model.alternatives import Described
 from jaxtdp._model.bound import confidence
-from jaxtdp.plot._style import BOUND, COMPARATOR, MARK, axes_or_new, legend_below, whole_ticks
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from jaxtdp.plot._style import BOUND, COMPARATOR, MARK, Axes, axes_or_new, legend_below, whole_ticks
 
 _FALSE_NULLS = "Number of false nulls, m₁"
 _MOST_FOR_MASSES = 1000
@@ -19,9 +15,7 @@ _MOST_FOR_MASSES = 1000
 _VISIBLE_MASS = 2e-3
 
 
-def rejection_law(
-    design: Design, ax: "Axes | None" = None, *, masses: bool | None = None
-) -> "Axes":
+def rejection_law(design: Design, ax: Axes | None = None, *, masses: bool | None = None) -> Axes:
     """The law of R − m₁ for each number m₁ of false nulls, with its mean and 1 − α quantile.
 
     γ* = 1 where the quantile never rises above 0.
@@ -52,7 +46,7 @@ def rejection_law(
     return ax
 
 
-def _shade(design: Design, ax: "Axes") -> None:
+def _shade(design: Design, ax: Axes) -> None:
     from matplotlib.colors import LinearSegmentedColormap, PowerNorm
 
     m = design.m
@@ -75,11 +69,9 @@ def _shade(design: Design, ax: "Axes") -> None:
     ax.figure.colorbar(image, ax=ax, label="Probability", ticks=[0, 0.01, 0.05, 0.2, 0.5, 1])
 
 
-def gamma(design: Design, ax: "Axes | None" = None) -> "Axes":
+def gamma(design: Design, ax: Axes | None = None) -> Axes:
     """γ = m₁/ℓ for each m₁, where ℓ ≥ m₁ is the 1 − α quantile of R. γ* is the least of them."""
-    rows = np.arange(design.m + 1)
-    over = design.quantiles > rows
-    ratios = np.divide(rows, design.quantiles, out=np.ones(len(rows)), where=over)
+    rows, ratios = np.arange(design.m + 1), gamma_by_candidate(design.quantiles)
     ax = axes_or_new(ax)
     ax.plot(rows, ratios, ".-" if design.m <= 200 else "-", color=BOUND, lw=1, label="γ at this m₁")
     ax.axhline(float(design.gamma), color=COMPARATOR, linestyle="--", label=f"γ* = {design.gamma}")

@@ -1,15 +1,13 @@
 """The data against the test."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from jaxtdp._design.design import Design
-from jaxtdp._model import p_values as _p_values
-from jaxtdp.plot._style import BOUND, MARK, MUTED, axes_or_new, legend_below, whole_ticks
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from jaxtdp._model.p_values import count_rejections, one_set
+from jaxtdp.plot._style import BOUND, MARK, MUTED, Axes, axes_or_new, legend_below, whole_ticks
 
 # The axis ends this far below the least critical value, or p = 1e-300 would flatten the crossing.
 _DEPTH = 1e-4
@@ -17,22 +15,19 @@ _LOG_RANKS_FROM = 1000
 
 
 def p_values(
-    p_values: Any,
+    p_values: ArrayLike,
     design: Design | None = None,
-    ax: "Axes | None" = None,
+    ax: Axes | None = None,
     *,
     nan_policy: str = "raise",
-) -> "Axes":
+) -> Axes:
     """Sorted p-values against the design's critical vector, with the rejected ones marked.
 
-    Without a design, as for calibrated Simes, they are drawn against uniform p-values alone.
+    Without a design, as for effect-calibrated Simes, they are drawn against uniform p-values alone.
     """
-    values = _p_values.read(p_values, nan_policy)
-    values.check()
-    if values.values.ndim != 1:
-        raise ValueError(f"p_values must be one set, got shape {values.values.shape}")
-    ordered, m = np.sort(values.values), values.m
-    rejections = _p_values.count_rejections(ordered, design.critical_values) if design else 0
+    ordered = np.sort(one_set(p_values, nan_policy))
+    m = len(ordered)
+    rejections = count_rejections(ordered, design.critical_values) if design else 0
     ranks = np.arange(1, m + 1)
     uniform = ranks / (m + 1)
     guide = design.critical_values if design else uniform / 100

@@ -1,28 +1,24 @@
 """The bound against the assumed effect."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jaxtdp._model.alternatives import TTest, WorstCase
+from jaxtdp._model.alternatives import TTest, WorstCase, check_subjects
 from jaxtdp._sets.sensitivity import Sensitivity
-from jaxtdp._support import validate
 from jaxtdp.plot._style import (
     BOUND,
     COMPARATOR,
     MARK,
     MUTED,
+    Axes,
     axes_or_new,
     legend_below,
     whole_ticks,
 )
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
-
-def sensitivity(curve: Sensitivity, ax: "Axes | None" = None, *, n: int | None = None) -> "Axes":
+def sensitivity(curve: Sensitivity, ax: Axes | None = None, *, n: int | None = None) -> Axes:
     """The bound against the assumed effect, out to the worst case, with Goeman–Solari as a line.
 
     Args:
@@ -62,12 +58,10 @@ def sensitivity(curve: Sensitivity, ax: "Axes | None" = None, *, n: int | None =
 
 def effect_axis(curve: Sensitivity, n: int | None) -> tuple[float, str]:
     """The factor from `curve.effects` to the axis, and the axis's label."""
-    is_t = isinstance(curve.alternative, TTest)
     if n is not None:
-        if not is_t or curve.alternative.df != validate.whole("n", n, 2) - 1:
-            raise ValueError(f"n = {n} does not describe the effect, which is {curve.alternative}")
+        check_subjects(n, curve.alternative)
         return math.sqrt(2 / n), "Assumed effect |θ| = √2·|d|"
-    if is_t:
+    if isinstance(curve.alternative, TTest):
         return 1.0, "Assumed noncentrality of the t-statistic"
     if isinstance(curve.alternative, WorstCase):
         return 1.0, "Assumed mean shift, if the tests are two-sided z-tests"
@@ -75,7 +69,7 @@ def effect_axis(curve: Sensitivity, n: int | None) -> tuple[float, str]:
 
 
 def _worst_case(
-    ax: "Axes", curve: Sensitivity, start: float, last: float, far: float, span: float
+    ax: Axes, curve: Sensitivity, start: float, last: float, far: float, span: float
 ) -> None:
     """The worst case is infinitely far, so it stands apart, and no number labels the gap."""
     assert curve.worst_case is not None

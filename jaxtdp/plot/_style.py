@@ -3,9 +3,12 @@
 from typing import TYPE_CHECKING, Any
 
 from jaxtdp._support.extras import require
+from jaxtdp._support.notes import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+else:
+    Axes = Any  # matplotlib is optional
 
 # Okabe and Ito's colours, which readers with colour blindness tell apart.
 BOUND, COMPARATOR, MARK, MUTED = "#0072B2", "#D55E00", "#000000", "#808080"
@@ -14,7 +17,7 @@ LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 _LONGEST_NAME = 44
 
 
-def axes_or_new(ax: "Axes | None", size: tuple[float, float] = (6.4, 4.4)) -> "Axes":
+def axes_or_new(ax: Axes | None, size: tuple[float, float] = (6.4, 4.4)) -> Axes:
     if ax is None:
         _, ax = require("matplotlib.pyplot", "plot").subplots(figsize=size, layout="constrained")
     return ax
@@ -27,7 +30,7 @@ def whole_ticks(*axes: Any) -> None:
         axis.set_major_locator(locator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
 
 
-def legend_below(ax: "Axes", columns: int = 2, **options: Any) -> None:
+def legend_below(ax: Axes, columns: int = 2, **options: Any) -> None:
     """Below the axis label, where it hides no data."""
     transforms = require("matplotlib.transforms", "plot")
     inches_down = 0.5 if ax.axison else 0.0
@@ -47,6 +50,6 @@ def legend_below(ax: "Axes", columns: int = 2, **options: Any) -> None:
 
 def short(name: str) -> str:
     """A name that fits beside an axis. The middle goes, since long names differ at their ends."""
-    name = "".join(c if c.isprintable() else " " for c in name)
+    name = printable(name)
     half = _LONGEST_NAME // 2
     return name if len(name) <= _LONGEST_NAME else f"{name[: half - 1]}…{name[-half:]}"

@@ -1,10 +1,9 @@
 """Where tuning looked, and what it found."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from jaxtdp._design.design import Design, Trace
+from jaxtdp._model.names import LETTERS
 from jaxtdp._support import validate
 from jaxtdp._tuning.grid import Surface
 from jaxtdp.plot._style import (
@@ -12,25 +11,22 @@ from jaxtdp.plot._style import (
     COMPARATOR,
     LITERAL,
     MARK,
+    Axes,
     axes_or_new,
     legend_below,
     whole_ticks,
 )
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 _QUANTITIES = {"objective": "Σ E[Rγ*]", "total_variance": "Σ Var[Rγ*]", "gamma": "γ*"}
-_LETTERS = {"lambda": "λ", "beta": "β"}
 
 
 def tuning_surface(
     surface: Surface,
-    ax: "Axes | None" = None,
+    ax: Axes | None = None,
     *,
     quantity: str = "objective",
     design: Design | None = None,
-) -> "Axes":
+) -> Axes:
     """One result of `evaluate_grid` over a family's one or two parameters.
 
     Args:
@@ -48,7 +44,7 @@ def tuning_surface(
     values = getattr(surface, quantity)[np.ix_(*orders)]
 
     ax = axes_or_new(ax)
-    ax.set_xlabel(_LETTERS.get(names[0], names[0]), **LITERAL)
+    ax.set_xlabel(LETTERS.get(names[0], names[0]), **LITERAL)
     ax.set_xscale(_scale(ticks[0]))
     if len(names) == 1:
         ax.plot(ticks[0], values, ".-", color=BOUND)
@@ -56,7 +52,7 @@ def tuning_surface(
         if design:
             ax.axvline(design.params[names[0]], color=COMPARATOR, label="Tuned")
     else:
-        ax.set_ylabel(_LETTERS.get(names[1], names[1]), **LITERAL)
+        ax.set_ylabel(LETTERS.get(names[1], names[1]), **LITERAL)
         ax.set_yscale(_scale(ticks[1]))
         # γ* = 0 gives no bound at all, and its zeros would take up the whole colour scale.
         empty = surface.gamma[np.ix_(*orders)] == 0
@@ -84,7 +80,7 @@ def _edges(centres: np.ndarray) -> np.ndarray:
     return np.exp(edges) if is_log else edges
 
 
-def _add_path(ax: "Axes", design: Design) -> None:
+def _add_path(ax: Axes, design: Design) -> None:
     ax.plot(
         *design.params.values(), "*", color=COMPARATOR, mec="white", ms=15, label="Tuned", zorder=3
     )
@@ -95,7 +91,7 @@ def _add_path(ax: "Axes", design: Design) -> None:
         ax.plot(first, second, ".-", color=MARK, lw=0.8, ms=4)[0].set_label("Search")
 
 
-def tuning_path(design: Design, ax: "Axes | None" = None) -> "Axes":
+def tuning_path(design: Design, ax: Axes | None = None) -> Axes:
     """The objective at each step of a gradient search, or at each shape of a grid search."""
     trace = design.trace
     if trace is None:
@@ -119,11 +115,11 @@ def tuning_path(design: Design, ax: "Axes | None" = None) -> "Axes":
     return ax
 
 
-def _by_shape(ax: "Axes", trace: Trace, design: Design) -> None:
+def _by_shape(ax: Axes, trace: Trace, design: Design) -> None:
     name, shapes = trace.names[1], trace.params[0, :, 1]
     order = np.argsort(shapes)
     ax.plot(shapes[order], trace.objective[0, order], ".-", color=BOUND, label="At the best scale")
     ax.axvline(design.params[name], color=COMPARATOR, label="Tuned")
     ax.set_xscale(_scale(shapes[np.isfinite(shapes)]))
-    ax.set_xlabel(_LETTERS.get(name, name), **LITERAL)
+    ax.set_xlabel(LETTERS.get(name, name), **LITERAL)
     legend_below(ax)

@@ -62,8 +62,8 @@ def test_a_band_that_is_too_narrow_only_adds_mass():
     t = VECTORS["jump"]
     f, table = z_cdf(t, 2), np.zeros((128, 101))
     with jax.enable_x64(True):
-        for strip in Sweep.plan(t[None], f[None], 1e-11, 0).strips():
-            table[strip.first_level : strip.first_level + 64, strip.rows] = strip.masses
+        for piece in Sweep.plan(t[None], f[None], 1e-11, 0).law_blocks():
+            table[piece.first_level : piece.first_level + 64, piece.rows] = piece.masses
     excess = table[:101].T - numpy_pmf(t, f)
     assert excess.max() > 0.01
     assert np.minimum(excess, 0).sum(axis=1).min() >= -1e-11

@@ -123,7 +123,8 @@ def test_several_tables_need_a_sheet(path):
 def test_text_needs_no_heavy_library(path):
     path.write_bytes(TEXT.encode())
     script = (
-        "import sys; from jaxtdp._io.tables.p_values import read_p_values; read_p_values(sys.argv[1]);"
+        "import sys; from jaxtdp._io.tables.p_values import read_p_values;"
+        "read_p_values(sys.argv[1]);"
         "print({'jax', 'pandas', 'openpyxl', 'charset_normalizer'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script, path]).strip() == b"set()"

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from jaxtdp._model.effect import estimate_effect, p_values_of
+from jaxtdp._model.effect import estimate_effect
+from jaxtdp._model.p_values import p_values_of
 from jaxtdp._support.warnings import TDPWarning
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -132,7 +132,7 @@ def test_the_floor_and_the_rule_of_thumb_reach_the_bound(monkeypatch):
         calls.append((alternative.ncp, gamma))
         return jaxtdp.goeman_solari(p)
 
-    monkeypatch.setattr("jaxtdp.neuro._jobs.bound", record)
+    monkeypatch.setattr("jaxtdp._sets.jobs.bound", record)
     weak = np.random.default_rng(3).normal(0.3, size=(600, 27))
     for floor in (0.5, 1.0):
         only(weak, estimate_on=400, floor=floor, gamma="rule-of-thumb")

@@ -144,7 +144,7 @@ def _only_numeric_column(layout: Layout, names: list[str], notes: list[str]) -> 
     caution = f" Adjusted ones ({_listing(names, adjusted)}) are never guessed." * bool(adjusted)
     raise ValueError(
         f"{layout.grid.name}: no column is named as raw p-values; choose one of "
-        f"{_listing(names, list(range(len(names))))} with --column.{caution}"
+        f"{_listing(names)} with --column.{caution}"
     )
 
 
@@ -170,7 +170,7 @@ def identifier_column(
     if not found:
         raise ValueError(
             f"{layout.grid.name}: found no column of identifiers among "
-            f"{_listing(names, list(range(len(names))))}; choose one with --id-column"
+            f"{_listing(names)}; choose one with --id-column"
         )
     if len(found) > 1:
         notes.append(
@@ -194,8 +194,7 @@ def _find(layout: Layout, names: list[str], column: str, flag: str) -> int:
             f"{quoted(column)}; give {flag} the number of one"
         )
     raise ValueError(
-        f"{layout.grid.name} has no column {quoted(column)}; {flag} takes one of "
-        f"{_listing(names, list(range(len(names))))}"
+        f"{layout.grid.name} has no column {quoted(column)}; {flag} takes one of {_listing(names)}"
     )
 
 
@@ -203,6 +202,7 @@ def _where(names: list[str], test: Callable[[str], bool]) -> list[int]:
     return [index for index, name in enumerate(names) if test(name)]
 
 
-def _listing(names: list[str], indices: list[int]) -> str:
+def _listing(names: list[str], indices: list[int] | None = None) -> str:
+    indices = list(range(len(names))) if indices is None else indices
     shown = [quoted(names[i]) if names[i] else str(i + 1) for i in indices[:_MAX_NAMES_LISTED]]
     return ", ".join(shown + ["..."] * (len(indices) > _MAX_NAMES_LISTED))

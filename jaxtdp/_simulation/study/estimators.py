@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from jaxtdp._model.effect import Estimator, _theta_from_mean
+from jaxtdp._model.effect import Estimator, theta_from_selected
 from jaxtdp._simulation.draws import Sample
 from jaxtdp._simulation.performance import mean_and_variance
 
@@ -25,8 +25,7 @@ def estimates(sample: Sample, n: int, rule: str, level: float) -> np.ndarray:
         # A threshold on p does not depend on the data, so any replicate gives it.
         estimator = Estimator(rule, level, absolute=False, floor=0.0, sided="two")
         selected = sample.p_values <= estimator.estimate(t[0], n).threshold
-    mean = (t * selected).sum(axis=1) / np.maximum(selected.sum(axis=1), 1)
-    return mean * _theta_from_mean(1.0, n)
+    return theta_from_selected(t, selected, n)
 
 
 def sums(sample: Sample, n: int, theta: float) -> np.ndarray:

@@ -17,7 +17,7 @@ _STYLES = {
     "aorc": ("AORC", "#D55E00", "s"),
     "exp": ("Exp", "#009E73", "^"),
     "free": ("free form", "#E69F00", "v"),
-    "simes": ("calibrated Simes", "#CC79A7", "d"),
+    "simes": ("effect-calibrated Simes", "#CC79A7", "d"),
 }
 _THETAS_SHOWN = (0.4, 1.2)
 # The paper's sparse and dense signals, as shares of m.

@@ -2,7 +2,8 @@
 
 import warnings
 from collections.abc import Callable, Mapping
-from concurrent.futures import Executor, as_completed
+from concurrent.futures import Executor
+from contextlib import closing
 from functools import partial
 from typing import Any
 
@@ -10,6 +11,7 @@ from jaxtdp._simulation.study.scenario import run_scenario, tune_design
 from jaxtdp._simulation.study.settings import Settings
 from jaxtdp._simulation.study.store import Store
 from jaxtdp._support import progress
+from jaxtdp._support.executors import results_of
 from jaxtdp._support.warnings import TDPWarning
 
 
@@ -19,19 +21,11 @@ def _run(
     save: Callable[[Any, Any], None],
     executor: Executor | None,
 ) -> None:
-    futures = {executor.submit(job): key for key, job in jobs.items()} if executor else {}
-    if executor:
-        results = ((futures[future], future.result()) for future in as_completed(futures))
-    else:
-        results = ((key, _quietly(job)) for key, job in jobs.items())
-    try:
+    quiet = {key: partial(_quietly, job) for key, job in jobs.items()}
+    with closing(results_of(quiet, executor)) as results:
         for done, (key, result) in enumerate(results, 1):
             save(key, result)
             progress.report(task, done, len(jobs))
-    finally:
-        # After an error or an interrupt, nobody would save the jobs that are still queued.
-        for future in futures:
-            future.cancel()
 
 
 def _quietly(job: Callable[[], Any]) -> Any:

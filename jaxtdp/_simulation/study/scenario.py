@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from jaxtdp._bounds.table import DESIGN_METHODS
 from jaxtdp._design.design import Design
 from jaxtdp._design.evaluate import rejection_pmf
 from jaxtdp._simulation import performance
@@ -41,9 +42,10 @@ def _procedures(
                 labels(assumed, method, family, target, float(design.gamma)),
                 Procedure(method, settings.alpha, design=design),
             )
-    for assumed in settings.assumed_thetas(theta) if "simes" in settings.method else ():
-        alternative = settings.alternative(assumed)
-        yield labels(assumed, "simes"), Procedure("simes", settings.alpha, alternative)
+    for method in (name for name in settings.method if name not in DESIGN_METHODS):
+        for assumed in settings.assumed_thetas(theta):
+            alternative = settings.alternative(assumed)
+            yield labels(assumed, method), Procedure(method, settings.alpha, alternative)
 
 
 def _exact_columns(

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from jaxtdp._bounds.table import DESIGN_METHODS, EFFECT_METHODS
 from jaxtdp._model.alternatives import TTest
 from jaxtdp._model.effect import FEWEST_SUBJECTS
-from jaxtdp._model.families import FAMILIES
-from jaxtdp._simulation import checks
-from jaxtdp._simulation.procedure import DESIGN_METHODS
+from jaxtdp._model.names import FAMILY_TITLES
+from jaxtdp._simulation.draws import MAX_REPLICATES
 from jaxtdp._support import validate
 
 # The true effects that the paper misjudges, and what it assumes in their place.
@@ -68,17 +68,17 @@ class Settings:
             m=m,
             n=validate.whole("n", self.n, FEWEST_SUBJECTS),
             alpha=validate.level(self.alpha),
-            replicates=checks.replicates(self.replicates),
-            seed=checks.seed(self.seed),
+            replicates=validate.whole("replicates", self.replicates, 2, MAX_REPLICATES),
+            seed=validate.seed(self.seed),
             m1=[m * share // 100 for share in _PERCENT_FALSE] if self.m1 is None else self.m1,
         )
         lists: dict[str, Callable[[Any], Any]] = {
-            "m1": lambda value: checks.false_nulls(value, m),
-            "theta": lambda value: checks.effect("theta", value),
-            "rho": checks.rho,
-            "family": lambda value: validate.choice("family", value, (*FAMILIES, "free")),
+            "m1": lambda value: validate.false_nulls(value, m),
+            "theta": lambda value: validate.effect("theta", value),
+            "rho": lambda value: validate.correlation(value, "rho"),
+            "family": lambda value: validate.choice("family", value, FAMILY_TITLES),
             "gamma": lambda value: float(validate.ratio(value)),
-            "method": lambda value: validate.choice("method", value, (*DESIGN_METHODS, "simes")),
+            "method": lambda value: validate.choice("method", value, EFFECT_METHODS),
         }
         for name, check in lists.items():
             vars(self)[name] = _each(name, getattr(self, name), check)

@@ -1,6 +1,5 @@
 """A study's folder: its settings, each tuned design and each finished scenario."""
 
-import hashlib
 import json
 from pathlib import Path
 from typing import Any
@@ -8,34 +7,21 @@ from typing import Any
 from jaxtdp._design.design import Design
 from jaxtdp._simulation.study.settings import Recipe, Scenario, Settings
 from jaxtdp._support.files import PathLike, write_text
+from jaxtdp._support.saved import digest, read_record
 
 # Raise this too when the random numbers change: old and new scenarios must not be mixed.
 FORMAT_VERSION = 1
 _STUDY, _SCENARIO = "jaxtdp-study", "jaxtdp-scenario"
 
 
-def _digest(content: Any) -> str:
-    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
-
-
 def _write(path: Path, kind: str, content: Any) -> None:
-    record = {"format": kind, "format_version": FORMAT_VERSION, "sha256": _digest(content)}
+    record = {"format": kind, "format_version": FORMAT_VERSION, "sha256": digest(content)}
     write_text(path, json.dumps(record | {"content": content}, allow_nan=False) + "\n")
 
 
 def _read(path: Path, kind: str) -> Any:
-    try:
-        record = json.loads(path.read_bytes())
-    except (ValueError, RecursionError) as error:
-        raise ValueError(f"{path} is damaged: {error}") from None
-    if not isinstance(record, dict) or record.get("format") != kind:
-        raise ValueError(f"{path} is not a {kind} file")
-    if record.get("format_version") != FORMAT_VERSION:
-        raise ValueError(
-            f"{path} has format version {record.get('format_version')!r}, and this jaxtdp reads "
-            f"version {FORMAT_VERSION}; run the study in a new folder"
-        )
-    if "content" not in record or record.get("sha256") != _digest(record["content"]):
+    record = read_record(path, kind, FORMAT_VERSION)
+    if "content" not in record or record.get("sha256") != digest(record["content"]):
         raise ValueError(f"{path} is damaged: its contents do not match its checksum")
     return record["content"]
 

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from jaxtdp._model.names import LINEAR_FAMILIES
 from jaxtdp._simulation.study.claims import CLAIMS
 from jaxtdp._simulation.study.evidence import DECISIVE, Evidence
 from jaxtdp._simulation.study.settings import Settings
@@ -42,6 +43,6 @@ def verdicts(settings: Settings, bounds: pd.DataFrame, estimators: pd.DataFrame)
     table = _judged(Evidence(settings, bounds, estimators))
     # BH's tuned vectors are all but the paper's own. Those of AORC and Exp are tuned further,
     # so a claim that fails only with them may well hold for the paper's.
-    linear = bounds[bounds.family.isna() | bounds.family.isin(["bh", "by"])]
+    linear = bounds[bounds.family.isna() | bounds.family.isin(LINEAR_FAMILIES)]
     table.insert(3, "verdict_bh", _judged(Evidence(settings, linear, estimators)).verdict)
     return table

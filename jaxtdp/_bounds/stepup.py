@@ -1,0 +1,13 @@
+"""The paper's bound, and its inversion: tune a step-up test, then count its rejections."""
+
+from dataclasses import replace
+
+from jaxtdp._bounds.request import Request
+from jaxtdp._model.bound import Bound
+from jaxtdp._model.p_values import PValues
+from jaxtdp._tuning import tune
+
+
+def tuned_bound(data: PValues, request: Request) -> Bound:
+    design = tune(data.m, request.alternative, request.alpha, **request.tuning)
+    return replace(design.bound(data.values, request.method), omitted=data.omitted)

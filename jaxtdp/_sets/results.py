@@ -1,0 +1,100 @@
+"""What the results of gene sets and of brain regions share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+
+from jaxtdp._io.spreadsheet import write_csv
+from jaxtdp._model.bound import Bound, confidence
+from jaxtdp._support.files import PathLike
+from jaxtdp._support.notes import some_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# A result with `name`, `bound`, `goeman_solari` and `p_values`.
+_One = TypeVar("_One", bound=Any)
+
+
+class NamedBounds(ABC, Generic[_One]):
+    """The results of all sets, in their order: iterate, or index by position or name."""
+
+    alpha: float
+    joint: bool
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    _noun: ClassVar[str]
+    # Headings of the table, and the keys of `to_records` under them.
+    _columns: ClassVar[Mapping[str, str]]
+    # A column that holds nothing but this is left out.
+    _unremarkable: ClassVar[Mapping[str, str]] = {}
+
+    @abstractmethod
+    def __iter__(self) -> Iterator[_One]: ...
+
+    @abstractmethod
+    def to_records(self) -> list[dict[str, Any]]:
+        """One flat dictionary a set."""
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    def __getitem__(self, key: int | str) -> _One:
+        return {one.name: one for one in self}[key] if isinstance(key, str) else tuple(self)[key]
+
+    @property
+    def bounds(self) -> dict[str, Bound]:
+        """The bound of each set that has a tested member, by name."""
+        return {one.name: one.bound for one in self if one.bound}
+
+    @property
+    def guarantee(self) -> str:
+        """What the level means, as a sentence."""
+        count, level = len(self.bounds), confidence(self.alpha)
+        if count == 1:
+            return f"The bound holds with {level} confidence."
+        if self.joint:
+            return f"All {count} bounds hold together with {level} confidence (Bonferroni)."
+        return (
+            f"Each bound holds with {level} confidence on its own, not jointly with the others, "
+            f"and not for a {self._noun} that is picked because its bound is high."
+        )
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """What the bounds rest on, as sentences."""
+        return next(iter(self.bounds.values())).assumptions
+
+    def to_frame(self) -> "pd.DataFrame":
+        """`to_records` as a table, indexed by name."""
+        import pandas as pd
+
+        return pd.DataFrame(self.to_records()).set_index("name")
+
+    def save_csv(self, path: PathLike) -> None:
+        """Write `to_records` atomically. Names stay text in a spreadsheet."""
+        write_csv(path, self.to_records())
+
+    def __str__(self) -> str:
+        return "\n".join([*map(str, self), self.guarantee])
+
+    def _remarks(self) -> list[str]:
+        """Lines under the table."""
+        return []
+
+    def _details(self, one: _One) -> dict[str, Any]:
+        """What JSON says about one set, beyond its record and its bound."""
+        return {"warnings": self.warnings}
+
+    def _shortfall(self) -> list[str]:
+        rows = (row for row in self.to_records() if row["alternative"])
+        return shortfall([row["name"] for row in rows if row["discoveries"] < row["goeman_solari"]])
+
+
+def shortfall(names: list[str]) -> list[str]:
+    """A sentence about the sets whose bound is below the comparator's, if there are any."""
+    where = f" in {some_of(names)}" if any(names) else ""
+    return [
+        f"The bound is below Goeman–Solari's{where}. Assuming a strong effect can do that. "
+        "Taking the larger of the two now voids the level."
+    ] * bool(names)

@@ -1,0 +1,43 @@
+"""The files that commands write."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from jaxtdp._support.extras import require
+from jaxtdp._support.files import check_output
+from jaxtdp.cli import _output
+
+Report = Annotated[
+    Path | None,
+    Option(metavar="FILE.html", help="Save one page with the result, plots and methods."),
+]
+
+
+def check_outputs(inputs: Iterable[Path], **outputs: Path | None) -> None:
+    """Refuse, before any long work, what could not be written. Keywords are the flags."""
+    # Standard input may be redirected from the very file that an output names.
+    files = [Path("/dev/stdin") if str(file) == "-" else file for file in inputs]
+    paths = {f"--{flag.replace('_', '-')}": path for flag, path in outputs.items() if path}
+    if len({path.resolve() for path in paths.values()}) < len(paths):
+        raise ValueError(f"{' and '.join(paths)} must name different files")
+    for path in paths.values():
+        check_output(path, files)
+    if "--report" in paths:
+        require("matplotlib", "plot")
+
+
+def save(path: Path | None, what: str, writer: Any, *arguments: Any, **options: Any) -> None:
+    """Write a file if it was asked for, and say so."""
+    if path:
+        writer(path, *arguments, **options)
+        _output.tell(f"Saved the {what} to {path}.")
+
+
+def save_report(path: Path | None, result: Any, p_values: Any = None, **details: Any) -> None:
+    if path:
+        from jaxtdp._report import write_report
+
+        save(path, "report", write_report, result, p_values, warnings=_output.warned, **details)
