@@ -28,7 +28,7 @@ def goeman_solari_counts(ordered: np.ndarray, alpha: float) -> np.ndarray:
 
 
 def closed_simes(data: PValues, request: Request) -> Bound:
-    counts = data.count(lambda ordered: goeman_solari_counts(ordered, request.alpha))
+    (counts,) = data.count(lambda ordered: goeman_solari_counts(ordered, request.alpha))
     return Bound(data.m, counts, counts, request.alpha, request.method, data.omitted)
 
 

@@ -7,18 +7,19 @@ case: a c that is rejected at j is rejected, with every smaller c, at every late
 """
 
 import functools
-import math
 
 import numpy as np
 from scipy import special
 
 from jaxtdp._bounds.goeman_solari import goeman_solari_counts
 from jaxtdp._bounds.request import Request
+from jaxtdp._design.effect_check import EffectCheck
 from jaxtdp._engine.approximate import Approximation
 from jaxtdp._engine.cdfs import cdf_at, check_alternative, check_direction
 from jaxtdp._engine.row import crossing_chance
 from jaxtdp._model.alternatives import Alternative, BuiltIn
-from jaxtdp._model.bound import Bound, warn_of_stronger_effect
+from jaxtdp._model.bound import Bound
+from jaxtdp._model.contradictions import with_effect_checked
 from jaxtdp._model.p_values import PValues
 from jaxtdp._support import progress, validate
 from jaxtdp._support.compile import in_float64
@@ -32,8 +33,6 @@ _PRECISIONS = (1e-3, 1e-6, 1e-11)
 _MOST_CAUTION, _LEAST_CAUTION = 0.04, 0.002
 # A whole batch is sorted at once, up to this many values, so that it shares its probes.
 _PIECE = 2**23
-# The count of p-values up to this is held against the assumed effect.
-_SMALL_P = 0.001
 
 
 class Calibration:
@@ -120,11 +119,7 @@ def calibrated_simes(data: PValues, request: Request) -> Bound:
     check_direction(alternative)
     # A user's own object may change between calls, so only built-in ones are remembered.
     make = _remembered if isinstance(alternative, BuiltIn) else Calibration
-    counts = data.count(make(m, alternative, alpha).counts, _PIECE)
-    if data.values.ndim == 1:
-        power = cdf_at(alternative, np.array([[_SMALL_P]]))[0, 0]
-        likely = math.ceil(m * power + 3 * math.sqrt(m * power * (1 - power)))
-        small = np.count_nonzero(data.values <= _SMALL_P)
-        if small > likely:
-            warn_of_stronger_effect(f"{small} p-values up to {_SMALL_P}", likely)
-    return Bound(m, counts, counts, alpha, "simes", data.omitted, alternative)
+    counters = make(m, alternative, alpha).counts, EffectCheck(m, alternative, 0.0)
+    counts, too_small = data.count(*counters, piece=_PIECE)
+    result = Bound(m, counts, counts, alpha, "simes", data.omitted, alternative)
+    return with_effect_checked(result, too_small)

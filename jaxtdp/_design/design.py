@@ -9,12 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from jaxtdp._design.effect_check import EffectCheck
 from jaxtdp._design.file import read_design, write_design
 from jaxtdp._design.theorems import bound_by_rejections, gamma_star
 from jaxtdp._engine import law_for
 from jaxtdp._engine.tally import Summands
 from jaxtdp._model.alternatives import describe
-from jaxtdp._model.bound import Bound, warn_of_stronger_effect
+from jaxtdp._model.bound import Bound
+from jaxtdp._model.contradictions import with_effect_checked
 from jaxtdp._model.p_values import as_p_values, step_up
 from jaxtdp._support import validate
 from jaxtdp._support.compile import in_float64
@@ -130,6 +132,11 @@ class Design:
         summands = Summands(law.threshold, bounds=bound_by_rejections(self.quantiles))
         return float(law.summarise(self.critical_values[None], summands)[0].tally.capped_mean.sum())
 
+    @cached_property
+    @in_float64
+    def _effect_check(self) -> EffectCheck:
+        return EffectCheck(self.m, self.alternative, self.correlation)
+
     def discoveries_by_rejections(self, method: str = "stepup") -> np.ndarray:
         """`[m+1]`: the bound for each number of rejections, by "stepup" or "inversion"."""
         if validate.choice("method", method, ("stepup", "inversion")) == "stepup":
@@ -148,7 +155,9 @@ class Design:
             raise ValueError(
                 f"the design is for m = {self.m} hypotheses, got {data.m} p-values{after}"
             )
-        rejections = data.count(lambda ordered: step_up(ordered, self.critical_values))
+        rejections, too_small = data.count(
+            lambda ordered: step_up(ordered, self.critical_values), self._effect_check
+        )
         if method == "stepup" and not self.gamma:
             warn(
                 "γ* = 0, so the bound is empty (0) whatever the data: with no true discovery, "
@@ -159,13 +168,12 @@ class Design:
         likely = self.quantiles.max()
         if method == "stepup":
             likely = max(likely, np.ceil(self.mean[-1] + 3 * np.sqrt(self.variance[-1])))
-        if np.ndim(rejections) == 0 and rejections > likely:
-            warn_of_stronger_effect(f"{rejections} rejections", int(likely))
         found = by_rejections[rejections]
         found = found if np.ndim(found) else int(found)
-        return Bound(
+        result = Bound(
             self.m, rejections, found, self.alpha, method, data.omitted, self.alternative, self
         )
+        return with_effect_checked(result, np.logical_or(too_small, rejections > likely))
 
     def save(self, path: PathLike) -> None:
         """Write the design as JSON, atomically. A user's own alternative keeps only its name."""

@@ -1,6 +1,7 @@
 """The result that users publish."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import ROUND_FLOOR, Decimal
 from fractions import Fraction
@@ -8,9 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from jaxtdp._model.alternatives import WorstCase, describe
 from jaxtdp._model.method import METHODS, Dependence
-from jaxtdp._support.warnings import warn
+
+_NO_EFFECT = (
+    "For a bound that assumes no effect, run `jaxtdp bound FILE` without one, or "
+    "`jaxtdp.bound(p_values)`"
+)
 
 
 def confidence(alpha: float) -> str:
@@ -25,17 +29,16 @@ def percent_at_least(count: int, m: int) -> str:
     return f"{1000 * count // m / 10:g}%"
 
 
-def warn_of_stronger_effect(seen: str, likely: int) -> None:
-    """The data are more extreme than the assumed effect allows for any m₁."""
-    warn(
-        f"{seen} are more than the assumed effect makes likely even if every null is false (at "
-        f"most {likely}). The true effect may be stronger than assumed, and then the bound can be "
-        "far too high"
-    )
+def no_level(contradictions: Iterable[str], where: str = "") -> str:
+    """What stands in place of a confidence statement."""
+    what = " and ".join(dict.fromkeys(contradictions))
+    return f"No confidence level can be claimed: the data contradict {what}{where}."
 
 
 def assumptions_of(alternative: object, correlation: float) -> tuple[str, ...]:
     """What a bound under this model rests on, as sentences."""
+    from jaxtdp._model.alternatives import WorstCase, describe  # loads JAX
+
     dependence = Dependence.INDEPENDENT.value
     if correlation:
         dependence = (
@@ -66,6 +69,9 @@ class Bound:
         omitted: how many missing p-values were left out.
         alternative: the assumed law of a false null's p-value, if the method has one.
         design: the design behind a "stepup" or "inversion" bound.
+        contradictions: the assumptions that the data contradict. If there is one, the bound has
+            no confidence level, and `statement` claims none.
+        remedy: what to run in that case, as a sentence.
     """
 
     m: int
@@ -77,6 +83,9 @@ class Bound:
     alternative: Any = None
     # A `Design`, whose layer lies above this one.
     design: Any = field(default=None, repr=False)
+    contradictions: tuple[str, ...] = ()
+    remedy: str = field(default=_NO_EFFECT, repr=False)
+    _contradicted: np.ndarray | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         for counts in (self.rejections, self.discoveries):
@@ -115,6 +124,13 @@ class Bound:
         return self.design.correlation if self.design else 0.0
 
     @property
+    def contradicted(self) -> Any:
+        """Whether the data contradict an assumption: a bool, or an array for a batch."""
+        flags = bool(self.contradictions) if self._contradicted is None else self._contradicted
+        shape = np.shape(self.discoveries)
+        return np.broadcast_to(flags, shape) if shape else bool(flags)
+
+    @property
     def assumptions(self) -> tuple[str, ...]:
         """What the bound rests on, as sentences."""
         row = METHODS[self.method]
@@ -124,18 +140,24 @@ class Bound:
 
     @property
     def statement(self) -> str:
-        """The guarantee as a sentence."""
-        if np.ndim(self.discoveries):
-            counts = self.discoveries
+        """The guarantee as a sentence, or why there is none."""
+        level, counts = confidence(self.alpha), self.discoveries
+        if np.ndim(counts):
             span = f", from {counts.min()} to {counts.max()}" if counts.size else ""
+            what = f"{counts.size} lower bounds on the true discoveries among {self.m} hypotheses"
+            if not self.contradictions:
+                return f"{what}{span}, each with {level} confidence."
+            where = f" in {self.contradicted.sum()} of the sets"
+            return f"{no_level(self.contradictions, where)} There are {what}{span}. {self.remedy}."
+        share = percent_at_least(counts, self.m)
+        if self.contradictions:
             return (
-                f"{counts.size} lower bounds on the true discoveries among {self.m} hypotheses"
-                f"{span}, each with {confidence(self.alpha)} confidence."
+                f"{no_level(self.contradictions)} The method counts {counts} of the {self.m} "
+                f"hypotheses as true discoveries ({share}), which may be too many. {self.remedy}."
             )
         return (
-            f"With {confidence(self.alpha)} confidence, at least {self.discoveries} of the "
-            f"{self.m} hypotheses are true discoveries "
-            f"(TDP ≥ {percent_at_least(self.discoveries, self.m)})."
+            f"With {level} confidence, at least {counts} of the {self.m} hypotheses are true "
+            f"discoveries (TDP ≥ {share})."
         )
 
     def __str__(self) -> str:

@@ -1,7 +1,8 @@
 """Check and sort p-values, and count a step-up test's rejections."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +13,8 @@ from jaxtdp._support import validate
 _PIECE = 65_536
 
 
-class PValues(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class PValues:
     """`[..., m]` p-values, and how many missing ones each set lost."""
 
     values: np.ndarray
@@ -22,18 +24,21 @@ class PValues(NamedTuple):
     def m(self) -> int:
         return self.values.shape[-1]
 
-    def count(self, counter: Callable[[np.ndarray], np.ndarray], piece: int = _PIECE) -> Any:
-        """Apply `counter` to checked, sorted `[sets, m]` pieces; one set gives an int."""
+    def count(
+        self, *counters: Callable[[np.ndarray], np.ndarray], piece: int = _PIECE
+    ) -> list[Any]:
+        """Apply each counter to checked, sorted `[sets, m]` pieces; one set gives ints."""
         rows = self.values.reshape(-1, self.m)
-        counts = np.empty(len(rows), dtype=np.int64)
+        counts = np.empty((len(counters), len(rows)), dtype=np.int64)
         step = max(piece // self.m, 1)
         for start in range(0, len(rows), step):
             ordered = np.sort(rows[start : start + step], axis=1)
             # NaN sorts last and fails the comparison, so the two ends vouch for the whole.
             if not (ordered[:, 0].min() >= 0 and ordered[:, -1].max() <= 1):
                 check_p_values(self.values)
-            counts[start : start + step] = counter(ordered)
-        return int(counts[0]) if self.values.ndim == 1 else counts.reshape(self.values.shape[:-1])
+            counts[:, start : start + step] = [counter(ordered) for counter in counters]
+        shaped = counts.reshape(len(counters), *self.values.shape[:-1])
+        return shaped.tolist() if self.values.ndim == 1 else list(shaped)
 
 
 def check_p_values(values: np.ndarray, nan_policy: str = "raise") -> None:
@@ -72,7 +77,6 @@ def as_p_values(p_values: ArrayLike, nan_policy: str) -> PValues:
             "p_values is a table with one column, whose rows would each count as a set of one "
             "p-value; pass the column itself"
         )
-    validate.size(values.shape[-1])
     return PValues(values, omitted)
 
 
@@ -104,7 +108,7 @@ def count_rejections(p_values: ArrayLike, critical_values: ArrayLike) -> Any:
     data = as_p_values(p_values, "raise")
     if data.m != len(vector):
         raise ValueError(f"got {data.m} p-values for {len(vector)} critical values")
-    return data.count(lambda ordered: step_up(ordered, vector))
+    return data.count(lambda ordered: step_up(ordered, vector))[0]
 
 
 def p_values_of(statistics: np.ndarray, df: float | None, sided: str) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The one warning category of the package."""
+"""The package's warnings."""
 
 import os
 import sys
@@ -12,10 +12,14 @@ class TDPWarning(UserWarning):
     """A result was computed, but something about it needs the analyst's attention."""
 
 
-def warn(message: str) -> None:
+class ContradictionWarning(TDPWarning):
+    """The data contradict an assumption. The result records this too."""
+
+
+def warn(message: str, category: type[TDPWarning] = TDPWarning) -> None:
     """Issue a `TDPWarning` that points at the first caller outside the package."""
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE_FOLDER):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, TDPWarning, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)

@@ -1,0 +1,50 @@
+"""Hold an assumed effect against the data.
+
+If no effect is stronger than assumed, each p-value is at most t with a chance of at most F(t). So
+the k-th smallest has a floor that it rarely passes, even if every null is false.
+"""
+
+import functools
+from collections.abc import Hashable
+from typing import cast
+
+import numpy as np
+from scipy import special
+
+from jaxtdp._engine.cdfs import cdf_at
+from jaxtdp._model.alternatives import Alternative, BuiltIn, Described
+
+# The chance, at most, that a right assumption is said to be contradicted.
+LEVEL = 0.01
+# F is inverted on this grid, downwards, which can only lower a floor.
+_GRID = special.ndtr(np.concatenate([np.linspace(-37, -12, 256), np.linspace(-12, 4, 768)]))
+
+
+def _cdf_on_grid(alternative: Alternative) -> np.ndarray:
+    return cdf_at(alternative, _GRID[None])[0]
+
+
+_remembered = functools.lru_cache(maxsize=16)(_cdf_on_grid)
+
+
+class EffectCheck:
+    """Called with sorted `[sets, m]` p-values, it says which sets contradict the effect."""
+
+    def __init__(self, m: int, alternative: Alternative | Described, correlation: float) -> None:
+        doublings = 2 ** np.arange(((m + 1) // 2).bit_length())
+        self._ranks = np.union1d(doublings, m + 1 - doublings)
+        self._floors = np.full(len(self._ranks), -1.0)
+        if isinstance(alternative, Described):
+            return
+        share = LEVEL / len(self._ranks)
+        if correlation:
+            chances = share * self._ranks / m  # Markov's inequality, for any dependence
+        else:
+            chances = special.betaincinv(self._ranks, m + 1 - self._ranks, share)
+        # A user's own object may change between calls, so only built-in ones are remembered.
+        built_in = type(alternative).__module__ == BuiltIn.__module__
+        cdf = _remembered(cast(Hashable, alternative)) if built_in else _cdf_on_grid(alternative)
+        self._floors = np.append(-1.0, _GRID)[cdf.searchsorted(chances, side="right")]
+
+    def __call__(self, ordered: np.ndarray) -> np.ndarray:
+        return np.asarray((ordered[:, self._ranks - 1] <= self._floors).any(axis=1))
