@@ -1,4 +1,4 @@
-"""Lower confidence bounds for the true discovery proportion of a set fixed in advance."""
+"""Lower confidence bounds for the true discovery proportion of a set of hypotheses."""
 
 import importlib
 from typing import TYPE_CHECKING, Any
@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from jaxtdp import kernels, neuro, plot
     from jaxtdp._bounds.dispatch import bound
     from jaxtdp._bounds.goeman_solari import goeman_solari
+    from jaxtdp._bounds.simultaneous import Simultaneous, simultaneous
     from jaxtdp._design.derivatives import plan_band, value_and_gradient
     from jaxtdp._design.design import Design, Trace
     from jaxtdp._design.evaluate import evaluate, joint_pmf, order_statistic_cdf, rejection_pmf
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
     from jaxtdp._model.effect import EffectEstimate, estimate_effect
     from jaxtdp._model.families import Family, critical_values
     from jaxtdp._model.p_values import count_rejections
+    from jaxtdp._model.permutations import Permutations
+    from jaxtdp._model.permute import permute
     from jaxtdp._report import write_report
     from jaxtdp._sets.gene_results import SetBound, SetBounds
     from jaxtdp._sets.genes import bound_sets
@@ -33,6 +36,7 @@ _SUBPACKAGES = ("kernels", "neuro", "plot")
 _EXPORTS = {
     "_bounds.dispatch": "bound",
     "_bounds.goeman_solari": "goeman_solari",
+    "_bounds.simultaneous": "Simultaneous simultaneous",
     "_design.derivatives": "plan_band value_and_gradient",
     "_design.design": "Design Trace",
     "_design.evaluate": "evaluate joint_pmf order_statistic_cdf rejection_pmf",
@@ -41,6 +45,8 @@ _EXPORTS = {
     "_model.effect": "EffectEstimate estimate_effect",
     "_model.families": "Family critical_values",
     "_model.p_values": "count_rejections",
+    "_model.permutations": "Permutations",
+    "_model.permute": "permute",
     "_report": "write_report",
     "_sets.gene_results": "SetBound SetBounds",
     "_sets.genes": "bound_sets",

@@ -8,8 +8,9 @@ from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
-from scipy import stats
+from scipy import ndimage, stats
 
+SHARED = Path(__file__).parents[2] / "shared"
 FIXTURES = Path(__file__).parent / "fixtures"
 
 
@@ -87,3 +88,53 @@ def z_p_values(rng, shape, m1, shift):
 
 def line(m, scale):
     return scale * np.arange(1, m + 1) / m
+
+
+def subsets(m):
+    """`[2^m, m]`: every subset as a row of zeros and ones, the empty one first."""
+    return np.arange(2**m)[:, None] >> np.arange(m) & 1
+
+
+def closed_testing_bound(kept, chosen):
+    """The size of `chosen` less its largest overlap with a subset that no local test rejects."""
+    return int(np.sum(chosen) - (subsets(len(chosen))[kept] @ chosen).max())
+
+
+def sum_test_keeps(p, alpha):
+    """For `[B, m]` p-values, observed first: which subsets the sum test does not reject."""
+    scores = np.where(p <= 0.05, -np.log(p), np.log(2))
+    gains = (scores - scores[0]) @ subsets(p.shape[1]).T
+    return (gains >= -1e-9).sum(axis=0) > int(Fraction(str(alpha)) * len(p))
+
+
+def t_test(x, y, z, welch_groups=None):
+    """The t and df of x for each column of y, beside the columns z, by textbook least squares."""
+    design = np.column_stack([x, z])
+    inverse = np.linalg.pinv(design)
+    errors, free = y - design @ inverse @ y, 1 - np.diag(design @ inverse)
+    groups = np.zeros(len(y)) if welch_groups is None else welch_groups
+    parts = [(groups == g, free[groups == g].sum()) for g in np.unique(groups)]
+    shares = [
+        (errors[own] ** 2).sum(axis=0) / df * (inverse[0, own] ** 2).sum() for own, df in parts
+    ]
+    df = sum(shares) ** 2 / sum(v**2 / df for v, (_, df) in zip(shares, parts, strict=True))
+    return inverse[0] @ y / np.sqrt(sum(shares)), df
+
+
+def p_value(t, df, sided):
+    return {
+        "two": 2 * stats.t.sf(np.abs(t), df),
+        "greater": stats.t.sf(t, df),
+        "less": stats.t.cdf(t, df),
+    }[sided]
+
+
+def flipped_p_values(data, signs, sided="two"):
+    return np.array([p_value(*t_test(row, data, np.empty((len(row), 0))), sided) for row in signs])
+
+
+def smooth_noise(rng, *shape):
+    """Noise that is smooth along every axis but the first."""
+    return ndimage.gaussian_filter(
+        rng.normal(size=shape), (0, *[1.2] * (len(shape) - 1)), mode="wrap"
+    )

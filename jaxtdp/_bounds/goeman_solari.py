@@ -1,4 +1,4 @@
-"""The comparator: closed testing with Simes' local test, on the whole set."""
+"""Goeman–Solari: closed testing with Simes' local test, on the whole set."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -6,9 +6,10 @@ from numpy.typing import ArrayLike
 from jaxtdp._bounds.request import Request
 from jaxtdp._model.bound import Bound
 from jaxtdp._model.p_values import PValues, as_p_values
+from jaxtdp._model.permutations import Permutations
 
 # Decimal ties such as 0.07·10 = 7·0.1 must not be lost to the rounding of two products.
-_TIE = 1 + 4 * np.finfo(float).eps
+TIE = 1 + 4 * np.finfo(float).eps
 
 
 def goeman_solari_counts(ordered: np.ndarray, alpha: float) -> np.ndarray:
@@ -17,11 +18,13 @@ def goeman_solari_counts(ordered: np.ndarray, alpha: float) -> np.ndarray:
     If the test rejects for j it rejects for j − 1, so a bisection finds it in O(m log m).
     """
     m = ordered.shape[1]
-    ranks = np.arange(1, m + 1)
+    # No larger p-value can reject, and in a whole GWAS that is most of them.
+    ordered = ordered[:, : np.count_nonzero(ordered.min(axis=0) <= alpha * TIE)]
+    ranks = np.arange(1, ordered.shape[1] + 1)
     low, high = np.zeros((len(ordered), 1), int), np.full((len(ordered), 1), m)
     for _ in range(m.bit_length()):
         j = (low + high) // 2
-        under = (ranks > j) & (ordered * (m - j) <= (ranks - j) * (alpha * _TIE))
+        under = (ranks > j) & (ordered * (m - j) <= (ranks - j) * (alpha * TIE))
         rejected = under.any(axis=1, keepdims=True)
         low, high = np.where(rejected, j + 1, low), np.where(rejected, high, j)
     return low[:, 0]
@@ -32,7 +35,9 @@ def closed_simes(data: PValues, request: Request) -> Bound:
     return Bound(data.m, counts, counts, request.alpha, request.method, data.omitted)
 
 
-def goeman_solari(p_values: ArrayLike, alpha: float = 0.05, *, nan_policy: str = "raise") -> Bound:
+def goeman_solari(
+    p_values: ArrayLike | Permutations, alpha: float = 0.05, *, nan_policy: str = "raise"
+) -> Bound:
     """The bound of Goeman and Solari (2011) for `[..., m]` p-values.
 
     It assumes nothing about the effect, and holds under positive dependence.
@@ -40,4 +45,9 @@ def goeman_solari(p_values: ArrayLike, alpha: float = 0.05, *, nan_policy: str =
     >>> goeman_solari([0.001, 0.004, 0.03, 0.6]).discoveries
     2
     """
-    return Request("goeman_solari", alpha)(as_p_values(p_values, nan_policy))
+    data = (
+        p_values._tested()
+        if isinstance(p_values, Permutations)
+        else as_p_values(p_values, nan_policy)
+    )
+    return Request("goeman_solari", alpha)(data)

@@ -7,8 +7,11 @@ from typing import Any
 
 from jaxtdp._bounds.table import METHODS
 from jaxtdp._model.bound import Bound
+from jaxtdp._model.contradictions import BY_PERMUTATION, meanings, with_dependence_contradicted
+from jaxtdp._model.method import Dependence, Method
 from jaxtdp._model.p_values import PValues
 from jaxtdp._support import validate
+from jaxtdp._support.warnings import ContradictionWarning, warn
 
 
 def tuning_given(
@@ -19,6 +22,30 @@ def tuning_given(
     given |= {} if validate.ratio(gamma) == 1 else {"gamma": gamma}
     given |= {"correlation": correlation} if validate.correlation(correlation) else {}
     return given | others
+
+
+def method_for(
+    method: str | None, has_effect: bool, has_permutations: bool, after_looking: bool = False
+) -> Method:
+    """The method asked for, or the default for this kind of input. No value is looked at."""
+    if method is None:
+        method = "stepup" if has_effect else "permutation" if has_permutations else "goeman_solari"
+    row = METHODS[validate.choice("method", method, METHODS)]
+    if after_looking and not row.after_looking:
+        raise ValueError(
+            f'method="{method}" needs a set fixed in advance, and can be far too high for one '
+            "chosen from the data. Give no effect and no method"
+        )
+    if row.needs_effect and not has_effect:
+        raise ValueError(f'the effect is missing: method="{method}" needs an alternative')
+    if has_effect and not row.needs_effect:
+        raise ValueError(f'method="{method}" assumes no effect, so it takes none; leave it out')
+    if row.needs_permutations and not has_permutations:
+        raise ValueError(
+            f'method="{method}" needs subjects\' data, not p-values: see jaxtdp.permute, '
+            "`jaxtdp matrix` or `jaxtdp roi SUBJECT_MAPS`"
+        )
+    return row.after_looking if after_looking and row.after_looking else row
 
 
 @dataclass(frozen=True)
@@ -38,4 +65,13 @@ class Request:
             raise ValueError(f'method="{row.name}" has no critical vector, so it takes no {given}')
 
     def __call__(self, data: PValues) -> Bound:
-        return pkgutil.resolve_name(METHODS[self.method].compute)(data, self)
+        row = METHODS[self.method]
+        result = pkgutil.resolve_name(row.compute)(data, self)
+        if (
+            row.dependence is Dependence.INDEPENDENT
+            and data.permutations is not None
+            and data.permutations._contradicts(result.correlation)
+        ):
+            result = with_dependence_contradicted(result, BY_PERMUTATION)
+            warn(meanings(result)[-1], ContradictionWarning)
+        return result

@@ -4,6 +4,14 @@ from jaxtdp._model.method import METHODS, Dependence, Method
 
 PAPER = "Preusse, Vesely and Dickhaus (arXiv:2310.08414)"
 ADDITION = "an addition of jaxtdp that is not part of that paper"
+PREUSSE = (
+    "Preusse F, Vesely A, Dickhaus T. Confidence bounds for the true discovery proportion based "
+    "on the exact distribution of the number of rejections. arXiv:2310.08414."
+)
+GOEMAN_SOLARI = (
+    "Goeman JJ, Solari A (2011). Multiple testing for exploratory research. Statistical Science "
+    "26(4), 584–597."
+)
 
 _ROWS = (
     Method(
@@ -15,6 +23,7 @@ _ROWS = (
         Dependence.INDEPENDENT,
         needs_effect=True,
         has_design=True,
+        references=(PREUSSE,),
     ),
     Method(
         "inversion",
@@ -26,6 +35,7 @@ _ROWS = (
         Dependence.INDEPENDENT,
         needs_effect=True,
         has_design=True,
+        references=(PREUSSE,),
     ),
     Method(
         "simes",
@@ -37,6 +47,7 @@ _ROWS = (
         f"{ADDITION}.",
         Dependence.INDEPENDENT,
         needs_effect=True,
+        references=(PREUSSE,),
     ),
     Method(
         "goeman_solari",
@@ -44,6 +55,60 @@ _ROWS = (
         "jaxtdp._bounds.goeman_solari:closed_simes",
         "We used closed testing with Simes' local test (Goeman and Solari 2011).",
         Dependence.POSITIVE,
+        after_looking=Method(
+            "goeman_solari",
+            "Goeman–Solari, for all sets at once",
+            "jaxtdp._bounds.simultaneous:simultaneous",
+            "We used closed testing with Simes' local test over all hypotheses (Goeman and Solari "
+            "2011; Goeman, Meijer, Krebs and Solari 2019), known in imaging as all-resolutions "
+            "inference.",
+            Dependence.POSITIVE,
+            references=(
+                "Goeman JJ, Meijer RJ, Krebs TJP, Solari A (2019). Simultaneous control of all "
+                "false discovery proportions in large-scale multiple hypothesis testing. "
+                "Biometrika 106(4), 841–856.",
+            ),
+        ),
+    ),
+    Method(
+        "berk_jones",
+        "closed testing with the Berk–Jones test",
+        "jaxtdp._bounds.berk_jones:closed_berk_jones",
+        "We used closed testing (Goeman and Solari 2011) with the test of Berk and Jones (1979), "
+        "whose null distribution was computed exactly.",
+        Dependence.INDEPENDENT,
+        references=(
+            "Berk RH, Jones DH (1979). Goodness-of-fit test statistics that dominate the "
+            "Kolmogorov statistics. Zeitschrift für Wahrscheinlichkeitstheorie und verwandte "
+            "Gebiete 47, 47–59.",
+        ),
+    ),
+    Method(
+        "permutation",
+        "closed testing with permutation sum tests",
+        "jaxtdp._bounds.sum_test:closed_sum_test",
+        "We used closed testing with permutation sum tests (Vesely, Finos and Goeman 2023). Each "
+        "p-value was scored as −log p, and as −log 0.5 if it was above 0.05. Their single-step "
+        "shortcut was tightened by comparing pairs of transformations, an addition of jaxtdp.",
+        Dependence.ANY,
+        needs_permutations=True,
+        references=(
+            "Vesely A, Finos L, Goeman JJ (2023). Permutation-based true discovery guarantee by "
+            "sum tests. Journal of the Royal Statistical Society B 85(3), 664–683.",
+        ),
+        after_looking=Method(
+            "permutation",
+            "critical values calibrated by permutation, for all sets at once",
+            "jaxtdp._bounds.simultaneous:simultaneous",
+            "We scaled a vector of critical values by permutation over all hypotheses (Hemerik, "
+            "Solari and Goeman 2019).",
+            Dependence.ANY,
+            needs_permutations=True,
+            references=(
+                "Hemerik J, Solari A, Goeman JJ (2019). Permutation-based simultaneous confidence "
+                "bounds for the false discovery proportion. Biometrika 106(3), 635–649.",
+            ),
+        ),
     ),
 )
 METHODS.update({row.name: row for row in _ROWS})

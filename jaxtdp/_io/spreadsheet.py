@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from jaxtdp._support.files import PathLike, write_text
 
@@ -12,22 +12,34 @@ from jaxtdp._support.files import PathLike, write_text
 _FORMULA_START = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@＝＋－＠])")
 
 
-def csv_text(rows: Iterable[Mapping[str, object]]) -> str:
-    """CSV with a column for every key. None is an empty cell, and numbers stay numbers."""
-    records = list(rows)
-    columns = list(dict.fromkeys(key for record in records for key in record))
+def _text(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
     text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(map(_cell, columns))
-    writer.writerows([_cell(record.get(column)) for column in columns] for record in records)
+    csv.writer(text).writerows(map(_cell, row) for row in (header, *rows))
     return text.getvalue()
 
 
-def write_csv(path: PathLike, rows: Iterable[Mapping[str, object]]) -> None:
-    """Write `csv_text(rows)` atomically, as UTF-8."""
-    text = csv_text(rows)
+def _save(path: PathLike, text: str) -> None:
     # Without a byte-order mark Excel reads a local code page; plain ASCII needs none.
     write_text(path, text if text.isascii() else "\ufeff" + text)
+
+
+def csv_text(rows: Iterable[Mapping[str, object]], keys: Iterable[str] = ()) -> str:
+    """CSV with a column for every key. None is an empty cell, and numbers stay numbers."""
+    records = list(rows)
+    columns = list(dict.fromkeys([*keys, *(key for record in records for key in record)]))
+    return _text(columns, (map(record.get, columns) for record in records))
+
+
+def write_csv(
+    path: PathLike, rows: Iterable[Mapping[str, object]], keys: Iterable[str] = ()
+) -> None:
+    """Write `csv_text` atomically, as UTF-8. `keys` head the columns even with no rows."""
+    _save(path, csv_text(rows, keys))
+
+
+def write_rows(path: PathLike, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
+    """The same for rows of cells, under names that need not differ."""
+    _save(path, _text(header, rows))
 
 
 def _cell(value: object) -> object:

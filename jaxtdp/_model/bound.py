@@ -9,8 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from jaxtdp._model.method import METHODS, Dependence
+from jaxtdp._model.method import METHODS, Dependence, Method, Tests
 
+_IN_ADVANCE = "The set of hypotheses was fixed in advance of the data."
+_ANY_SET = "The {:,} hypotheses that sets are chosen from were fixed in advance. A set need not be."
 _NO_EFFECT = (
     "For a bound that assumes no effect, run `jaxtdp bound FILE` without one, or "
     "`jaxtdp.bound(p_values)`"
@@ -26,7 +28,7 @@ def confidence(alpha: float) -> str:
 
 def percent_at_least(count: int, m: int) -> str:
     """count/m as a percentage, rounded down, as a lower bound must be."""
-    return f"{1000 * count // m / 10:g}%"
+    return f"{1000 * count // max(m, 1) / 10:g}%"
 
 
 def no_level(contradictions: Iterable[str], where: str = "") -> str:
@@ -50,7 +52,7 @@ def assumptions_of(alternative: object, correlation: float) -> tuple[str, ...]:
     )
     if isinstance(alternative, WorstCase):
         effect = "Nothing is assumed about the effect (the worst case)."
-    return dependence, effect, "The set of hypotheses was fixed in advance of the data."
+    return dependence, effect, _IN_ADVANCE
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,17 +63,20 @@ class Bound:
 
     Attributes:
         m: the number of hypotheses, without those omitted.
-        rejections: the step-up count r. For "simes" and "goeman_solari", which have no critical
-            vector, it is the number of hypotheses "m₁ ≤ j" rejected, and equals `discoveries`.
+        rejections: the step-up count r. For a method with no critical vector, it is the number
+            of hypotheses "m₁ ≤ j" rejected, and equals `discoveries`.
         discoveries: the bound.
         alpha: the chance, at most, that the bound is too high.
-        method: "stepup", "inversion", "simes" or "goeman_solari".
+        method: its name, as `bound` takes it.
         omitted: how many missing p-values were left out.
         alternative: the assumed law of a false null's p-value, if the method has one.
         design: the design behind a "stepup" or "inversion" bound.
         contradictions: the assumptions that the data contradict. If there is one, the bound has
             no confidence level, and `statement` claims none.
         remedy: what to run in that case, as a sentence.
+        tests: the `description` and `assumptions` of the tests behind a "permutation" bound.
+        simultaneous: the calibration behind a bound that holds for all sets at once, or None.
+        selection: the positions of such a bound's hypotheses in that calibration.
     """
 
     m: int
@@ -85,6 +90,10 @@ class Bound:
     design: Any = field(default=None, repr=False)
     contradictions: tuple[str, ...] = ()
     remedy: str = field(default=_NO_EFFECT, repr=False)
+    tests: Tests | None = field(default=None, repr=False)
+    # A `Simultaneous`, whose layer lies above too.
+    simultaneous: Any = field(default=None, repr=False)
+    selection: np.ndarray | None = field(default=None, repr=False)
     _contradicted: np.ndarray | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
@@ -101,7 +110,7 @@ class Bound:
     @property
     def tdp(self) -> Any:
         """The lower bound on the true discovery proportion."""
-        return self.discoveries / self.m
+        return self.discoveries / max(self.m, 1)
 
     @property
     def false_discoveries(self) -> Any:
@@ -111,7 +120,7 @@ class Bound:
     @property
     def fdp(self) -> Any:
         """The upper bound on the false discovery proportion."""
-        return self.false_discoveries / self.m
+        return self.false_discoveries / max(self.m, 1)
 
     @property
     def gamma(self) -> Fraction:
@@ -124,6 +133,11 @@ class Bound:
         return self.design.correlation if self.design else 0.0
 
     @property
+    def _row(self) -> Method:
+        row = METHODS[self.method]
+        return row.after_looking if self.simultaneous and row.after_looking else row
+
+    @property
     def contradicted(self) -> Any:
         """Whether the data contradict an assumption: a bool, or an array for a batch."""
         flags = bool(self.contradictions) if self._contradicted is None else self._contradicted
@@ -133,10 +147,12 @@ class Bound:
     @property
     def assumptions(self) -> tuple[str, ...]:
         """What the bound rests on, as sentences."""
-        row = METHODS[self.method]
-        if not row.needs_effect:
-            return row.dependence.value, "Nothing is assumed about the effect."
-        return assumptions_of(self.alternative, self.correlation)
+        row = self._row
+        if row.needs_effect:
+            return assumptions_of(self.alternative, self.correlation)
+        scope = _ANY_SET.format(self.simultaneous.m) if self.simultaneous else _IN_ADVANCE
+        own = self.tests.assumptions if self.tests else ()
+        return (*own, row.dependence.value, "Nothing is assumed about the effect.", scope)
 
     @property
     def statement(self) -> str:
@@ -149,6 +165,8 @@ class Bound:
                 return f"{what}{span}, each with {level} confidence."
             where = f" in {self.contradicted.sum()} of the sets"
             return f"{no_level(self.contradictions, where)} There are {what}{span}. {self.remedy}."
+        if not self.m:
+            return "No hypothesis was selected, so there is nothing to bound."
         share = percent_at_least(counts, self.m)
         if self.contradictions:
             return (
@@ -161,5 +179,5 @@ class Bound:
         )
 
     def __str__(self) -> str:
-        method = f"Method: {METHODS[self.method].title}."
+        method = f"Method: {self._row.title}."
         return " ".join((self.statement, method, "Assumptions:", *self.assumptions))

@@ -8,11 +8,36 @@ from numpy.typing import ArrayLike
 from jaxtdp._model.bound import Bound
 from jaxtdp._support.warnings import ContradictionWarning, warn
 
-EFFECT = "the assumed effect"
-STRONGER_EFFECT = (
-    "the small p-values are too small for the assumed effect, even if every null is false. The "
-    "true effect may be stronger than assumed, and then the bound can be far too high"
+EFFECT, DEPENDENCE = "the assumed effect", "the assumed correlation"
+INDEPENDENCE = "the assumption of independent tests"
+_MEANINGS = {
+    EFFECT: (
+        "the small p-values are too small for the assumed effect, even if every null is false. The "
+        "true effect may be stronger than assumed, and then the bound can be far too high"
+    ),
+    INDEPENDENCE: (
+        "the correlation in the data contradicts the assumption of independent tests, so the "
+        "bound can be too high"
+    ),
+    DEPENDENCE: (
+        "the correlation in the data contradicts the assumed one, so the bound can be too high"
+    ),
+}
+BY_PERMUTATION = (
+    "For a bound that holds under any dependence, run `jaxtdp matrix FILE` or `jaxtdp roi "
+    "SUBJECT_MAPS` with no effect and no --method, or `jaxtdp.bound(jaxtdp.permute(data))`"
 )
+
+
+def meanings(result: Bound) -> tuple[str, ...]:
+    """A warning for each assumption that the data contradict."""
+    return tuple(f"{_MEANINGS[what]}. {result.remedy}" for what in result.contradictions)
+
+
+def with_dependence_contradicted(result: Bound, remedy: str) -> Bound:
+    what = DEPENDENCE if result.correlation else INDEPENDENCE
+    contradictions = tuple(dict.fromkeys((*result.contradictions, what)))
+    return replace(result, contradictions=contradictions, remedy=remedy, _contradicted=None)
 
 
 def with_effect_checked(result: Bound, too_small: ArrayLike) -> Bound:
@@ -20,6 +45,7 @@ def with_effect_checked(result: Bound, too_small: ArrayLike) -> Bound:
     flags = np.asarray(too_small, dtype=bool)
     if not flags.any():
         return result
+    result = replace(result, contradictions=(EFFECT,), _contradicted=flags)
     where = f"in {flags.sum()} of the {flags.size} sets, " if flags.ndim else ""
-    warn(f"{where}{STRONGER_EFFECT}. {result.remedy}", ContradictionWarning)
-    return replace(result, contradictions=(EFFECT,), _contradicted=flags)
+    warn(where + meanings(result)[0], ContradictionWarning)
+    return result

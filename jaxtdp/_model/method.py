@@ -9,6 +9,21 @@ class Dependence(Enum):
 
     INDEPENDENT = "The p-values are independent."
     POSITIVE = "The p-values are independent or positively dependent (Simes' inequality holds)."
+    ANY = "The variables may depend on each other in any way."
+
+
+@dataclass(frozen=True)
+class Tests:
+    """Permutation tests in words, and what they rest on."""
+
+    model: str
+    transformations: str
+    assumptions: tuple[str, ...]
+    has_covariates: bool = False
+
+    @property
+    def description(self) -> str:
+        return f"{self.model}, with {self.transformations}"
 
 
 @dataclass(frozen=True)
@@ -22,6 +37,9 @@ class Method:
         account: how a paper's methods section describes it.
         needs_effect: whether it rests on an assumed alternative.
         has_design: whether it has a critical vector, and so takes the options of `tune`.
+        needs_permutations: whether it needs subjects' data, and not p-values alone.
+        references: what `account` cites.
+        after_looking: the row of its form for sets chosen from the data, if it has one.
     """
 
     name: str
@@ -31,6 +49,9 @@ class Method:
     dependence: Dependence
     needs_effect: bool = False
     has_design: bool = False
+    needs_permutations: bool = False
+    references: tuple[str, ...] = ()
+    after_looking: "Method | None" = None
 
 
 # Importing the package fills this, so that a `Bound` can describe itself from a lower layer.

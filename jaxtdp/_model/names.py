@@ -14,6 +14,8 @@ FAMILY_TITLES = {
 }
 # Their vectors are straight lines through 0, so tuning makes them the same.
 LINEAR_FAMILIES = ("bh", "by")
+# The shapes of simultaneous bounds.
+SHAPES = ("bent", "shifted")
 LETTERS = {"lambda": "λ", "beta": "β"}
 
 

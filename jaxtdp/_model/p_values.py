@@ -19,6 +19,8 @@ class PValues:
 
     values: np.ndarray
     omitted: int
+    # The `Permutations` that the p-values are those of, if they came with any.
+    permutations: Any = None
 
     @property
     def m(self) -> int:

@@ -2,11 +2,14 @@
 
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from numpy.typing import ArrayLike
 
 from jaxtdp._model.bound import Bound
+from jaxtdp._model.permutations import Permutations
+from jaxtdp._report.explore import Volcano
 from jaxtdp._report.findings import findings_of
 from jaxtdp._report.sections import render
 from jaxtdp._sets.results import NamedBounds
@@ -17,30 +20,43 @@ from jaxtdp._support.files import PathLike, check_output, write_text
 def write_report(
     path: PathLike,
     result: Bound | NamedBounds,
-    p_values: ArrayLike | None = None,
+    p_values: ArrayLike | Permutations | None = None,
     *,
     title: str = "Lower confidence bound on true discoveries",
     n: int | None = None,
     inputs: Iterable[PathLike] = (),
     notes: Iterable[str] = (),
     warnings: Iterable[str] = (),
+    selection: str | None = None,
+    effects: ArrayLike | None = None,
+    effect_name: str = "effect",
+    names: Iterable[object] | None = None,
+    thresholds: tuple[float | None, float | None] = (None, None),
 ) -> None:
     """Write the result, plots, assumptions, warnings, versions and a methods paragraph as one page.
 
     The page loads nothing from elsewhere, and is written atomically. It needs the `plot` extra.
 
     Args:
-        result: a `Bound`, or the result of `bound_sets`, `neuro.bound_map` or
-            `neuro.bound_subjects`.
-        p_values: those that gave a `Bound`. The other results carry their own.
+        result: a `Bound`, or the result of `bound_sets`, `neuro.bound_map`,
+            `neuro.bound_subjects` or `neuro.bound_clusters`.
+        p_values: the p-values or `Permutations` that gave a `Bound`. The other results carry
+            their own, and so does a bound from `simultaneous`.
         n: the number of subjects of a one-sample t-test, to state the effect as θ.
         inputs: the files that were read. The page lists their names, and never replaces one.
         notes, warnings: sentences to show, beside those that the result carries.
+        selection: for a bound from `simultaneous`, how its set was chosen, in words. Its page has
+            thresholds that the reader can move.
+        effects, effect_name, names: for that page's volcano plot, a signed effect for each
+            hypothesis, what it is called, and the hypotheses' names.
+        thresholds: where its thresholds on p and on the size of the effect start.
     """
     if isinstance(notes, str) or isinstance(warnings, str):
         raise ValueError("notes and warnings must be lists of sentences, got a single string")
     files = [Path(file) for file in ([inputs] if isinstance(inputs, str | os.PathLike) else inputs)]
     check_output(path, files)
     require("matplotlib", "plot")
-    findings = findings_of(result, p_values, n)
-    write_text(path, render(findings, title, files, list(notes), list(warnings)))
+    findings, volcano = replace(findings_of(result, p_values, n), selection=selection), None
+    if isinstance(result, Bound) and result.simultaneous:
+        volcano = Volcano.of(result, effects, effect_name, names, thresholds)
+    write_text(path, render(findings, volcano, title, files, list(notes), list(warnings)))

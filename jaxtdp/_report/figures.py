@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 
 from jaxtdp import plot
 from jaxtdp._report import sweeps
+from jaxtdp._report.explore import Volcano
 from jaxtdp._report.findings import Findings, Part
 from jaxtdp._report.page import add, add_figure
 from jaxtdp._support import progress
@@ -39,27 +40,42 @@ def _figure(grid: Element, caption: str, size: tuple[float, float] = _HALF) -> I
 def add_overview(body: Element, findings: Findings) -> None:
     """All sets or regions at a glance."""
     grid = add(body, "div", kind="figures")
-    if len(findings.parts) > 1:
-        caption = f"Each {findings.noun}'s bound, highest first, with Goeman–Solari's."
+    if len(findings.parts) > 1 and findings.clusters is None:
+        caption = f"Each {findings.noun}'s bound, highest first."
         with _figure(grid, caption, size_for(min(len(findings.parts), MOST_ROWS))) as ax:
             plot.bounds(findings.parts, ax)
-    if findings.regions and findings.regions[0]._affine is not None:
+    if findings.clusters or (findings.regions and findings.regions[0]._affine is not None):
         caption = (
-            "The regions, coloured by their bound. The outline is the MNI brain, and fits only "
-            "data in that space. Where regions lie behind one another the highest bound shows. "
-            "A colour is about a whole region, not about any voxel."
+            f"The {findings.noun}s, coloured by their bound. The outline is the MNI brain, and "
+            "fits only data in that space. Where they lie behind one another the highest bound "
+            f"shows. A colour is about a whole {findings.noun}, not about any voxel."
         )
         try:
             with _figure(grid, caption, BRAIN_SIZE) as ax:
-                plot.regions(findings.regions, ax)
+                if findings.clusters:
+                    plot.clusters(findings.clusters, ax)
+                elif findings.regions:
+                    plot.regions(findings.regions, ax)
         except MissingExtraError as error:
-            add(body, "p", f"The regions are not drawn: {error}", "small")
+            add(body, "p", f"The {findings.noun}s are not drawn: {error}", "small")
+
+
+def add_chosen(body: Element, volcano: Volcano) -> None:
+    """A set that was chosen from the data, among all others."""
+    grid, chosen = add(body, "div", kind="figures"), volcano.chosen
+    with _figure(grid, "The bound for each list of the smallest p-values.") as ax:
+        plot.confidence_curve(chosen.simultaneous, ax, chosen=chosen)
+    if volcano.effects is not None:
+        with _figure(grid, "The chosen set among all hypotheses.") as ax:
+            plot.volcano(chosen, volcano.effects, ax, effect_name=volcano.effect_name)
 
 
 def add_details(body: Element, findings: Findings) -> None:
     """The plots of single bounds."""
     parts = sweeps.detailed(findings)
     if not parts:
+        if len(findings.parts) == 1 and not findings.lead._row.needs_effect:
+            _add_test(add(body, "div", kind="figures"), findings.parts[0], in_full=False)
         return
     add(body, "h2", "How much rests on the assumed effect")
     add(
@@ -116,7 +132,7 @@ def _mark_reported(ax: Axes, reported: int) -> None:
 
 def _add_test(grid: Element, part: Part, in_full: bool) -> None:
     design = part.bound.design
-    caption = "The sorted p-values. Effect-calibrated Simes has no single critical vector."
+    caption = "The sorted p-values, beside those expected with no effect."
     if design:
         caption = (
             "The sorted p-values against the critical vector. The step-up test rejects all of "

@@ -1,4 +1,4 @@
-"""One view of the three kinds of result."""
+"""One view of every kind of result."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -7,17 +7,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jaxtdp._bounds.goeman_solari import goeman_solari
-from jaxtdp._bounds.table import METHODS
+from jaxtdp._bounds.simultaneous import simultaneous
 from jaxtdp._model.alternatives import TTest, check_subjects
 from jaxtdp._model.bound import Bound
 from jaxtdp._model.p_values import count_rejections, one_set
+from jaxtdp._model.permutations import Permutations
 from jaxtdp._sets.results import NamedBounds
-from jaxtdp.neuro import RegionBounds
+from jaxtdp.neuro import ClusterBounds, RegionBounds
+
+# Their bounds are never below the comparator's.
+_AT_LEAST_SIMES = ("simes", "goeman_solari")
 
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """One set of hypotheses with a bound. `alternative` is None where no effect was found."""
+    """One set of hypotheses with a bound. `alternative` is None where no effect is assumed."""
 
     name: str
     bound: Bound
@@ -33,6 +37,29 @@ class Findings:
     parts: list[Part]
     many: NamedBounds | None
     n: int | None
+    # For a set that was chosen from the data: how, in words.
+    selection: str | None = None
+
+    @property
+    def lead(self) -> Bound:
+        """A bound that stands for all in its method and level."""
+        return self.parts[0].bound if self.many is None else self.many._first
+
+    @property
+    def contradictions(self) -> list[str]:
+        return list(
+            dict.fromkeys(what for part in self.parts for what in part.bound.contradictions)
+        )
+
+    @property
+    def headline(self) -> str:
+        if self.many is None or (len(self.parts) == 1 and self.clusters is None):
+            return self.parts[0].bound.statement
+        return self.many.guarantee if self.parts else f"No {self.noun} was found."
+
+    @property
+    def clusters(self) -> ClusterBounds | None:
+        return self.many if isinstance(self.many, ClusterBounds) else None
 
     @property
     def regions(self) -> RegionBounds | None:
@@ -40,7 +67,7 @@ class Findings:
 
     @property
     def noun(self) -> str:
-        return "region" if self.regions else "set"
+        return "set" if self.many is None else self.many._noun
 
     @property
     def modelled(self) -> list[Part]:
@@ -53,7 +80,9 @@ class Findings:
         return self.regions[0].effect if self.regions else None
 
 
-def findings_of(result: Bound | NamedBounds, p_values: ArrayLike | None, n: int | None) -> Findings:
+def findings_of(
+    result: Bound | NamedBounds, p_values: ArrayLike | Permutations | None, n: int | None
+) -> Findings:
     if isinstance(result, Bound):
         findings = Findings([_single(result, p_values)], None, n)
     elif not isinstance(result, NamedBounds):
@@ -79,19 +108,22 @@ def _part(one: Any) -> Part:
     return Part(one.name, one.bound, one.goeman_solari, one.p_values, alternative)
 
 
-def _single(result: Bound, p_values: ArrayLike | None) -> Part:
-    if not METHODS[result.method].needs_effect:
-        raise ValueError("a report is about the result of bound, and has Goeman–Solari's beside it")
+def _single(result: Bound, p_values: ArrayLike | Permutations | None) -> Part:
+    if every := result.simultaneous:
+        plain = simultaneous(every.p_values, every.alpha, nan_policy="omit")
+        return Part(
+            "", result, plain.bound(result.selection), every.p_values[result.selection], None
+        )
     if p_values is None:
         raise ValueError("the report of a Bound needs its p_values")
-    values = one_set(p_values, "omit")
+    values = one_set(p_values.p_values if isinstance(p_values, Permutations) else p_values, "omit")
     if np.ndim(result.discoveries):
         raise ValueError("a report is about one set of p-values, not a batch")
     comparator = goeman_solari(values, result.alpha)
     fits = len(values) == result.m and (
         count_rejections(values, result.design.critical_values) == result.rejections
         if result.design
-        else comparator.discoveries <= result.discoveries
+        else comparator.discoveries <= result.discoveries or result.method not in _AT_LEAST_SIMES
     )
     if not fits:
         raise ValueError("these p_values are not the ones that gave this Bound")

@@ -2,44 +2,68 @@
 
 import math
 
-from jaxtdp._bounds.table import ADDITION, METHODS
+from jaxtdp._bounds.table import ADDITION, GOEMAN_SOLARI
 from jaxtdp._model.alternatives import WorstCase, describe
-from jaxtdp._model.bound import confidence
+from jaxtdp._model.bound import confidence, no_level
+from jaxtdp._model.method import Dependence
 from jaxtdp._model.names import FAMILY_TITLES, SIDES, parameters_in_words
 from jaxtdp._report.findings import Findings
 from jaxtdp._sets.gene_results import SetBounds
+from jaxtdp._support.notes import some_of
 from jaxtdp._support.version import __version__
 
-REFERENCES = (
-    "Preusse F, Vesely A, Dickhaus T. Confidence bounds for the true discovery proportion based "
-    "on the exact distribution of the number of rejections. arXiv:2310.08414.",
-    "Goeman JJ, Solari A (2011). Multiple testing for exploratory research. Statistical Science "
-    "26(4), 584–597.",
+_FREEDMAN_LANE = (
+    "Freedman D, Lane D (1983). A nonstochastic interpretation of reported significance levels. "
+    "Journal of Business and Economic Statistics 1(4), 292–298."
 )
+_SHAPES = {
+    "bent": "λ·k²/((k + δ)·m), a shape of jaxtdp's own",
+    "shifted": "λ·(k − δ)₊/(m − δ)",
+}
 _RULES = {"sidak": "Šidák", "bonferroni": "Bonferroni", "fixed": "fixed", "quantile": "quantile"}
 
 
+def references(findings: Findings) -> list[str]:
+    cited = [*findings.lead._row.references, GOEMAN_SOLARI]
+    if (tests := findings.lead.tests) and tests.has_covariates:
+        cited.append(_FREEDMAN_LANE)
+    return cited
+
+
 def paragraph(findings: Findings) -> str:
-    steps = (_scope, _matching, _method, _vector, _effect, _dependence, _level, _outcome)
+    steps = (_scope, _matching, _tests, _method, _vector, _effect, _dependence, _level, _outcome)
     return " ".join(filter(None, (step(findings) for step in steps)))
 
 
 def _scope(findings: Findings) -> str:
+    start = "We computed a lower confidence bound on the number of true discoveries in"
+    version, every = f"with jaxtdp {__version__}", findings.lead.simultaneous
+    if findings.clusters is not None:
+        return (
+            f"{start} each cluster ({findings.clusters.rule}) among {every.m:,} voxels, {version}."
+        )
     sizes = [part.bound.m for part in findings.parts]
     low, high = min(sizes), max(sizes)
     size = f"{low:,}" if low == high else f"{low:,} to {high:,}"
     which = f"a {findings.noun}" if len(sizes) == 1 else f"each of {len(sizes)} {findings.noun}s"
-    return (
-        f"We computed a lower confidence bound on the number of true discoveries in {which} of "
-        f"{size} hypotheses, fixed in advance, with jaxtdp {__version__}."
-    )
+    how = f"chosen among {every.m:,}" if every else "fixed in advance"
+    how += f" ({findings.selection})" if findings.selection else ""
+    return f"{start} {which} of {size} hypotheses, {how}, {version}."
+
+
+def _tests(findings: Findings) -> str:
+    if not (tests := findings.lead.tests):
+        return ""
+    adjusted = " Covariates were handled as by Freedman and Lane (1983)." * tests.has_covariates
+    return f"The tests were {tests.description}, the identity included.{adjusted}"
 
 
 def _matching(findings: Findings) -> str:
     if isinstance(findings.many, SetBounds):
         sentence = "Members of a set that had no p-value were left out of it."
         if any(one.duplicated for one in findings.many):
-            sentence += " An identifier with several p-values counted once, with the largest."
+            kept = "first" if findings.lead.tests else "largest"
+            sentence += f" An identifier with several p-values counted once, with the {kept}."
         return sentence
     if not (omitted := sum(part.bound.omitted for part in findings.parts)):
         return ""
@@ -49,10 +73,14 @@ def _matching(findings: Findings) -> str:
 
 
 def _method(findings: Findings) -> str:
-    return METHODS[findings.parts[0].bound.method].account
+    return findings.lead._row.account
 
 
 def _vector(findings: Findings) -> str:
+    if (every := findings.lead.simultaneous) and every.family:
+        name, _, shift = every.family.partition(", ")
+        shape = f"{_SHAPES[name]}, with {shift}" if name in _SHAPES else f"of the family {name!r}"
+        return f"The critical values were {shape}; the calibration gave λ = {every.scale:.6g}."
     designs = [part.bound.design for part in findings.parts if part.bound.design]
     if not designs:
         return ""
@@ -82,6 +110,8 @@ def effect_in_words(findings: Findings) -> str:
 
 
 def _effect(findings: Findings) -> str:
+    if not findings.lead._row.needs_effect:
+        return "Nothing was assumed about the size of the effects."
     caveat = "The bound can be too high if a true effect is stronger."
     if findings.regions and findings.regions.split and (estimate := findings.estimate):
         how = f"the {_RULES[estimate.rule]} rule at level {estimate.level:g}"
@@ -101,6 +131,9 @@ def _effect(findings: Findings) -> str:
 
 
 def _dependence(findings: Findings) -> str:
+    if (dependence := findings.lead._row.dependence) is not Dependence.INDEPENDENT:
+        own = findings.lead.tests.assumptions if findings.lead.tests else ()
+        return f"The assumptions were these. {' '.join([*own, dependence.value])}"
     if correlation := max(part.bound.correlation for part in findings.parts):
         return (
             f"Every two tests were assumed to have correlation {correlation:g}, with effects of "
@@ -110,8 +143,16 @@ def _dependence(findings: Findings) -> str:
 
 
 def _level(findings: Findings) -> str:
-    alpha = findings.many.alpha if findings.many else findings.parts[0].bound.alpha
+    alpha = findings.lead.alpha if findings.many is None else findings.many.alpha
+    if findings.contradictions:
+        doubted = [part.name for part in findings.parts if part.bound.contradictions]
+        where = f" in {some_of(doubted)}" if len(findings.parts) > 1 else ""
+        return f"The nominal α was {alpha:g}. {no_level(findings.contradictions, where)}"
     level = f"The confidence level was {confidence(alpha)}"
+    if findings.lead.simultaneous:
+        return (
+            f"{level} (α = {alpha:g}), for all sets at once, so it is not affected by the choice."
+        )
     if not findings.many or len(findings.parts) == 1:
         return f"{level} (α = {alpha:g})."
     noun, count = findings.noun, len(findings.parts)
@@ -121,8 +162,17 @@ def _level(findings: Findings) -> str:
 
 
 def _outcome(findings: Findings) -> str:
-    comparator = "bound of Goeman and Solari (2011), which assumes no effect size,"
-    if len(findings.parts) > 1:
-        return f"The {comparator} was computed on each {findings.noun} alone, at the same level."
-    (part,) = findings.parts
-    return f"{part.bound.statement} The {comparator} is {part.goeman_solari.discoveries}."
+    comparator, sentences = "bound of Goeman and Solari (2011), which assumes no effect size,", []
+    is_compared = findings.lead.method != "goeman_solari"
+    if len(findings.parts) == 1 and findings.clusters is None:
+        (part,) = findings.parts
+        count = (
+            f"The method counted {part.bound.discoveries} true discoveries, which may be too many."
+        )
+        sentences.append(count if findings.contradictions else part.bound.statement)
+        sentences += [f"The {comparator} is {part.goeman_solari.discoveries}."] * is_compared
+    elif is_compared:
+        how = "for all at once" if findings.lead.simultaneous else f"on each {findings.noun} alone"
+        sentences.append(f"The {comparator} was computed {how}, at the same level.")
+    doubted = (part.bound.remedy for part in findings.parts if part.bound.contradictions)
+    return " ".join([*sentences, *(f"{remedy}." for remedy in list(doubted)[:1])])

@@ -1,6 +1,8 @@
 """Build HTML as a tree, in which text cannot turn into markup."""
 
 import base64
+import hashlib
+import json
 from collections.abc import Iterable, Sequence
 from xml.etree.ElementTree import Element, SubElement, tostring
 
@@ -31,7 +33,13 @@ thead th { position: sticky; top: 0; background: #f3f3f3; white-space: nowrap; }
   grid-template-columns: repeat(auto-fill, minmax(min(26rem, 100%), 1fr)); }
 figure { margin: 0; break-inside: avoid; }
 figure.wide { grid-column: 1 / -1; max-width: 50rem; }
-img { width: 100%; }
+img, canvas { width: 100%; }
+.headline.doubted { border-color: #d55e00; background: #fdf3ea; }
+.explore { max-width: 54rem; }
+.control { display: flex; flex-wrap: wrap; gap: .3rem 1rem; align-items: center; margin: .4rem 0; }
+.control label { min-width: 12rem; }
+.control input { font: inherit; width: 8rem; }
+.control input[type=range] { flex: 1 1 12rem; }
 @media print { .scroll { max-height: none; overflow: visible; } body { font-size: 11pt; } }
 """
 
@@ -72,12 +80,19 @@ def add_figure(parent: Element, png: bytes, caption: str, wide: bool) -> None:
     add(figure, "figcaption", caption)
 
 
+def add_script(body: Element, data: object, code: str) -> None:
+    """Data for the page's one script, which is the only one that its policy lets run."""
+    # With no "<" in the data, nothing in them can end their element.
+    text = json.dumps(data, allow_nan=False).replace("<", "\\u003c")
+    SubElement(body, "script", id="data", type="application/json").text = text
+    SubElement(body, "script").text = code
+
+
 def new_page(title: str) -> tuple[Element, Element]:
     """The root, and the body with its heading."""
     root = Element("html", lang="en")
     head = add(root, "head")
     SubElement(head, "meta", charset="utf-8")
-    SubElement(head, "meta", {"http-equiv": "Content-Security-Policy", "content": _POLICY})
     SubElement(head, "meta", name="viewport", content="width=device-width, initial-scale=1")
     add(head, "title", title)
     SubElement(head, "style").text = _STYLE
@@ -87,4 +102,10 @@ def new_page(title: str) -> tuple[Element, Element]:
 
 
 def as_html(root: Element) -> str:
+    policy = _POLICY
+    for script in root.iter("script"):
+        if not script.get("type"):
+            digest = base64.b64encode(hashlib.sha256((script.text or "").encode()).digest())
+            policy += f"; script-src 'sha256-{digest.decode()}'"
+    root[0].insert(1, Element("meta", {"http-equiv": "Content-Security-Policy", "content": policy}))
     return f"<!DOCTYPE html>\n{tostring(root, encoding='unicode', method='html')}\n"

@@ -5,11 +5,11 @@ from importlib import metadata
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from jaxtdp._bounds.table import METHODS
-from jaxtdp._report import figures, methods
+from jaxtdp._model.contradictions import meanings
+from jaxtdp._report import explore, figures, methods
 from jaxtdp._report.findings import Findings
 from jaxtdp._report.page import add, add_list, add_table, as_html, new_page
-from jaxtdp._sets.facts import Fact, bound_facts, error_fact
+from jaxtdp._sets.facts import Fact, bound_facts, error_fact, method_facts, vector_fact
 from jaxtdp._sets.results import shortfall
 from jaxtdp._sets.table import glossary, tabulate
 from jaxtdp._support.notes import by_sentence
@@ -20,30 +20,35 @@ _IMAGE_PACKAGES = ("nibabel", "nilearn")
 
 
 def render(
-    findings: Findings, title: str, inputs: list[Path], notes: list[str], warnings: list[str]
+    findings: Findings,
+    volcano: explore.Volcano | None,
+    title: str,
+    inputs: list[Path],
+    notes: list[str],
+    warnings: list[str],
 ) -> str:
     root, body = new_page(title)
-    alone = len(findings.parts) == 1
-    headline = (
-        findings.many.guarantee
-        if findings.many and not alone
-        else findings.parts[0].bound.statement
-    )
-    add(body, "p", headline, "headline")
+    add(body, "p", findings.headline, "headline" + " doubted" * bool(findings.contradictions))
     if cautions := _sentences([*warnings, *_own_warnings(findings)], inputs):
         add(body, "h2", "Warnings")
         add_list(body, cautions, "warnings")
     add(body, "h2", "Assumptions")
-    add_list(body, (findings.many or findings.parts[0].bound).assumptions)
+    add_list(body, (findings.lead if findings.many is None else findings.many).assumptions)
     add(body, "h2", "Result")
     _add_result(body, findings)
-    figures.add_details(body, findings)
+    if volcano:
+        figures.add_chosen(body, volcano)
+        explore.add_volcano(body, volcano)
+    elif findings.clusters is not None:
+        explore.add_clusters(body, findings.clusters)
+    else:
+        figures.add_details(body, findings)
     add(body, "h2", "Methods")
     add(body, "p", methods.paragraph(findings))
-    add_list(body, methods.REFERENCES, "small")
+    add_list(body, methods.references(findings), "small")
     names = ("standard input" if str(file) == "-" else file.name for file in inputs)
     read = [f"Files: {', '.join(names)}"] if inputs else []
-    carried = findings.many.notes if findings.many else ()
+    carried = () if findings.many is None else findings.many.notes
     if remarks := _sentences([*read, *notes, *carried], inputs):
         add(body, "h2", "Input")
         add_list(body, remarks)
@@ -61,7 +66,7 @@ def _sentences(texts: list[str], inputs: list[Path]) -> list[str]:
 
 
 def _own_warnings(findings: Findings) -> list[str]:
-    found = list(findings.many.warnings) if findings.many else []
+    found = list(meanings(findings.lead) if findings.many is None else findings.many.warnings)
     found += by_sentence((region.name, region.notes) for region in findings.regions or ())
     lower = [p.name for p in findings.modelled if p.bound.discoveries < p.goeman_solari.discoveries]
     return found + shortfall(lower)
@@ -71,32 +76,37 @@ def _add_result(body: Element, findings: Findings) -> None:
     if findings.many:
         header, *rows = tabulate(findings.many)
         add_table(body, rows, header)
-        meanings = glossary(header)
-        add(body, "p", " ".join([f"{len(rows)} {findings.noun}(s), as given.", *meanings]), "small")
+        add(body, "p", " ".join([f"{len(rows)} {findings.noun}(s).", *glossary(header)]), "small")
     add_table(body, _facts(findings))
     if findings.many:
         figures.add_overview(body, findings)
 
 
 def _facts(findings: Findings) -> list[Fact]:
-    first = findings.parts[0]
-    if len(findings.parts) == 1:
-        facts = bound_facts(first.bound, first.goeman_solari)
+    lead = findings.lead
+    if findings.many is None:
+        facts = bound_facts(lead, findings.parts[0].goeman_solari)
+        facts += [("Selection", findings.selection)] * bool(findings.selection)
     else:
-        facts = [("Method", METHODS[first.bound.method].title)]
+        facts = method_facts(lead)
         if designs := [part.bound.design for part in findings.parts if part.bound.design]:
-            facts += [("Critical vector", designs[0].family), error_fact(*designs)]
-    facts.append(("α of each bound" if findings.many else "α", f"{first.bound.alpha:.4g}"))
+            vector = vector_fact(designs[0]) if len(findings.parts) == 1 else None
+            facts += [vector or ("Critical vector", designs[0].family), error_fact(*designs)]
+    each = findings.many is not None and not lead.simultaneous
+    facts.append(("α of each bound" if each else "α", f"{lead.alpha:.4g}"))
+    if findings.clusters is not None:
+        facts.append(("Clusters", findings.clusters.rule))
+        facts.append(("Whole brain", f"at least {lead.discoveries} of {lead.m} voxels are active"))
     if findings.regions and findings.regions.split:
         facts.append(("Subjects", findings.regions.split))
-    if not findings.estimate:
+    if lead._row.needs_effect and not findings.estimate:
         facts.append(("Assumed effect", methods.effect_in_words(findings)))
     return facts
 
 
 def _versions(findings: Findings) -> list[str]:
     found = [f"jaxtdp {__version__}", f"Python {platform.python_version()}"]
-    for package in _PACKAGES + (_IMAGE_PACKAGES if findings.regions else ()):
+    for package in _PACKAGES + (() if findings.noun == "set" else _IMAGE_PACKAGES):
         try:
             found.append(f"{package} {metadata.version(package)}")
         except metadata.PackageNotFoundError:

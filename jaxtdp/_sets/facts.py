@@ -1,27 +1,43 @@
 """A bound's figures as named rows, for the terminal and the report."""
 
-from jaxtdp._bounds.table import METHODS
-from jaxtdp._design.design import Design
+from typing import TYPE_CHECKING
+
 from jaxtdp._model.bound import Bound, percent_at_least
+
+if TYPE_CHECKING:
+    from jaxtdp._design.design import Design
 
 Fact = tuple[str, object]
 
 
-def vector_fact(design: Design) -> Fact:
+def vector_fact(design: "Design") -> Fact:
     parameters = (f"{name} = {value:.6g}" for name, value in design.params.items())
     return "Critical vector", ", ".join([design.family or "as given", *parameters])
 
 
-def error_fact(*designs: Design) -> Fact:
+def error_fact(*designs: "Design") -> Fact:
     kind = "estimated" if designs[0].correlation else "certified"
     return "Numerical error", f"{max(design.error for design in designs):.0e} ({kind})"
 
 
+def method_facts(result: Bound) -> list[Fact]:
+    facts: list[Fact] = [("Method", result._row.title)]
+    if result.tests:
+        facts.append(("Tests", result.tests.description))
+    if (every := result.simultaneous) and every.family:
+        facts.append(("Critical values", f"{every.family}, λ = {every.scale:.6g}"))
+    return facts
+
+
 def bound_facts(result: Bound, comparator: Bound) -> list[Fact]:
     facts: list[Fact] = [("Hypotheses (m)", result.m), ("Omitted (missing)", result.omitted)]
-    for name, of in (("Lower bound", result), ("Goeman–Solari", comparator)):
+    if result.simultaneous:
+        facts.insert(1, ("Chosen from", result.simultaneous.m))
+    counts = {"Count (not a valid bound)" if result.contradictions else "Lower bound": result}
+    counts |= {} if result.method == "goeman_solari" else {"Goeman–Solari": comparator}
+    for name, of in counts.items():
         facts.append((name, f"{of.discoveries} (TDP ≥ {percent_at_least(of.discoveries, of.m)})"))
-    facts.append(("Method", METHODS[result.method].title))
+    facts += method_facts(result)
     if design := result.design:
         counted = [("Rejections (r)", result.rejections), ("γ*", result.gamma)]
         facts += [vector_fact(design), *counted, error_fact(design)]

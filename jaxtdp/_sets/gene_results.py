@@ -6,9 +6,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from jaxtdp._model.alternatives import describe
 from jaxtdp._model.bound import Bound
-from jaxtdp._sets.results import NamedBounds
+from jaxtdp._sets.results import NamedBounds, assumed_in
 
 _COUNTS = ("omitted", "unmatched", "duplicated", "repeated")
 
@@ -24,7 +23,7 @@ class SetBound:
         p_values: theirs, in that order.
         omitted: how many members are in the table, but have no p-value.
         unmatched: the members that are not in the table.
-        duplicated: how many members have several rows there. Each has its largest p-value.
+        duplicated: how many members have several rows there. One row stands for each.
         repeated: how many entries of the set repeat an earlier one, and were skipped.
     """
 
@@ -75,7 +74,7 @@ class SetBounds(NamedBounds[SetBound]):
 
     def to_records(self) -> list[dict[str, Any]]:
         """One flat dictionary a set. One with no tested member has counts of 0 and no `tdp`."""
-        shared = next(iter(self.bounds.values()))
+        shared = self._first
         return [
             {
                 "name": one.name,
@@ -93,8 +92,10 @@ class SetBounds(NamedBounds[SetBound]):
                 "joint": self.joint,
                 "gamma": float(one.bound.gamma) if one.bound else 1.0,
                 "method": shared.method,
-                "alternative": describe(shared.alternative),
+                "alternative": assumed_in(shared),
                 "correlation": shared.correlation,
+                "simultaneous": shared.simultaneous is not None,
+                "contradictions": "; ".join(one.bound.contradictions if one.bound else ()),
             }
             for one in self
         ]

@@ -3,68 +3,80 @@
 import os
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from jaxtdp._io.gmt import read_gmt
-from jaxtdp._model.alternatives import Alternative
+from jaxtdp._model.contradictions import meanings
 from jaxtdp._model.p_values import check_p_values
+from jaxtdp._model.permutations import Permutations
 from jaxtdp._sets.gene_results import SetBound, SetBounds
-from jaxtdp._sets.jobs import Job, run_jobs
-from jaxtdp._sets.matching import Lookup
+from jaxtdp._sets.jobs import Evidence, Job, Level, Outcome, p_values_in, run_jobs
+from jaxtdp._sets.matching import Lookup, Matched
 from jaxtdp._support import validate
 from jaxtdp._support.files import PathLike
-from jaxtdp._support.notes import Notes
+from jaxtdp._support.notes import Notes, by_sentence
+
+if TYPE_CHECKING:
+    from jaxtdp._model.alternatives import Alternative
 
 
 def bound_sets(
     p_values: Any,
     sets: PathLike | Mapping[str, Iterable[Any]],
-    alternative: Alternative,
+    alternative: "Alternative | None" = None,
     alpha: float = 0.05,
     *,
     ids: Iterable[Any] | None = None,
     joint: bool = False,
+    simultaneous: bool = False,
     strip_versions: bool = False,
     nan_policy: str = "raise",
     executor: Executor | None = None,
     **options: Any,
 ) -> SetBounds:
-    """Bound the number of true discoveries in each of several sets that were fixed in advance.
+    """Bound the number of true discoveries in each of several named sets.
 
     Members that are not in the table are left out and counted. An identifier with several rows
-    is one hypothesis, with the largest of their p-values.
+    is one hypothesis, with the largest of their p-values, or with permutations its first row.
 
     Args:
-        p_values: a pandas Series or a mapping, by identifier; or a vector, with `ids`.
+        p_values: a pandas Series or a mapping, by identifier; a vector, with `ids`; or the
+            result of `permute`, whose names are the identifiers.
         sets: a GMT file, or a mapping from names to members.
-        alternative: the assumed effect, as for `bound`. It must cover every set.
+        alternative: the assumed effect, if any, as for `bound`. It must cover every set.
         alpha: the error level of each set's bound.
         ids: the identifier of each p-value.
         joint: make `alpha` hold for all sets together, by Bonferroni.
+        simultaneous: make it hold for all sets by one calibration over the whole table. The sets
+            may then be chosen after looking, and `options` are `family` and `shift`.
         strip_versions: match ENSG00000152583.12 with ENSG00000152583, and RefSeq likewise.
         nan_policy: "raise", or "omit" to leave members without a p-value out of their sets.
         executor: runs the jobs. Sets with the same number of tested members share one.
         **options: for `bound`: `family`, `gamma`, `method`, `correlation` and so on.
 
-    >>> import jaxtdp
     >>> p = {"FKBP5": 1e-9, "DUSP1": 1e-7, "PER1": 2e-6, "ACTB": 0.6, "GAPDH": 0.3}
     >>> sets = {"steroid": ["FKBP5", "DUSP1", "PER1", "TSC22D3"], "control": ["ACTB", "GAPDH"]}
-    >>> table = bound_sets(p, sets, jaxtdp.ZTest(6)).to_frame()
+    >>> table = bound_sets(p, sets).to_frame()
     >>> table.loc["steroid", ["m", "unmatched", "discoveries"]].tolist()
     [3, 1, 3]
     """
-    alpha = validate.level(alpha)
+    level = Level.of(
+        alpha, joint, simultaneous, options.pop("method", None),
+        has_effect=alternative is not None, has_permutations=isinstance(p_values, Permutations),
+    )  # fmt: skip
     if options.get("weights") is not None:
         raise ValueError("weights are for one m, so they do not go with sets")
-    lookup = Lookup(*_identified(p_values, ids, nan_policy), strip_versions)
+    options |= {} if alternative is None else {"alternative": alternative}
+    ids, tests = _identified(p_values, ids, nan_policy)
+    lookup = Lookup(ids, p_values_in(tests), strip_versions, level.method == "permutation")
     members = _members_by_name(sets)
     doubts = lookup.doubts(members)
     matched = {name: lookup.match(listed) for name, listed in members.items()}
+    batched = not isinstance(tests, Permutations)
     jobs = [
-        Job(name, one.p_values, one.omitted, alternative, options, batch=len(one.members))
+        Job(name, one.positions, one.omitted, options, len(one.members) if batched else None)
         for name, one in matched.items()
         if one.members
     ]
@@ -77,14 +89,26 @@ def bound_sets(
         notes.add(f"{lookup.unnamed} row(s) of the table have no identifier and are in no set")
     if empty := len(matched) - len(jobs):
         notes.add(f"{empty} set(s) have no member with a p-value, and so no bound")
-    found = run_jobs(jobs, alpha, joint, executor, notes, "set")
-    results = tuple(
-        SetBound(name, *found.get(name, (None, None)), **vars(one)) for name, one in matched.items()
+    found = run_jobs(tests, jobs, level, executor, notes, "set")
+    for sentence in by_sentence((name, meanings(own)) for name, (own, _) in found.items()):
+        notes.warn(sentence)
+    results = tuple(_result(name, one, found.get(name)) for name, one in matched.items())
+    return SetBounds(
+        results, level.alpha, level.joint, tuple(notes.sentences), tuple(notes.warnings)
     )
-    return SetBounds(results, alpha, bool(joint), tuple(notes.sentences), tuple(notes.warnings))
 
 
-def _identified(p_values: Any, ids: Any, nan_policy: str) -> tuple[Iterable[Any], np.ndarray]:
+def _result(name: str, one: Matched, outcome: Outcome | None) -> SetBound:
+    own, comparator = outcome or (None, None)
+    counts = one.omitted, one.unmatched, one.duplicated, one.repeated
+    return SetBound(name, own, comparator, one.members, one.p_values, *counts)
+
+
+def _identified(p_values: Any, ids: Any, nan_policy: str) -> tuple[Iterable[Any], Evidence]:
+    if isinstance(p_values, Permutations):
+        if ids is None and p_values.names in (None, tuple(range(len(p_values)))):
+            raise ValueError("the variables need identifiers: give ids, or permute a DataFrame")
+        return p_values.names or () if ids is None else ids, p_values
     if isinstance(p_values, Mapping):
         if ids is not None:
             raise ValueError("p_values is a mapping, whose keys are the identifiers; drop ids")

@@ -33,6 +33,7 @@ class Matched:
     unmatched: tuple[str, ...]
     duplicated: int
     repeated: int
+    positions: np.ndarray
 
 
 def _text(identifier: Any) -> str:
@@ -59,18 +60,29 @@ class Lookup:
 
     Of several rows the largest is kept. It is no smaller than that of a row fixed in advance, so
     it cannot raise a bound. The smallest would, and so would counting each row as a hypothesis,
-    since rows of one gene are neither independent nor several discoveries.
+    since rows of one gene are neither independent nor several discoveries. A permutation test
+    would see that choice as a signal, so `by_position` keeps the first row that has a p-value.
     """
 
-    def __init__(self, ids: Iterable[Any], p_values: np.ndarray, strip_versions: bool) -> None:
+    def __init__(
+        self,
+        ids: Iterable[Any],
+        p_values: np.ndarray,
+        strip_versions: bool,
+        by_position: bool = False,
+    ) -> None:
         self._strip_versions = strip_versions
         keys = self.keys(ids)
         if len(keys) != len(p_values):
             raise ValueError(f"got {len(keys)} identifiers for {len(p_values)} p-values")
         self.rows = Counter(keys)
         self.unnamed = self.rows.pop("", 0)
-        largest = pd.Series(p_values).groupby(np.array(keys, dtype=object), sort=False).max()
-        self._p_values: dict[str, float] = largest.to_dict()
+        self._p_values, self._by_position = p_values, by_position
+        # A later entry of a dictionary wins, so the row to keep comes last.
+        ranking = np.where(
+            np.isnan(p_values), -1.0, -np.arange(len(keys)) / len(keys) if by_position else p_values
+        )
+        self._row_of = {keys[row]: row for row in np.argsort(ranking, kind="stable").tolist()}
 
     def keys(self, identifiers: Iterable[Any]) -> list[str]:
         texts = map(_text, identifiers)
@@ -80,15 +92,16 @@ class Lookup:
         listed = list(filter(None, self.keys(members)))
         distinct = dict.fromkeys(listed)
         found = [key for key in distinct if key in self.rows]
-        tested = tuple(key for key in found if self._p_values[key] >= 0)
-        p_values = validate.frozen([self._p_values[key] for key in tested])
+        tested = tuple(key for key in found if self._p_values[self._row_of[key]] >= 0)
+        positions = np.array([self._row_of[key] for key in tested], dtype=np.intp)
         return Matched(
             tested,
-            p_values,
+            validate.frozen(self._p_values[positions]),
             omitted=len(found) - len(tested),
             unmatched=tuple(key for key in distinct if key not in self.rows),
             duplicated=sum(self.rows[key] > 1 for key in found),
             repeated=len(listed) - len(distinct),
+            positions=positions,
         )
 
     def doubts(self, sets: Mapping[str, Collection[Any]]) -> list[str]:
@@ -108,9 +121,14 @@ class Lookup:
                 f"are in the table. {self._explain(lost)}"
             )
         if several := [key for key in members if self.rows[key] > 1]:
+            kept = (
+                "its first row"
+                if self._by_position
+                else "its largest p-value, which cannot raise a bound"
+            )
             doubts.append(
                 f"{len(several)} member(s), such as {several[0]!r}, have several rows in the "
-                "table. Each counts once, with its largest p-value, which cannot raise a bound"
+                f"table. Each counts once, with {kept}"
             )
         if self._are_row_numbers():
             doubts.append(

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 from jaxtdp._io.spreadsheet import write_csv
-from jaxtdp._model.bound import Bound, confidence
+from jaxtdp._model.bound import Bound, confidence, no_level
+from jaxtdp._model.contradictions import EFFECT
 from jaxtdp._support.files import PathLike
 from jaxtdp._support.notes import some_of
 
@@ -51,6 +52,16 @@ class NamedBounds(ABC, Generic[_One]):
     def guarantee(self) -> str:
         """What the level means, as a sentence."""
         count, level = len(self.bounds), confidence(self.alpha)
+        if doubted := {name: one for name, one in self.bounds.items() if one.contradictions}:
+            what = (what for one in doubted.values() for what in one.contradictions)
+            # A remedy for dependence drops the effect too, and is the last to be set.
+            remedy = max(doubted.values(), key=lambda one: one.contradictions[-1] != EFFECT).remedy
+            return f"{no_level(what, f' in {some_of(doubted)}')} {remedy}."
+        if self._first.simultaneous:
+            return (
+                f"All bounds hold together with {level} confidence, however the {self._noun}s "
+                "were chosen."
+            )
         if count == 1:
             return f"The bound holds with {level} confidence."
         if self.joint:
@@ -63,20 +74,30 @@ class NamedBounds(ABC, Generic[_One]):
     @property
     def assumptions(self) -> tuple[str, ...]:
         """What the bounds rest on, as sentences."""
-        return next(iter(self.bounds.values())).assumptions
+        return self._first.assumptions
 
     def to_frame(self) -> "pd.DataFrame":
         """`to_records` as a table, indexed by name."""
         import pandas as pd
 
-        return pd.DataFrame(self.to_records()).set_index("name")
+        return pd.DataFrame(self.to_records(), columns=self._keys).set_index("name")
 
     def save_csv(self, path: PathLike) -> None:
         """Write `to_records` atomically. Names stay text in a spreadsheet."""
-        write_csv(path, self.to_records())
+        write_csv(path, self.to_records(), self._keys)
 
     def __str__(self) -> str:
         return "\n".join([*map(str, self), self.guarantee])
+
+    @property
+    def _first(self) -> Bound:
+        """A bound that stands for all in its method and level."""
+        return next(iter(self.bounds.values()))
+
+    @property
+    def _keys(self) -> list[str]:
+        """Those of every record."""
+        return list(self.to_records()[0])
 
     def _remarks(self) -> list[str]:
         """Lines under the table."""
@@ -87,8 +108,17 @@ class NamedBounds(ABC, Generic[_One]):
         return {"warnings": self.warnings}
 
     def _shortfall(self) -> list[str]:
-        rows = (row for row in self.to_records() if row["alternative"])
+        rows = (row for row in self.to_records() if row.get("alternative"))
         return shortfall([row["name"] for row in rows if row["discoveries"] < row["goeman_solari"]])
+
+
+def assumed_in(result: Bound) -> str | None:
+    """The assumed effect in words, if there is one."""
+    if result.alternative is None:
+        return None
+    from jaxtdp._model.alternatives import describe  # loads JAX
+
+    return describe(result.alternative)
 
 
 def shortfall(names: list[str]) -> list[str]:

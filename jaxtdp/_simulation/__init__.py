@@ -1,8 +1,10 @@
-"""Simulate one scenario of Section 5 of the paper."""
+"""Simulate one scenario: that of Section 5 of the paper, or one that breaks its assumptions."""
 
+import math
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from jaxtdp._bounds.request import tuning_given
 from jaxtdp._bounds.table import DESIGN_METHODS, METHODS
@@ -12,12 +14,15 @@ from jaxtdp._model.alternatives import TTest
 from jaxtdp._model.families import Family
 from jaxtdp._simulation.draws import MAX_REPLICATES, Population, samples
 from jaxtdp._simulation.performance import Performance, simulated
-from jaxtdp._simulation.procedure import Procedure
+from jaxtdp._simulation.procedure import Procedure, histograms_from_subjects
 from jaxtdp._simulation.result import Simulation
+from jaxtdp._simulation.subjects import Conditions, Subjects
 from jaxtdp._support import validate
 from jaxtdp._tuning import tune
 
 __all__ = ["Performance", "Simulation", "simulate"]
+
+_USUAL_TESTS = {"welch": False, "permutations": None, "adjust": True}
 
 
 def _check_design(design: object, m: int, alpha: float, method: str) -> None:
@@ -48,12 +53,23 @@ def simulate(
     correlation: float = 0.0,
     sided: str = "two",
     design: Design | None = None,
+    fwhm: float = 0.0,
+    noise: ArrayLike | None = None,
+    errors: str = "normal",
+    effects: str = "equal",
+    second_group: int | None = None,
+    variance_ratio: float = 1.0,
+    confounding: float = 0.0,
+    adjust: bool = True,
+    welch: bool = False,
+    permutations: int | None = None,
     **tuning: Any,
 ) -> Simulation:
     """The mean, variance and error rate of a bound, by Monte Carlo.
 
-    Each replicate is m one-sample t-tests on n subjects, whose data are normal with variance 1,
-    correlation `rho`, and mean θ/√2 in m₁ tests (Preusse, Vesely and Dickhaus, Section 5).
+    By default a replicate is m one-sample t-tests on n subjects, whose data are normal with
+    variance 1, correlation `rho`, and mean θ/√2 in m₁ tests (Preusse, Vesely and Dickhaus,
+    Section 5).
 
     Args:
         m: the number of hypotheses.
@@ -63,12 +79,24 @@ def simulate(
         rho: the true correlation between any two variables.
         assumed_theta: the θ that the method is told. The default is the true one.
         alpha, family, gamma: as for `bound`.
-        method: "stepup", "inversion", "simes" or "goeman_solari".
+        method: any of `bound`.
         replicates: how many data sets to draw.
-        seed: fixes the data, which are the same for every method.
+        seed: fixes the data, which are the same for every method. Only "permutation" on the
+            default data gets others, since it alone needs each subject's.
         correlation: the correlation that the method is told.
         sided: the side of the tests.
         design: a `Design` for this m and alpha, in place of tuning one.
+        fwhm: smooth the noise by this many pixels, with the variables as a square image.
+        noise: real subjects × m data. They are centred and scaled, and their signs flipped at
+            random by subject.
+        errors: "normal", "heavy" (Student's t with 3 degrees of freedom) or "skewed" (exponential).
+        effects: "equal", or "unequal": from 0.25·θ to 1.75·θ, with alternating signs.
+        second_group: compare this many of the n subjects with the others. They differ by θ/√2.
+        variance_ratio: their variance over that of the others.
+        confounding: add this multiple of a covariate to every variable. The covariate has
+            variance 1 within the groups, and they differ in it by 1.
+        adjust: whether the tests adjust for that covariate.
+        welch, permutations: as for `permute`.
         **tuning: further options of `tune`.
 
     >>> result = simulate(100, 50, 50, 0.8, alpha=0.2)
@@ -85,6 +113,12 @@ def simulate(
     row = METHODS[validate.choice("method", method, METHODS)]
     check_direction(TTest.one_sample(n, theta=theta, sided=sided))
 
+    conditions = Conditions(fwhm, noise, errors, effects, second_group, variance_ratio, confounding)
+    subjects = Subjects(m, m1, n, theta, rho, conditions)
+    tests: dict[str, Any] = {"welch": welch, "permutations": permutations, "adjust": adjust}
+    tests = {name: tests[name] for name, usual in _USUAL_TESTS.items() if tests[name] != usual}
+    if not row.needs_permutations:
+        tests.pop("permutations", None)  # A loop over methods may pass it to all.
     options, alternative = tuning_given(family, gamma, correlation, **tuning), None
     if design is not None:
         _check_design(design, m, alpha, method)
@@ -97,6 +131,9 @@ def simulate(
         assumed_theta = theta if assumed_theta is None else assumed_theta
         assumed_theta = validate.effect("the assumed theta", assumed_theta)
         alternative = TTest.one_sample(n, theta=assumed_theta, sided=sided)
+        if second_group is not None:
+            sizes, d = (n - second_group, second_group), assumed_theta / math.sqrt(2)
+            alternative = TTest.two_sample(*sizes, cohens_d=d, sided=sided)
         design = tune(m, alternative, alpha, **options) if row.has_design else None
     if not row.has_design:
         validate.unused(options, f'method="{method}" has no critical vector')
@@ -104,12 +141,16 @@ def simulate(
     tried = Procedure(method, alpha, alternative, design=design)
     procedures = tried, Procedure("goeman_solari", alpha)
     counts = np.zeros((2, m + 1), dtype=np.int64)
-    for sample in samples(Population(m, n, theta, rho, sided), [m1], replicates, seed):
-        ordered = np.sort(sample.p_values, axis=1)
-        counts += [procedure.histogram(ordered) for procedure in procedures]
+    if conditions.given or tests or row.needs_permutations:
+        counts += histograms_from_subjects(subjects, procedures, replicates, seed, sided, **tests)
+    else:
+        for sample in samples(Population(m, n, theta, rho, sided), [m1], replicates, seed):
+            ordered = np.sort(sample.p_values, axis=1)
+            counts += [procedure.histogram(ordered) for procedure in procedures]
     return Simulation(
         **vars(simulated(counts[0], m1)),
         m=m, m1=m1, n=n, theta=theta, rho=rho, sided=sided, assumed_theta=assumed_theta,
         alpha=alpha, method=method, replicates=replicates, seed=seed, design=design,
         goeman_solari=simulated(counts[1], m1), counts=tuple(counts[0].tolist()),
+        conditions=conditions.given | tests,
     )  # fmt: skip

@@ -1,12 +1,21 @@
 """A way from p-values to a bound, applied to many replicates at once."""
 
+import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from jaxtdp._bounds.request import Request
+from jaxtdp._bounds.table import METHODS
 from jaxtdp._design.design import Design
 from jaxtdp._model.p_values import PValues, step_up
+from jaxtdp._model.permute import fit
+from jaxtdp._simulation.subjects import Subjects
+from jaxtdp._support import progress
+from jaxtdp._support.warnings import ContradictionWarning
+
+_CHUNK_VALUES = 200_000
 
 
 @dataclass(frozen=True)
@@ -18,8 +27,44 @@ class Procedure(Request):
     def histogram(self, ordered: np.ndarray) -> np.ndarray:
         """`[m+1]`: how many rows of sorted p-values give each bound, by the library's own code."""
         if self.design is None:
-            found = self(PValues(ordered, 0)).discoveries
+            with warnings.catch_warnings():
+                # A wrong assumption is what a simulation is there to try.
+                warnings.simplefilter("ignore", ContradictionWarning)
+                found = self(PValues(ordered, 0)).discoveries
         else:
             rejections = step_up(ordered, self.design.critical_values)
             found = self.design.discoveries_by_rejections(self.method)[rejections]
         return np.bincount(found, minlength=ordered.shape[1] + 1)
+
+
+def histograms_from_subjects(
+    subjects: Subjects,
+    procedures: Sequence[Procedure],
+    replicates: int,
+    seed: int,
+    sided: str,
+    welch: bool = False,
+    permutations: int = 1000,
+    adjust: bool = True,
+) -> np.ndarray:
+    """`[procedures, m+1]`, from raw data that go through `permute` as a user's do."""
+    counts = np.zeros((len(procedures), subjects.m + 1), dtype=np.int64)
+    permuting = [METHODS[procedure.method].needs_permutations for procedure in procedures]
+    size = max(_CHUNK_VALUES // subjects.m, 1)
+    for start in range(0, replicates, size):
+        p_values = []
+        for number in range(start, min(start + size, replicates)):
+            progress.report("Replicates", number, replicates)
+            rng = np.random.default_rng([seed, number])
+            data, confounder = subjects.draw(rng)
+            null = fit(
+                data, subjects.groups, confounder if adjust else None, None, sided, welch,
+                permutations if any(permuting) else 2, int(rng.integers(2**53)),
+            )  # fmt: skip
+            p_values.append(np.sort(null.p_values))
+            for index in np.flatnonzero(permuting).tolist():
+                with progress.listening(None):
+                    counts[index, procedures[index](null._tested()).discoveries] += 1
+        for index in np.flatnonzero(np.logical_not(permuting)).tolist():
+            counts[index] += procedures[index].histogram(np.array(p_values))
+    return counts

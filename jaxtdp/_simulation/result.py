@@ -1,6 +1,8 @@
 """What `simulate` returns."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from jaxtdp._bounds.table import METHODS
 from jaxtdp._design.design import Design
@@ -15,10 +17,11 @@ class Simulation(Performance):
     """The simulated `mean`, `variance` and `error_rate` of a bound, each with its `_se`.
 
     Attributes:
-        assumed_theta: the θ that the method was told, or None for Goeman–Solari or a given design.
+        assumed_theta: the θ that the method was told, or None if it takes none or has a design.
         goeman_solari: the comparator's performance on the same data.
         counts: how many replicates gave the bound 0, 1, ..., m.
         design: the design behind a "stepup" or "inversion" bound.
+        conditions: the arguments from `fwhm` on that differ from their defaults.
 
     The other attributes are the arguments of `simulate`.
     """
@@ -37,6 +40,7 @@ class Simulation(Performance):
     goeman_solari: Performance
     counts: tuple[int, ...] = field(repr=False)
     design: Design | None = field(repr=False, compare=False)
+    conditions: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     def exact(self) -> Performance:
         """The same three numbers from the law of R under the true θ and ρ, for m up to 10,000.
@@ -46,6 +50,10 @@ class Simulation(Performance):
         if self.design is None:
             raise ValueError(
                 f'exact values need a critical vector, and method="{self.method}" has none'
+            )
+        if self.conditions:
+            raise ValueError(
+                f"exact values are for the paper's model, without {', '.join(self.conditions)}"
             )
         truth = TTest.one_sample(self.n, theta=self.theta, sided=self.sided)
         masses = rejection_pmf(self.design.critical_values, truth, correlation=self.rho)

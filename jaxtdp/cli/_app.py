@@ -6,7 +6,9 @@ import typer
 
 from jaxtdp._support.version import __version__
 from jaxtdp.cli._bound import bound
+from jaxtdp.cli._clusters import clusters
 from jaxtdp.cli._command import command
+from jaxtdp.cli._matrix import matrix
 from jaxtdp.cli._roi import roi
 from jaxtdp.cli._simulate import simulate
 from jaxtdp.cli._study import study
@@ -34,11 +36,13 @@ def _root(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Lower confidence bounds on the true discoveries in a set of hypotheses fixed in advance."""
+    """Lower confidence bounds on the true discoveries in a set of hypotheses."""
 
 
 app.command()(command(bound))
-app.command()(command(tune))
+app.command()(command(matrix))
 app.command()(command(roi))
+app.command()(command(clusters))
+app.command()(command(tune))
 app.command()(command(simulate))
 app.command()(command(study))

@@ -2,41 +2,49 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
+import numpy as np
 from typer import Argument, Option
 
+import jaxtdp
 from jaxtdp._bounds.table import METHODS
+from jaxtdp._io.spreadsheet import write_rows
+from jaxtdp._io.tables.names import is_effect, is_raw_p
+from jaxtdp._io.tables.numbers import as_value
 from jaxtdp._io.tables.p_values import PValueTable, read_p_values
+from jaxtdp._model.bound import Bound
+from jaxtdp._sets.results import NamedBounds
 from jaxtdp._support import validate
 from jaxtdp._support.warnings import warn
-from jaxtdp.cli import _files, _output
+from jaxtdp.cli import _files, _output, _results
+from jaxtdp.cli._choice import Choice, volcano_details
 from jaxtdp.cli._cluster import executor_at
-from jaxtdp.cli._options import Effect, Json, Method, Sets, Tuning, given_flags
-
-if TYPE_CHECKING:
-    from jaxtdp._model.bound import Bound
-    from jaxtdp._sets.gene_results import SetBounds
+from jaxtdp.cli._options import (
+    Effect,
+    Json,
+    Method,
+    TableFormat,
+    Tuning,
+    checked_method,
+    given_flags,
+)
+from jaxtdp.cli._set_options import Sets
 
 # So many p-values, none above this, suggest a table that was cut down to its significant rows.
 _FILTERED_COUNT, _FILTERED_P = 50, 0.1
 
 
 @dataclass(frozen=True)
-class Reading:
-    """What settles an ambiguous table."""
+class Reading(TableFormat):
+    """What settles an ambiguous table of p-values."""
 
     column: Annotated[str | None, Option(help="The p-value column, by name or number.")] = None
-    id_column: Annotated[str | None, Option(help="The column of identifiers.")] = None
-    sheet: Annotated[str | None, Option(help="The sheet of an xlsx file.")] = None
-    encoding: Annotated[str | None, Option(help="The text encoding, such as cp1252.")] = None
-    delimiter: Annotated[str | None, Option(help="The character between columns.")] = None
-    decimal: Annotated[str | None, Option(help="The decimal mark: . or ,")] = None
     header: Annotated[
         bool | None, Option("--header/--no-header", help="Whether the first row names the columns.")
     ] = None
 
-    def read(self, source: str, need_ids: bool = False) -> PValueTable:
+    def read(self, source: str, need_ids: bool | None = False) -> PValueTable:
 
         table = read_p_values(source, need_ids=need_ids, **vars(self))
         for note in table.notes:
@@ -56,26 +64,31 @@ class _Analysis:
 
     effect: Effect
     tuning: Tuning
-    method: str
+    method: str | None
     design: Path | None
     critical_values: Path | None
     sets: Sets
+    choice: Choice
 
     def __post_init__(self) -> None:
         tuning = given_flags(self.tuning)
-        method = [] if METHODS[self.method].has_design else [f"--method {self.method}"]
+        has_design = self.method is None or METHODS[self.method].has_design
+        method = [] if has_design else [f"--method {self.method}"]
         vector = ["--critical-values"] if self.critical_values else []
         if self.sets.sets:
             others = ["--design"] * bool(self.design) + ["--weights"] * ("--weights" in tuning)
             validate.unused(vector + others, "--sets needs a critical vector for each size of set")
+            validate.unused(self.choice.flags, "--sets names the sets")
         if self.design:
             others = given_flags(self.effect) + tuning + method + vector
             validate.unused(others, "--design fixes the effect, the level and the critical vector")
-        else:
-            self.effect.check()
         if self.critical_values:
+            self.effect.check()
             others = [flag for flag in tuning if flag not in ("--alpha", "--correlation")]
             validate.unused(others + method, "--critical-values fixes the critical vector")
+        has_effect = bool(self.design) or self.effect.is_given()
+        after_looking = bool(self.choice.flags) or self.sets.simultaneous
+        vars(self)["method"] = checked_method(self.method, has_effect, False, after_looking, tuning)
 
     @property
     def inputs(self) -> list[Path]:
@@ -83,34 +96,48 @@ class _Analysis:
         return [file for file in files if file]
 
     def _keywords(self) -> dict[str, Any]:
-        return {"method": self.method, "nan_policy": "omit", **self.tuning.keywords()}
+        alternative = self.effect.alternative() if self.effect.is_given() else None
+        given = {"alternative": alternative, "method": self.method, "nan_policy": "omit"}
+        return given | self.tuning.keywords()
 
-    def whole(self, table: PValueTable) -> "Bound":
-        import jaxtdp
-
+    def whole(self, table: PValueTable) -> Bound:
+        method = self.method or "stepup"
         if self.design:
-            return jaxtdp.Design.load(self.design).bound(table.p_values, self.method, "omit")
-        alternative = self.effect.alternative()
+            return jaxtdp.Design.load(self.design).bound(table.p_values, method, "omit")
         if self.critical_values:
             vector, rho = read_p_values(self.critical_values).p_values, self.tuning.correlation
+            alternative = self.effect.alternative()
             given = jaxtdp.evaluate(vector, alternative, self.tuning.level, correlation=rho or 0.0)
-            return given.bound(table.p_values, self.method, "omit")
-        return jaxtdp.bound(table.p_values, alternative, **self._keywords())
+            return given.bound(table.p_values, method, "omit")
+        return jaxtdp.bound(table.p_values, **self._keywords())
 
-    def by_set(self, table: PValueTable, gmt: Path) -> "SetBounds":
-        import jaxtdp
-
+    def by_set(self, table: PValueTable, gmt: Path) -> NamedBounds:
         with executor_at(self.sets.scheduler) as executor:
+            options = self._keywords() | self.sets.keywords()
             return jaxtdp.bound_sets(
-                table.p_values,
-                gmt,
-                self.effect.alternative(),
-                ids=table.ids,
-                joint=self.sets.joint,
-                strip_versions=self.sets.strip_versions,
-                executor=executor,
-                **self._keywords(),
+                table.p_values, gmt, ids=table.ids, executor=executor, **options
             )
+
+    def chosen(self, table: PValueTable) -> Bound:
+        def column(name: str) -> np.ndarray:
+            return table.p_values if _means_p(name, table) else table.numbers(name)
+
+        every = jaxtdp.simultaneous(table.p_values, self.tuning.level, nan_policy="omit")
+        return every.bound(self.choice.positions(every, column))
+
+
+def _means_p(name: str, table: PValueTable) -> bool:
+    """Any usual name means the p-values as they were read, unless another column has it."""
+    return is_raw_p(name) and (name == table.column or name not in table.names)
+
+
+def _exploration(table: PValueTable, choice: Choice) -> dict[str, Any]:
+    """What the report needs for a volcano plot: the effect that was selected on, or a usual one."""
+    on_p = [one for one in choice.conditions if _means_p(one.column, table)]
+    sized = [one for one in choice.conditions if one.absolute]
+    name = next(iter([*(one.column for one in sized), *filter(is_effect, table.names)]), None)
+    effects = None if name is None else table.numbers(name)
+    return volcano_details(choice, table.ids, effects, name, on_p, sized)
 
 
 def bound(
@@ -119,7 +146,8 @@ def bound(
     tuning: Tuning,
     reading: Reading,
     sets: Sets,
-    method: Method = "stepup",
+    choice: Choice,
+    method: Method = None,
     design: Annotated[Path | None, Option(help="A design saved by jaxtdp tune.")] = None,
     critical_values: Annotated[
         Path | None, Option(help="A list of your own critical values, in place of tuning.")
@@ -129,26 +157,40 @@ def bound(
 ) -> None:
     """Bound the number of true discoveries among the p-values in FILE, or in each of --sets.
 
-    State the effect as --n N --theta T, --n N --cohens-d D, --df DF --ncp MU, --shift Z or
-    --worst-case. If the true effect is stronger than the stated one, the bound can be too high.
+    The default is Goeman and Solari's bound, which needs no effect. With --top, --tdp or --select
+    it is for rows chosen from the data.
+
+    For the paper's bound, state the effect as --n N --theta T, --n N --cohens-d D, --df DF --ncp
+    MU, --shift Z or --worst-case. If the true effect is stronger, that bound can be too high.
     """
-    analysis = _Analysis(effect, tuning, method, design, critical_values, sets)
+    analysis = _Analysis(effect, tuning, method, design, critical_values, sets, choice)
     inputs = [Path(file), *analysis.inputs]
-    _files.check_outputs(inputs, csv=sets.csv, report=report)
-
-    from jaxtdp.cli import _results
-
-    table = reading.read(file, need_ids=sets.sets is not None)
+    _files.check_outputs(inputs, csv=sets.csv, report=report, save_selection=choice.save_selection)
+    table = reading.read(
+        file, need_ids=True if sets.sets else None if choice.flags and report else False
+    )
     notes = [f"The p-values are the column {table.column!r}."] if table.column else []
-    details = {"n": effect.n, "inputs": inputs, "notes": [*notes, *table.notes]}
+    details: dict[str, Any] = {"n": effect.n, "inputs": inputs, "notes": [*notes, *table.notes]}
+    shared = effect.record() | {"column": table.column}
     if sets.sets:
         results = analysis.by_set(table, sets.sets)
         # Saved first, since a pager that is closed early ends the command.
         _files.save(sets.csv, "table", results.save_csv)
-        columns = {"column": table.column, "id_column": table.id_column}
-        _results.show_many(results, effect.record() | columns, as_json)
+        _results.show_many(results, shared | {"id_column": table.id_column}, as_json)
         _files.save_report(report, results, **details)
+        return
+    result = analysis.chosen(table) if choice.flags else analysis.whole(table)
+    if missing := int(np.isnan(table.p_values).sum()):
+        _output.tell(f"Note: omitted {missing} missing p-values; they are not part of m.")
+    if choice.flags:
+        rows = ([as_value(cell) for cell in cells] for cells in table.rows(result.selection))
+        _files.save(choice.save_selection, "selection", write_rows, table.names, rows)
+        facts = [("Column", table.column), ("Selection", choice)]
+        _results.show_one(result, result, facts, shared | {"selection": str(choice)}, as_json)
+        _files.save_report(
+            report, result, **details, **(_exploration(table, choice) if report else {})
+        )
     else:
-        result = analysis.whole(table)
-        _results.show_one(result, table, effect.record(), as_json)
+        comparator = jaxtdp.goeman_solari(table.p_values, result.alpha, nan_policy="omit")
+        _results.show_one(result, comparator, [("Column", table.column)], shared, as_json)
         _files.save_report(report, result, table.p_values, **details)

@@ -1,26 +1,34 @@
 """Groups of options that several commands take. None stands for an option that was not given."""
 
 import dataclasses
-import importlib
 import math
-import runpy
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Option
 
-from jaxtdp._bounds.table import EFFECT_METHODS
+from jaxtdp._bounds.request import method_for
+from jaxtdp._bounds.table import METHODS
 from jaxtdp._io.text_source import decode_lines, read_bytes
-from jaxtdp._model.names import FAMILY_TITLES, Side
+from jaxtdp._model.names import FAMILY_TITLES, SHAPES, Side
 from jaxtdp._support import validate
-from jaxtdp.cli._cluster import Scheduler
+from jaxtdp.cli._families import family_files, load_family
 
 Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
+if TYPE_CHECKING:
+    MethodName = str
+else:
+    MethodName = Literal[tuple(METHODS)]
 Method = Annotated[
-    Literal[EFFECT_METHODS],  # type: ignore[valid-type]
-    Option(help="stepup is the paper's bound. Choose before you see the data."),
+    MethodName | None,
+    Option(
+        help="Choose before you see the data.  [default: stepup with an effect, permutation for "
+        "subjects' data, goeman_solari otherwise]"
+    ),
 ]
+Alpha = Annotated[float | None, Option(help="Error level.  [default: 0.05]")]
+Sided = Annotated[Side | None, Option(help="The side of the tests.  [default: two]")]
 
 EFFECT_FORMS = "--n N --theta T, --n N --cohens-d D, --df DF --ncp MU, --shift Z, or --worst-case"
 
@@ -30,6 +38,23 @@ def given_flags(group: Any) -> list[str]:
     values = {field.name: getattr(group, field.name) for field in dataclasses.fields(group)}
     typed = (name for name, value in values.items() if value is not None and value is not False)
     return [f"--{name.replace('_', '-')}" for name in typed]
+
+
+def checked_method(
+    method: str | None, has_effect: bool, has_subjects: bool, after_looking: bool, tuning: list[str]
+) -> str:
+    """The method's name, or the default's, if it goes with the effect and the `tuning` flags."""
+    if method and METHODS[method].needs_effect and not has_effect and not after_looking:
+        raise ValueError(f"the effect is missing; --method {method} needs one of {EFFECT_FORMS}")
+    row = method_for(method, has_effect, has_subjects and not has_effect, after_looking)
+    if not row.needs_effect:
+        shaped = after_looking and row.needs_permutations
+        allowed = ("--alpha", *(("--family", "--family-shift") if shaped else ()))
+        unused = (flag for flag in tuning if flag not in allowed)
+        validate.unused(unused, f"the method {row.name}, with no effect, tunes no critical vector")
+    elif "--family-shift" in tuning:
+        raise ValueError("--family-shift needs --simultaneous, and no effect")
+    return row.name
 
 
 @dataclass(frozen=True)
@@ -49,6 +74,12 @@ class Effect:
         Side | None,
         Option(help="The side that the tests looked at.  [default: two]"),
     ] = None
+
+    def is_given(self, spare: tuple[str, ...] = ()) -> bool:
+        """Whether an effect is stated. Half of one is refused."""
+        if stated := any(flag not in (*spare, "--sided") for flag in given_flags(self)):
+            self.check(spare)
+        return stated
 
     def check(self, spare: tuple[str, ...] = ()) -> None:
         """Require exactly one complete effect. Flags in `spare` have another use as well."""
@@ -87,21 +118,6 @@ class Effect:
         return {} if theta is None else {"theta": theta}
 
 
-def _family(name: str) -> Any:
-    """A built-in family's name, or the `Family` that FILE.py:NAME or MODULE:NAME points to."""
-    source, _, attribute = name.rpartition(":")
-    if not source:
-        return name
-    try:
-        is_file = source.endswith(".py")
-        return (runpy.run_path(source) if is_file else vars(importlib.import_module(source)))[
-            attribute
-        ]
-    except (ImportError, KeyError, SyntaxError) as error:
-        cause = f"it defines no {attribute}" if isinstance(error, KeyError) else error
-        raise ValueError(f"--family cannot load {source}: {cause}") from None
-
-
 def _optimizer(name: str, learning_rate: float | None) -> Any:
     import optax
 
@@ -124,7 +140,7 @@ def _numbers(flag: str, words: list[str]) -> list[float]:
 class Tuning:
     """The level, and how the critical vector is chosen."""
 
-    alpha: Annotated[float | None, Option(help="Error level.  [default: 0.05]")] = None
+    alpha: Alpha = None
     family: Annotated[
         str | None, Option(help="bh, by, aorc, exp, free, or FILE.py:NAME.  [default: bh]")
     ] = None
@@ -158,7 +174,7 @@ class Tuning:
         validate.level(self.level, "--alpha")
         validate.correlation(self.correlation or 0, "--correlation")
         validate.ratio(self.gamma or 1, "--gamma")
-        if self.family and ":" not in self.family and self.family not in FAMILY_TITLES:
+        if self.family and ":" not in self.family and self.family not in (*FAMILY_TITLES, *SHAPES):
             raise ValueError(
                 f"--family must be {', '.join(FAMILY_TITLES)} or FILE.py:NAME, got {self.family!r}"
             )
@@ -172,15 +188,14 @@ class Tuning:
     @property
     def inputs(self) -> list[Path]:
         """The files that these options read, which no output may replace."""
-        source = (self.family or "").rpartition(":")[0]
-        return [Path(path) for path in (self.weights, source) if path]
+        return [*filter(None, [self.weights]), *family_files(self.family)]
 
     def keywords(self) -> dict[str, Any]:
         """What was given, as keywords of `tune` and `bound`."""
         values = {name: value for name, value in vars(self).items() if value is not None}
         learning_rate = values.pop("learning_rate", None)
         if self.family:
-            values["family"] = _family(self.family)
+            values["family"] = load_family(self.family)
         if self.optimizer:
             values["optimizer"] = _optimizer(self.optimizer, learning_rate)
         if self.weights:
@@ -193,21 +208,11 @@ class Tuning:
 
 
 @dataclass(frozen=True)
-class Sets:
-    """A bound for each of many sets."""
+class TableFormat:
+    """What settles an ambiguous table."""
 
-    sets: Annotated[
-        Path | None, Option(metavar="FILE.gmt", help="Give a bound for each of these gene sets.")
-    ] = None
-    joint: Annotated[bool, Option("--joint", help="Make the level hold for all sets together.")] = (
-        False
-    )
-    strip_versions: Annotated[
-        bool, Option("--strip-versions", help="Ignore the .12 of ENSG00000152583.12.")
-    ] = False
-    csv: Annotated[Path | None, Option(help="Save the table of sets as CSV.")] = None
-    scheduler: Scheduler = None
-
-    def __post_init__(self) -> None:
-        if self.sets is None and (flags := given_flags(self)):
-            raise ValueError(f"{flags[0]} needs --sets")
+    id_column: Annotated[str | None, Option(help="The column of identifiers.")] = None
+    sheet: Annotated[str | None, Option(help="The sheet of an xlsx file.")] = None
+    encoding: Annotated[str | None, Option(help="The text encoding, such as cp1252.")] = None
+    delimiter: Annotated[str | None, Option(help="The character between columns.")] = None
+    decimal: Annotated[str | None, Option(help="The decimal mark: . or ,")] = None

@@ -23,7 +23,7 @@ def tell_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     """In place of `warnings.showwarning`: each sentence once."""
     if str(message) not in warned:
         warned.append(str(message))
-        tell(f"Warning: {message}")
+        tell(f"Warning: {printable(str(message))}")
 
 
 def show(*paragraphs: str) -> None:
@@ -48,6 +48,23 @@ def table(rows: Iterable[Sequence[Any]], right: Iterable[int] = ()) -> str:
         ).rstrip()
         for row in cells
     )
+
+
+def facts(rows: Sequence[tuple[str, object]]) -> str:
+    """Names and values in two columns. A long value goes on under itself."""
+    room = _WIDTH - max(len(name) for name, _ in rows) - 2
+    return table(
+        ("" if continued else name, line)
+        for name, value in rows
+        for continued, line in enumerate(textwrap.wrap(str(value), room, break_long_words=False))
+    )
+
+
+def wrapped(sentence: str) -> str:
+    return textwrap.fill(
+        printable(sentence), _WIDTH, subsequent_indent="  ", break_long_words=False,
+        break_on_hyphens=False,
+    )  # fmt: skip
 
 
 def assumed(sentences: Iterable[str]) -> str:

@@ -1,62 +1,81 @@
 """Bounds, as text and as JSON."""
 
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
 
-from jaxtdp._bounds.goeman_solari import goeman_solari
-from jaxtdp._bounds.table import METHODS
-from jaxtdp._design.design import Design
-from jaxtdp._io.tables.p_values import PValueTable
-from jaxtdp._model.alternatives import to_record
 from jaxtdp._model.bound import Bound
-from jaxtdp._sets.facts import bound_facts
+from jaxtdp._sets.facts import Fact, bound_facts, method_facts
 from jaxtdp._sets.results import NamedBounds
 from jaxtdp._sets.table import glossary, tabulate
 from jaxtdp.cli import _output
 
+if TYPE_CHECKING:
+    from jaxtdp._design.design import Design
 
-def show_one(result: Bound, table: PValueTable, shared: dict[str, Any], as_json: bool) -> None:
-    comparator = goeman_solari(table.p_values, result.alpha, nan_policy="omit")
-    if result.omitted:
-        _output.tell(f"Note: omitted {result.omitted} missing p-values; they are not part of m.")
+
+def show_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        _output.tell(f"Note: {note.rstrip('.')}.")
+
+
+def show_one(
+    result: Bound, comparator: Bound, facts: Sequence[Fact], shared: dict[str, Any], as_json: bool
+) -> None:
+    """`facts` head the text, and `shared` goes into the JSON object."""
     if as_json:
-        _output.show_json(bound_record(result, comparator) | shared | {"column": table.column})
+        _output.show_json(bound_record(result, comparator) | shared | {"warnings": _output.warned})
     else:
-        rows = [("Column", table.column)] * bool(table.column) + bound_facts(result, comparator)
-        _output.show(result.statement, _output.table(rows), _output.assumed(result.assumptions))
+        rows = [fact for fact in facts if fact[1]] + bound_facts(result, comparator)
+        headline = _output.wrapped(result.statement) if result.contradictions else result.statement
+        _output.show(headline, _output.facts(rows), _output.assumed(result.assumptions))
 
 
-def show_many(results: NamedBounds, shared: dict[str, Any], as_json: bool) -> None:
+def show_many(
+    results: NamedBounds, shared: dict[str, Any], as_json: bool, most_rows: int | None = None
+) -> None:
     """`shared` goes into every JSON object, and holds θ where it was stated."""
-    for note in results.notes:
-        _output.tell(f"Note: {note}.")
+    show_notes(results.notes)
     if as_json:
         _output.show_json(_records(results, shared))
         return
     header, *rows = tabulate(results, shared.get("theta"))
-    method = METHODS[next(iter(results.bounds.values())).method]
-    remarks = [results.guarantee, f"Method: {method.title}.", *results._remarks()]
+    table = _output.table([header, *rows[:most_rows]], right=range(1, len(header)))
+    if more := len(rows) - len(rows[:most_rows]):
+        table += f"\n... and {more} more; --csv and --json have them all."
+    remarks = [
+        results.guarantee,
+        *(f"{name}: {text}." for name, text in method_facts(results._first)),
+    ]
+    remarks += [*results._remarks(), *results._shortfall(), *glossary(header)]
     _output.show(
-        _output.table([header, *rows], right=range(1, len(header))),
-        _output.table([line] for line in [*remarks, *results._shortfall(), *glossary(header)]),
+        table if rows else f"No {results._noun} was found.",
+        "\n".join(map(_output.wrapped, remarks)),
         _output.assumed(results.assumptions),
     )
 
 
 def _records(results: NamedBounds, shared: dict[str, Any]) -> list[dict[str, Any]]:
     """One object a set. Those with no tested member have the same keys as the others."""
-    full = [one.bound and bound_record(one.bound, one.goeman_solari) for one in results]
-    model = next(filter(None, full))
+    model = bound_record(results._first, results._first)
     blank = {key: model[key] for key in ("alternative", "assumptions")}
-    return [
-        row
-        | (own or {key: None for key in model if key not in row} | blank)
-        | shared
-        | results._details(one)
-        for row, own, one in zip(results.to_records(), full, results, strict=True)
-    ]
+    blank["contradictions"] = []
+    records = []
+    for row, one in zip(results.to_records(), results, strict=True):
+        missing = {key: None for key in model if key not in row} | blank
+        own = bound_record(one.bound, one.goeman_solari) if one.bound else missing
+        records.append(row | own | shared | results._details(one))
+    return records
 
 
-def design_record(design: Design) -> dict[str, Any]:
+def _alternative_record(alternative: object) -> dict[str, Any] | None:
+    if alternative is None:
+        return None
+    from jaxtdp._model.alternatives import to_record  # loads JAX
+
+    return to_record(alternative)
+
+
+def design_record(design: "Design") -> dict[str, Any]:
     """A design's headline figures, without its arrays."""
     return {
         "m": design.m,
@@ -67,12 +86,13 @@ def design_record(design: Design) -> dict[str, Any]:
         "gamma_fraction": str(design.gamma),
         "error": design.error,
         "correlation": design.correlation,
-        "alternative": to_record(design.alternative),
+        "alternative": _alternative_record(design.alternative),
     }
 
 
 def bound_record(result: Bound, comparator: Bound) -> dict[str, Any]:
     """One set's bound, with Goeman–Solari's beside it."""
+    every = result.simultaneous
     record = {
         "m": result.m,
         "omitted": result.omitted,
@@ -84,7 +104,13 @@ def bound_record(result: Bound, comparator: Bound) -> dict[str, Any]:
         "method": result.method,
         "goeman_solari": comparator.discoveries,
         "correlation": result.correlation,
-        "alternative": to_record(result.alternative),
+        "alternative": _alternative_record(result.alternative),
         "assumptions": list(result.assumptions),
+        "contradictions": list(result.contradictions),
+        "statement": result.statement,
+        "tests": result.tests and result.tests.description,
+        "simultaneous": every is not None,
     }
+    if every:
+        record |= {"chosen_from": every.m, "family": every.family, "scale": every.scale}
     return record | (design_record(result.design) if result.design else {})

@@ -35,10 +35,6 @@ class Regions:
         Literal["pooled", "fsl", "spm"] | None,
         Option(help="Centres are Talairach: convert them to MNI by this form of icbm2tal."),
     ] = None
-    mask: Annotated[Path | None, Option(metavar="BRAIN", help="The brain mask.")] = None
-    mask_threshold: Annotated[
-        float | None, Option(help="The brain mask holds the voxels above this.")
-    ] = None
 
     def __post_init__(self) -> None:
         if not (self._shapes() or self.roi or self.atlas):
@@ -48,7 +44,6 @@ class Regions:
             ("--names", self.names, "exactly one --atlas", one_atlas),
             ("--label", self.label or None, "exactly one --atlas", one_atlas),
             ("--roi-threshold", self.roi_threshold, "--roi", self.roi),
-            ("--mask-threshold", self.mask_threshold, "--mask", self.mask),
             ("--talairach", self.talairach, "--sphere or --box", self.sphere or self.box),
         ):
             if value is not None and not present:
@@ -57,13 +52,8 @@ class Regions:
     @property
     def inputs(self) -> list[Path]:
         """The files that these options read."""
-        files = [*(path for _, path in self._masks()), *(self.atlas or ()), self.names, self.mask]
+        files = [*(path for _, path in self._masks()), *(self.atlas or ()), self.names]
         return [file for file in files if file]
-
-    def brain(self) -> Any:
-        from jaxtdp.neuro import Mask
-
-        return Mask(self.mask, threshold=self.mask_threshold) if self.mask else None
 
     def build(self) -> list[Any]:
         from jaxtdp.neuro import Atlas, Box, Mask, Sphere, Union, talairach_to_mni

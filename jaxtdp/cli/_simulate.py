@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from typer import Option
 
 from jaxtdp._bounds.table import METHODS
+from jaxtdp._io.tables.matrix import read_matrix
 from jaxtdp._model.names import Side
 from jaxtdp._support import validate
 from jaxtdp.cli import _output
-from jaxtdp.cli._options import Json, Tuning, given_flags
+from jaxtdp.cli._options import Json, MethodName, Tuning, given_flags
 
 if TYPE_CHECKING:
     from jaxtdp import Performance, Simulation
@@ -25,7 +26,7 @@ class Truth:
 
     m: Annotated[int, Option("--m", min=1, help="The number of hypotheses.")]
     m1: Annotated[int, Option("--m1", min=0, help="How many of them are false nulls.")]
-    n: Annotated[int, Option("--n", min=2, help="Subjects in each one-sample t-test.")]
+    n: Annotated[int, Option("--n", min=2, help="Subjects in each t-test.")]
     theta: Annotated[float | None, Option(help="The true effect, θ = √2·d.")] = None
     cohens_d: Annotated[float | None, Option(help="The true effect as Cohen's d.")] = None
     rho: Annotated[float, Option(help="The true correlation between any two variables.")] = 0.0
@@ -43,6 +44,37 @@ class Truth:
         values = dict(vars(self))
         cohens_d = values.pop("cohens_d")
         return values if cohens_d is None else values | {"theta": math.sqrt(2) * cohens_d}
+
+
+@dataclass(frozen=True)
+class Departures:
+    """Data and tests other than the paper's."""
+
+    fwhm: Annotated[
+        float, Option(help="Smooth the noise, as a square image, by so many pixels.")
+    ] = 0.0
+    noise: Annotated[
+        Path | None, Option(metavar="FILE", help="A matrix of m real variables, to use as noise.")
+    ] = None
+    errors: Annotated[Literal["normal", "heavy", "skewed"], Option(help="Their law.")] = "normal"
+    effects: Annotated[
+        Literal["equal", "unequal"], Option(help="unequal is 0.25 to 1.75 times θ, of both signs.")
+    ] = "equal"
+    second_group: Annotated[
+        int | None, Option(metavar="N2", help="Compare N2 of the subjects with the others.")
+    ] = None
+    variance_ratio: Annotated[float, Option(help="Their variance over the others'.")] = 1.0
+    confounding: Annotated[
+        float, Option(help="The effect of a covariate that differs by group.")
+    ] = 0.0
+    adjust: Annotated[bool, Option(help="Whether the tests adjust for it.")] = True
+    welch: Annotated[bool, Option("--welch", help="Use Welch's test.")] = False
+    permutations: Annotated[
+        int | None, Option(help="For --method permutation.  [default: 1000]")
+    ] = None
+
+    def keywords(self) -> dict[str, Any]:
+        return vars(self) | {"noise": read_matrix(self.noise).values.T if self.noise else None}
 
 
 def _record(result: "Simulation", exact: "Performance | None") -> dict[str, Any]:
@@ -71,6 +103,8 @@ def _text(result: "Simulation", exact: "Performance | None") -> list[str]:
         ("Method", METHODS[result.method].title),
         ("Level (alpha)", f"{result.alpha:g}"),
     ]
+    if result.conditions:
+        setting.append(("Conditions", ", ".join(f"{k}: {v}" for k, v in result.conditions.items())))
     if result.assumed_theta is not None:
         setting.append(("Assumed θ", f"{result.assumed_theta:g}"))
     if result.design:
@@ -90,13 +124,11 @@ def _text(result: "Simulation", exact: "Performance | None") -> list[str]:
 def simulate(
     truth: Truth,
     tuning: Tuning,
+    departures: Departures,
     assumed_theta: Annotated[
         float | None, Option(help="The θ that the method is told.  [default: the true one]")
     ] = None,
-    method: Annotated[
-        Literal[tuple(METHODS)],  # type: ignore[valid-type]
-        Option(help="The bound to try."),
-    ] = "stepup",
+    method: Annotated[MethodName, Option(help="The bound to try.")] = "stepup",
     design: Annotated[Path | None, Option(help="Try a design saved by jaxtdp tune.")] = None,
     exact: Annotated[
         bool, Option("--exact", help="Add the values from the law of R (stepup and inversion).")
@@ -120,7 +152,11 @@ def simulate(
         saved = jaxtdp.Design.load(design)
         options = {"design": saved, "alpha": saved.alpha}
     result = jaxtdp.simulate(
-        **truth.keywords(), assumed_theta=assumed_theta, method=method, **options
+        **truth.keywords(),
+        **departures.keywords(),
+        assumed_theta=assumed_theta,
+        method=method,
+        **options,
     )
     values = result.exact() if exact else None
     if as_json:

@@ -1,27 +1,32 @@
-"""Bounds for regions from subjects' contrast maps (Section 6 of the paper)."""
+"""Bounds for regions from subjects' contrast maps: by permutation, or as in the paper."""
 
 from concurrent.futures import Executor
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from jaxtdp._io.images.volumes import ImageLike
 from jaxtdp._model.alternatives import Alternative, TTest
+from jaxtdp._model.contradictions import BY_PERMUTATION
+from jaxtdp._model.correlation import contradicts, mean_correlation
 from jaxtdp._model.effect import EffectEstimate, Estimator
+from jaxtdp._model.linear_model import are_constant
 from jaxtdp._model.p_values import p_values_of
+from jaxtdp._model.permutations import Permutations
+from jaxtdp._sets.jobs import Evidence, Level
+from jaxtdp._support import validate
 from jaxtdp._support.notes import Notes
-from jaxtdp.neuro._correlation import contradiction, mean_correlation
 from jaxtdp.neuro._jobs import Settings, Tested, run, side_of
 from jaxtdp.neuro._locate import Located, Regions, with_data
+from jaxtdp.neuro._model_fit import Model
 from jaxtdp.neuro._results import RegionBounds
 from jaxtdp.neuro._split import Split, split_subjects
-from jaxtdp.neuro._subject_data import SubjectData, gather
+from jaxtdp.neuro._subject_data import Scope, SubjectData, gather
 
 Values = NDArray[np.float64]
 
-# Values stored as float32 that differ by less than this share differ only by rounding.
-_ROUNDING = 1e-6
+_CONSTANT = "constant over subjects"
 
 
 def bound_subjects(
@@ -29,6 +34,11 @@ def bound_subjects(
     regions: Regions = None,
     alternative: Alternative | None = None,
     *,
+    tested: Any = None,
+    covariates: Any = None,
+    blocks: Any = None,
+    welch: bool = False,
+    permutations: int | ArrayLike | None = None,
     estimate_on: int | None = None,
     seed: int = 0,
     shuffle: bool = True,
@@ -41,13 +51,16 @@ def bound_subjects(
     sided: str | None = None,
     alpha: float = 0.05,
     joint: bool = False,
+    simultaneous: bool = False,
     executor: Executor | None = None,
     **options: Any,
 ) -> RegionBounds:
-    """Bound the number of active voxels in each region, by one-sample t-tests over subjects.
+    """Bound the number of active voxels in each region, by t-tests over subjects.
 
-    Give either `estimate_on` or `alternative`. With `estimate_on`, that many subjects estimate
-    each region's θ, and the other N give the bound, with noncentrality θ·√(N/2).
+    With no effect the bound is by permutation, and holds however the voxels depend on each other.
+    The paper's bound needs `alternative` or `estimate_on`, and independent voxels. With
+    `estimate_on`, that many subjects estimate each region's θ, and the other N give the bound,
+    with noncentrality θ·√(N/2).
 
     Args:
         maps: One contrast map a subject, one 4-D image, nilearn's fitted first-level models (with
@@ -55,63 +68,105 @@ def bound_subjects(
         regions: As for `bound_map`. For an array: a mapping from names to column indices or
             Boolean masks, or None for all columns.
         alternative: An effect assumed beforehand, in which case all subjects give the bound.
+        tested, covariates, blocks, welch, permutations: As for `jaxtdp.permute`, in the order of
+            the maps. pandas objects indexed by file names or BIDS labels are matched by those.
         estimate_on: How many subjects to set aside for estimating the effect.
-        seed: Of the shuffle that picks them. Fix it before seeing any result.
+        seed: Of the permutations, or of the shuffle that picks those subjects.
+            Fix it before seeing any result.
         shuffle: If False, the first `estimate_on` subjects are set aside.
         rule, level, absolute, floor: As for `jaxtdp.estimate_effect`.
         sided: "two" (the default, unless `alternative` has a side), "greater" or "less".
-        mask, alpha, joint, executor: As for `bound_map`.
+        mask, alpha, joint, simultaneous, executor: As for `bound_map`.
         **options: For `jaxtdp.bound`: `family`, `gamma`, `method`, `correlation` and so on.
             `gamma="rule-of-thumb"` takes each region's γ* from its estimated θ.
 
     >>> data = np.random.default_rng(0).normal(size=(60, 20))
     >>> data[:, :10] += 1.5
-    >>> (region,) = bound_subjects(data, estimate_on=20)
+    >>> (region,) = bound_subjects(data)
     >>> region.bound.m, region.bound.discoveries
     (20, 10)
     """
-    if (estimate_on is None) == (alternative is None):
+    has_effect = estimate_on is not None or alternative is not None
+    if estimate_on is not None and alternative is not None:
         raise ValueError("give either estimate_on, to estimate the effect, or an alternative")
-    settings = Settings(alpha, joint, options, estimating=estimate_on is not None)
+    model = Model(tested, covariates, blocks, welch, permutations, seed)
+    if has_effect:
+        validate.unused(model.given, "an assumed or estimated effect is for one-sample t-tests")
+    shared = Level.of(
+        alpha, joint, simultaneous, options.pop("method", None),
+        has_effect=has_effect, has_permutations=not has_effect,
+    )  # fmt: skip
+    settings = Settings(shared, options, estimating=estimate_on is not None)
     sided = side_of(alternative, sided)
-    estimator = Estimator(rule, level, absolute, floor, sided)
-    notes = Notes()
-    data = gather(maps, regions, mask, contrast, notes)
+    estimator, notes = Estimator(rule, level, absolute, floor, sided), Notes()
+    data = gather(maps, Scope(regions, mask, shared.simultaneous, tested is None), contrast, notes)
     split = split_subjects(data.names, estimate_on, seed, shuffle)
-    n = len(split.inference)
+    tests: Evidence
+    if has_effect:
+        tests, ready = _with_effect(data, split, alternative, estimator, settings, notes)
+    else:
+        tests = model.fitted(data, sided)
+        ready = _without_effect(data, tests, notes)
+        if shared.method != "permutation":
+            notes.add(f"The p-values are from {tests._tests.model}")
+    results = run(tests, ready, settings, data.space, executor, notes, BY_PERMUTATION)
+    return RegionBounds(
+        results, shared.alpha, shared.joint, sided, split if has_effect else None,
+        tuple(notes.sentences), tuple(notes.warnings),
+    )  # fmt: skip
+
+
+def _without_effect(data: SubjectData, null: Permutations, notes: Notes) -> list[Tested]:
+    regions = [_complete(region, data) for region in data.regions]
+    regions = [r.without(np.isnan(null.p_values[data.columns(r)]), _CONSTANT) for r in regions]
+    ready = []
+    for region in with_data(regions, notes):
+        errors = null[data.columns(region)]._permuted.errors()
+        correlation = errors and mean_correlation(errors[0])
+        ready.append(Tested(region, data.columns(region), None, mean_correlation=correlation))
+    return ready
+
+
+def _with_effect(
+    data: SubjectData,
+    split: Split,
+    alternative: Alternative | None,
+    estimator: Estimator,
+    settings: Settings,
+    notes: Notes,
+) -> tuple[Values, list[Tested]]:
+    n, sided = len(split.inference), estimator.sided
     if isinstance(alternative, TTest) and alternative.df != n - 1:
         raise ValueError(
             f"the assumed effect is for {alternative.df:g} degrees of freedom, but {n} subjects "
             f"give {n - 1}"
         )
-    jobs = []
+    p, ready = np.full(len(data.positions), np.nan), []
     for region in with_data([_testable(region, data, split) for region in data.regions], notes):
-        values = data.of(region)
+        values, columns = data.of(region), data.columns(region)
         effect, assumed = None, alternative
         if split.estimation:
             effect = estimator.estimate(_t_values(values, split.estimation), len(split.estimation))
             assumed = _carried_over(effect, n, sided, region.name)
-        p = p_values_of(_t_values(values, split.inference), n - 1, sided)
-        correlation = mean_correlation(values)
-        doubt = contradiction(correlation, settings.correlation, *values.shape)
-        remarks = (*(effect.notes if effect else ()), *([doubt] if doubt else ()))
-        jobs.append(Tested(region, p, assumed, effect, correlation, remarks))
-    results = run(jobs, settings, data.shape, data.affine, executor, notes)
-    return RegionBounds(
-        results, settings.alpha, joint, sided, split, tuple(notes.sentences), tuple(notes.warnings)
-    )
+        p[columns] = p_values_of(_t_values(values, split.inference), n - 1, sided)
+        remedy = BY_PERMUTATION if contradicts(values, settings.correlation) else None
+        ready.append(Tested(region, columns, assumed, effect, mean_correlation(values), remedy))
+    return p, ready
+
+
+def _complete(region: Located, data: SubjectData) -> Located:
+    missing = np.asarray(np.isnan(data.of(region)).any(axis=0))
+    return region.without(missing, "missing in some subjects")
 
 
 def _testable(region: Located, data: SubjectData, split: Split) -> Located:
     """Omit voxels without a t-value. One value in all subjects would give an infinite one."""
-    missing = np.asarray(np.isnan(data.of(region)).any(axis=0))
-    region = region.without(missing, "missing in some subjects")
+    region = _complete(region, data)
     values = data.of(region)
     constant = np.zeros(values.shape[1], dtype=bool)
     for subjects in filter(None, (split.estimation, split.inference)):
-        part = values[list(subjects)]
-        constant |= np.ptp(part, axis=0) <= _ROUNDING * np.abs(part).max(axis=0)
-    return region.without(constant, "constant over subjects")
+        constant |= are_constant(values[list(subjects)])
+    return region.without(constant, _CONSTANT)
 
 
 def _t_values(values: Values, subjects: tuple[int, ...]) -> Values:

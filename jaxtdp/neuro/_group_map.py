@@ -1,9 +1,11 @@
 """Turn a group z, t or p map into p-values."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import special
 
 from jaxtdp._io.images.volumes import Image
 from jaxtdp._model.names import SIDES
@@ -18,6 +20,20 @@ STATISTICS = ("z", "t", "p", "1-p", "logp")
 _SIDE_WORDS = {"two": "two-sided", "greater": "one-sided (greater)", "less": "one-sided (less)"}
 # SPM's description rounds the degrees of freedom to one decimal.
 _DF_ROUNDING = 0.051
+
+
+class VoxelTests(NamedTuple):
+    """Raveled, with NaN for the background.
+
+    Attributes:
+        p: for the tested side.
+        statistics: z or t as stored, or the z of a p map, which has no sign if it is two-sided.
+        scores: values that are nearly standard normal under the null.
+    """
+
+    p: Values
+    statistics: Values
+    scores: Values
 
 
 @dataclass
@@ -68,27 +84,35 @@ class GroupMap:
             )
         return float(df)
 
-    def p_values(
-        self, brain: NDArray[np.bool_], df: float | None, sided: str, p_sided: str | None
-    ) -> Values:
-        """Raveled p-values for the side `sided`, with NaN for the background."""
+    def tests(
+        self, mask: NDArray[np.bool_] | None, df: float | None, sided: str, p_sided: str | None
+    ) -> VoxelTests:
+        """The map as tests of the side `sided`."""
         stored = self.image.only_volume("a group map").ravel()
-        stored = np.where(brain & (stored != 0), stored, np.nan)
+        stored = np.where((stored != 0) & (True if mask is None else mask), stored, np.nan)
         if np.isnan(stored).all():
             raise ValueError(f"{self.image.name} holds only 0 and NaN where it was read")
         if self.stat in ("z", "t"):
             if p_sided is not None:
                 raise ValueError(f"p_sided belongs to a p map, but stat is {self.stat!r}")
             values, p = stored, self._from_statistics(stored, df, sided)
+            statistics = scores = stored
+            if df is not None:
+                scores = np.sign(stored) * np.sqrt(df * np.log1p(stored**2 / df))
         else:
             values = self._plain_p(stored)
             p = self._on_side(values, p_sided or sided, sided)
+            scores = -special.ndtri(values)
+            statistics = {"two": -special.ndtri(values / 2), "greater": scores, "less": -scores}[
+                p_sided or sided
+            ]
+            statistics = np.where(np.isnan(p), np.nan, statistics)
             if p_sided is None:
                 self.notes.warn(
                     f"a p map does not record its side, and {_SIDE_WORDS[sided]} was assumed. "
                     "Most imaging software writes one-sided p-values; state the side (--p-sided)"
                 )
-        return self._restore_thresholded(p, values, brain)
+        return VoxelTests(self._with_blanks(p, values, mask), statistics, scores)
 
     def _from_statistics(self, statistics: Values, df: float | None, sided: str) -> Values:
         present = ~np.isnan(statistics)
@@ -135,28 +159,33 @@ class GroupMap:
         p = np.where(p == 1, np.nan, p)
         return 2 * np.minimum(p, 1 - p) if sided == "two" else 1 - p
 
-    def _restore_thresholded(self, p: Values, values: Values, brain: NDArray[np.bool_]) -> Values:
-        """Keep voxels that a threshold blanked: omitting them would leave a TDP of 1."""
-        blank = brain & np.isnan(values)
+    def _with_blanks(self, p: Values, values: Values, mask: NDArray[np.bool_] | None) -> Values:
+        """A mask decides m. Omitting its blank voxels would raise every bound and the TDP."""
         present = values[~np.isnan(values)]
-        if not blank.any() or not present.size or not checks.lacks_weak_values(present, self.stat):
-            return p
-        if not checks.is_thresholded(present, self.stat):
-            self.notes.warn(
-                f"every voxel of {self.image.name} that is not 0 or NaN is significant. If it is "
-                "thresholded or a mask, the TDP is too high: use the unthresholded map"
-            )
-        elif brain.all():
+        only_strong = present.size and checks.lacks_weak_values(present, self.stat)
+        thresholded = only_strong and checks.is_thresholded(present, self.stat)
+        if mask is not None:
+            blank = mask & np.isnan(p)
+            if thresholded and blank.any():
+                self.notes.warn(
+                    f"{self.image.name} looks thresholded, so its blank voxels within the mask "
+                    "were kept, with p = 1. The unthresholded map gives a better bound"
+                )
+            elif blank.any():
+                self.notes.add(
+                    f"{blank.sum()} voxel(s) within the mask are blank, and count with p = 1"
+                )
+            return np.where(blank, 1.0, p)
+        if thresholded and present.size < values.size:
             self._object(
                 "it looks thresholded, and omitting its blank voxels would overstate the TDP. Use "
                 "the unthresholded map, or give the brain mask (--mask)"
             )
-        else:
+        elif only_strong and present.size < values.size:
             self.notes.warn(
-                f"{self.image.name} looks thresholded, so its blank voxels within the mask were "
-                "kept, with p = 1. The unthresholded map gives a better bound"
+                f"every voxel of {self.image.name} that is not 0 or NaN is significant. If it is "
+                "thresholded or a mask, the TDP is too high: use the unthresholded map"
             )
-            return np.where(blank, 1.0, p)
         return p
 
     def _object(self, evidence: str | None) -> None:

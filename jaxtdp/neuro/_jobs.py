@@ -2,48 +2,53 @@
 
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxtdp._bounds.table import EFFECT_METHODS, METHODS
+from jaxtdp._bounds.table import METHODS
 from jaxtdp._model.alternatives import Alternative
+from jaxtdp._model.contradictions import EFFECT, meanings, with_dependence_contradicted
 from jaxtdp._model.effect import EffectEstimate
+from jaxtdp._model.method import Dependence
 from jaxtdp._model.names import LINEAR_FAMILIES, SIDES
-from jaxtdp._sets.jobs import Job, run_jobs
+from jaxtdp._sets.jobs import Evidence, Job, Level, p_values_in, run_jobs
 from jaxtdp._support import validate
 from jaxtdp._support.notes import Notes, by_sentence
 from jaxtdp._support.warnings import warn
 from jaxtdp.neuro._locate import Located
 from jaxtdp.neuro._results import RegionBound
+from jaxtdp.neuro._volumes import Space
 
 
 @dataclass(frozen=True, eq=False)
 class Tested:
-    """A region that is ready for its bound. `alternative` is None if no effect was found."""
+    """A region that is ready for its bound.
+
+    Attributes:
+        columns: where its voxels are among the tests.
+        alternative: None if no effect is assumed, or if `effect` found none.
+        remedy: what to run instead, if the data contradict the assumed dependence.
+    """
 
     region: Located
-    p_values: NDArray[np.float64]
+    columns: NDArray[np.intp]
     alternative: Alternative | None
     effect: EffectEstimate | None = None
     mean_correlation: float | None = None
-    notes: tuple[str, ...] = ()
+    remedy: str | None = None
 
 
 class Settings:
     """What all regions share, checked before any image is read."""
 
-    def __init__(
-        self, alpha: float, joint: bool, options: Mapping[str, Any], *, estimating: bool = False
-    ) -> None:
-        self.alpha = validate.level(alpha)
-        self.joint = joint
-        self.options = dict(options)
+    def __init__(self, level: Level, options: Mapping[str, Any], estimating: bool = False) -> None:
+        self.level, self.options = level, dict(options)
         self.correlation = validate.correlation(options.get("correlation", 0))
-        method = validate.choice("method", options.get("method", "stepup"), EFFECT_METHODS)
-        gamma = options.get("gamma", 1)
+        method, gamma = METHODS[level.method], options.get("gamma", 1)
+        self.assumes_independence = method.dependence is Dependence.INDEPENDENT
         self._by_rule_of_thumb = isinstance(gamma, str) and gamma == "rule-of-thumb"
         if not self._by_rule_of_thumb:
             validate.ratio(gamma)
@@ -52,19 +57,23 @@ class Settings:
                 "the rule of thumb for gamma needs an estimated θ; give gamma as 1 if |θ| ≥ 1, "
                 "and otherwise as 0.95"
             )
-        elif not METHODS[method].has_design:
-            raise ValueError(f'method "{method}" has no gamma, so it takes no rule of thumb')
-        elif method != "stepup" or options.get("family", "bh") not in LINEAR_FAMILIES:
+        elif not method.has_design:
+            raise ValueError(f'method "{method.name}" has no gamma, so it takes no rule of thumb')
+        elif method.name != "stepup" or options.get("family", "bh") not in LINEAR_FAMILIES:
             warn(
                 "the rule of thumb for gamma adds robustness only to the step-up bound with the "
                 "bh or by family; with this choice it can raise the error rate under correlation"
             )
 
     def job_for(self, one: Tested) -> Job:
-        options, omitted = self.options, sum(one.region.omitted.values())
+        options = self.options | (
+            {"alternative": one.alternative} if one.alternative is not None else {}
+        )
         if self._by_rule_of_thumb and one.effect:
-            options = options | {"gamma": one.effect.suggested_gamma}
-        return Job(one.region.name, one.p_values, omitted, one.alternative, options)
+            options["gamma"] = one.effect.suggested_gamma
+        found_none = one.effect is not None and one.alternative is None
+        omitted = sum(one.region.omitted.values())
+        return Job(one.region.name, one.columns, omitted, None if found_none else options)
 
 
 def side_of(alternative: Alternative | None, sided: str | None) -> str:
@@ -76,23 +85,32 @@ def side_of(alternative: Alternative | None, sided: str | None) -> str:
 
 
 def run(
+    tests: Evidence,
     regions: list[Tested],
     settings: Settings,
-    shape: tuple[int, ...],
-    affine: NDArray[np.float64] | None,
+    space: Space,
     executor: Executor | None,
     notes: Notes,
+    without_effect: str,
 ) -> tuple[RegionBound, ...]:
-    """Bound every region, and issue the regions' warnings."""
-    for sentence in by_sentence((one.region.name, one.notes) for one in regions):
-        warn(sentence)
+    """Bound every region, and warn. `without_effect` is the remedy for a contradicted effect."""
     jobs = [settings.job_for(one) for one in regions]
-    found = run_jobs(jobs, settings.alpha, settings.joint, executor, notes, "region")
-    return tuple(
-        RegionBound(
-            one.region.name, *found[one.region.name], validate.frozen(one.p_values),
-            one.alternative, one.effect, one.mean_correlation, dict(one.region.omitted), one.notes,
-            one.region.positions, shape, affine,
-        )
-        for one in regions
-    )  # fmt: skip
+    found = run_jobs(tests, jobs, settings.level, executor, notes, "region")
+    results = []
+    for one, job in zip(regions, jobs, strict=True):
+        bound, comparator = found[job.name]
+        if one.remedy and job.options is not None:
+            bound = with_dependence_contradicted(bound, one.remedy)
+        elif bound.contradictions == (EFFECT,):
+            bound = replace(bound, remedy=without_effect)
+        remarks = (*(one.effect.notes if one.effect else ()), *meanings(bound))
+        results.append(
+            RegionBound(
+                job.name, bound, comparator, validate.frozen(p_values_in(tests)[one.columns]),
+                one.alternative, one.effect, one.mean_correlation, dict(one.region.omitted),
+                remarks, one.region.positions, *space,
+            )
+        )  # fmt: skip
+    for sentence in by_sentence((region.name, region.notes) for region in results):
+        warn(sentence)
+    return tuple(results)

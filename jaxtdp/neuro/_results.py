@@ -7,27 +7,26 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxtdp._io.images.volumes import check_nifti_name
-from jaxtdp._model.alternatives import Alternative, describe
+from jaxtdp._model.alternatives import Alternative
 from jaxtdp._model.bound import Bound
 from jaxtdp._model.effect import EffectEstimate
-from jaxtdp._sets.results import NamedBounds
-from jaxtdp._support.extras import require
-from jaxtdp._support.files import PathLike, atomic_path
+from jaxtdp._sets.results import NamedBounds, assumed_in
 from jaxtdp._support.notes import some_of
 from jaxtdp.neuro._locate import describe_omitted
 from jaxtdp.neuro._split import Split
+from jaxtdp.neuro._volumes import InVolume, OnGrid
 
 
 @dataclass(frozen=True, eq=False)
-class RegionBound:
+class RegionBound(InVolume):
     """The result for one region.
 
     Attributes:
         bound: The bound. Its `m` counts the voxels that were tested.
         goeman_solari: The comparator, on the same p-values and at the same level.
         p_values: Those of the tested voxels, in the order of `values[mask]`.
-        alternative: The assumed effect; None if none was found, in which case the bound is 0.
+        alternative: The assumed effect; None if there is none, or if an estimate found none, in
+            which case the bound is 0.
         effect: The estimate behind `alternative`, if the effect was estimated.
         mean_correlation: Between voxels, over all subjects; None for a group map or one voxel.
         omitted: How many of the region's voxels were not tested, by reason.
@@ -47,25 +46,15 @@ class RegionBound:
     _shape: tuple[int, ...] = field(repr=False)
     _affine: NDArray[np.float64] | None = field(repr=False)
 
-    @property
-    def mask(self) -> NDArray[np.bool_]:
-        """The tested voxels on the grid of the data, or the tested columns of an array."""
-        mask = np.zeros(self._shape, dtype=bool)
-        mask.flat[self._positions] = True
-        return mask
-
-    def mask_image(self) -> Any:
-        """`mask` as a NIfTI image."""
-        return _nifti(self.mask.astype(np.uint8), self._affine)
-
     def __str__(self) -> str:
-        return (
-            f"{self.name}: {self.bound.statement} Goeman–Solari: {self.goeman_solari.discoveries}."
+        beside = f" Goeman–Solari: {self.goeman_solari.discoveries}."
+        return f"{self.name}: {self.bound.statement}" + beside * (
+            self.bound.method != "goeman_solari"
         )
 
 
 @dataclass(frozen=True, eq=False)
-class RegionBounds(NamedBounds[RegionBound]):
+class RegionBounds(NamedBounds[RegionBound], OnGrid):
     """The results of all regions: iterate over them, or index them by position or name.
 
     Attributes:
@@ -74,6 +63,7 @@ class RegionBounds(NamedBounds[RegionBound]):
         split: Which subjects did what; None for a group map.
         notes: How the input was read.
         warnings: The warnings about the input. Those about one region are in its `notes`.
+        neighbour_correlation: That of a group map's noise, if the method assumes independence.
     """
 
     regions: tuple[RegionBound, ...]
@@ -83,6 +73,7 @@ class RegionBounds(NamedBounds[RegionBound]):
     split: Split | None
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    neighbour_correlation: float | None = None
 
     _noun = "region"
     _columns: ClassVar = {
@@ -127,31 +118,16 @@ class RegionBounds(NamedBounds[RegionBound]):
                 "gamma": float(region.bound.gamma),
                 "method": region.bound.method,
                 "sided": self.sided,
-                "alternative": None if region.alternative is None else describe(region.alternative),
+                "alternative": None if region.alternative is None else assumed_in(region.bound),
                 "correlation": region.bound.correlation,
                 "selected": region.effect.selected if region.effect else None,
                 "mean_correlation": region.mean_correlation,
                 "seed": self.split.seed if self.split else None,
+                "simultaneous": region.bound.simultaneous is not None,
+                "contradictions": "; ".join(region.bound.contradictions),
             }
             for region in self
         ]
-
-    def tdp_image(self) -> Any:
-        """A NIfTI image in which each tested voxel holds its region's TDP bound, and others 0.
-
-        Where regions overlap, the lowest bound is shown. It is not a statement about one voxel.
-        """
-        volume = np.zeros(self[0]._shape, dtype=np.float32)
-        for region in sorted(self, key=lambda region: -region.bound.tdp):
-            volume.flat[region._positions] = region.bound.tdp
-        return _nifti(volume, self[0]._affine)
-
-    def save_tdp_image(self, path: PathLike) -> None:
-        """Write `tdp_image` atomically, as .nii or .nii.gz."""
-        check_nifti_name(path)
-        image = self.tdp_image()
-        with atomic_path(path) as scratch:
-            image.to_filename(scratch)
 
     def _remarks(self) -> list[str]:
         lines = [f"Subjects: {self.split}."] if self.split else []
@@ -170,14 +146,7 @@ class RegionBounds(NamedBounds[RegionBound]):
             "omitted_by_reason": one.omitted,
             "effect": asdict(one.effect) if one.effect else None,
             "split": asdict(self.split) if self.split else None,
+            "neighbour_correlation": self.neighbour_correlation,
             "notes": self.notes,
             "warnings": [*self.warnings, *one.notes],
         }
-
-
-def _nifti(volume: NDArray, affine: NDArray[np.float64] | None) -> Any:
-    if affine is None:
-        raise ValueError("the data were an array, not images, so there is no image to make")
-    image = require("nibabel", "neuro").Nifti1Image(volume, affine)
-    image.header.set_xyzt_units("mm")
-    return image

@@ -9,15 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jaxtdp._io.images.volumes import Image, ImageLike, is_image, open_image, without_other_halves
-from jaxtdp._support import validate
+from jaxtdp._model.permute import doubts_about, subjects_by_variables
 from jaxtdp._support.notes import Notes, some_of
 from jaxtdp.neuro._grid import Grid
 from jaxtdp.neuro._locate import Located, Regions, brain_mask, locate, locate_columns
+from jaxtdp.neuro._volumes import Space
 
-# With this many values, a contrast map without a negative one, or two equal rows of an array,
-# are no accident.
+# With this many values, a contrast map without a negative one is no accident.
 _MANY_VOXELS = 1000
-_MANY_VARIABLES = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,16 +27,29 @@ class SubjectData:
     values: NDArray[np.float64]
     positions: NDArray[np.intp]
     regions: list[Located]
-    shape: tuple[int, ...]
-    affine: NDArray[np.float64] | None
+    space: Space
+    grid: Grid | None = None
+    # The index of a DataFrame.
+    index: Any = None
+
+    def columns(self, region: Located) -> NDArray[np.intp]:
+        return np.searchsorted(self.positions, region.positions)
 
     def of(self, region: Located) -> NDArray[np.float64]:
-        return self.values[:, np.searchsorted(self.positions, region.positions)]
+        return self.values[:, self.columns(region)]
 
 
-def gather(
-    maps: Any, regions: Regions, mask: ImageLike | None, contrast: Any, notes: Notes
-) -> SubjectData:
+@dataclass(frozen=True)
+class Scope:
+    """What to read: the regions, and every voxel of the brain too if `whole_brain`."""
+
+    regions: Regions
+    mask: ImageLike | None
+    whole_brain: bool = False
+    tests_mean: bool = True
+
+
+def gather(maps: Any, scope: Scope, contrast: Any, notes: Notes) -> SubjectData:
     """Read whichever form of subject-level data `maps` is."""
     listed = list(maps) if isinstance(maps, list | tuple) else [maps]
     if not listed:
@@ -46,10 +58,10 @@ def gather(
         raise ValueError("contrast belongs to a list of fitted first-level models")
     entries = [_effect_map(entry, contrast) for entry in listed]
     if any(is_image(entry) for entry in entries):
-        return _from_images(without_other_halves(entries), regions, mask, notes)
-    if mask is not None:
+        return _from_images(without_other_halves(entries), scope, notes)
+    if scope.mask is not None:
         raise ValueError("an array has no world coordinates, so it takes no brain mask")
-    return _from_array(maps, regions, notes)
+    return _from_array(maps, scope, notes)
 
 
 def _effect_map(entry: Any, contrast: Any) -> Any:
@@ -65,38 +77,47 @@ def _effect_map(entry: Any, contrast: Any) -> Any:
     return entry
 
 
-def _from_images(
-    entries: list[ImageLike], regions: Regions, mask: ImageLike | None, notes: Notes
-) -> SubjectData:
+def _from_images(entries: list[ImageLike], scope: Scope, notes: Notes) -> SubjectData:
     images = [open_image(entry, unnamed=f"map {k}") for k, entry in enumerate(entries, 1)]
     if len(images) > 1:
         _require_one_volume_each(images)
     grid = Grid.of(images[0], notes)
-    located = locate(regions, grid, brain_mask(mask, grid, notes), notes)
-    positions = np.unique(np.concatenate([region.positions for region in located]))
-    rows, unsigned = [], []
+    brain = brain_mask(scope.mask, grid, notes)
+    only_brain = scope.whole_brain and scope.regions is None
+    located = [] if only_brain else locate(scope.regions, grid, brain, notes)
+    wanted = [region.positions for region in located]
+    if scope.whole_brain:
+        # A voxel that the first subject lacks would be omitted anyway.
+        wanted.append(np.flatnonzero(brain & _present(next(images[0].volumes()).ravel())))
+    positions = np.unique(np.concatenate(wanted))
+    values, unsigned = np.empty((sum(image.count for image in images), len(positions))), []
     names: dict[bytes, str] = {}
     for image in images:
         sources = _positions_in(image, grid, positions, notes)
         for number, volume in enumerate(image.volumes(), 1):
             name = image.name if image.count == 1 else f"{image.name}, volume {number}"
             flat = volume.ravel()
-            # FSL and nilearn write 0 outside a subject's own mask, where SPM writes NaN.
-            present = np.isfinite(flat) & (flat != 0)
+            present = _present(flat)
             if not present.any():
                 raise ValueError(f"{name} holds only 0 and NaN; leave that subject out")
             _record_once(name, flat, names)
             if present.sum() >= _MANY_VOXELS and flat[present].min() > 0:
                 unsigned.append(name)
-            rows.append(np.where((sources >= 0) & present[sources], flat[sources], np.nan))
-    if unsigned:
+            values[len(names) - 1] = np.where(
+                (sources >= 0) & present[sources], flat[sources], np.nan
+            )
+    if unsigned and scope.tests_mean:
         notes.warn(
             f"no value is negative in {some_of(unsigned)}. The test is against a mean of 0, so "
             "masks, time series, and p, variance or accuracy maps give a bound that is too high"
         )
-    return SubjectData(
-        tuple(names.values()), np.array(rows), positions, located, grid.shape, grid.affine
-    )
+    space = Space(grid.shape, grid.affine)
+    return SubjectData(tuple(names.values()), values, positions, located, space, grid)
+
+
+def _present(values: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """FSL and nilearn write 0 outside a subject's own mask, where SPM writes NaN."""
+    return np.isfinite(values) & (values != 0)
 
 
 def _require_one_volume_each(images: list[Image]) -> None:
@@ -137,18 +158,16 @@ def _record_once(name: str, values: NDArray[np.float64], names: dict[bytes, str]
     names[digest] = name
 
 
-def _from_array(array: Any, regions: Regions, notes: Notes) -> SubjectData:
-    values = validate.floats("maps, unless they are images,", array)
-    if values.ndim != 2 or not values.size:
-        raise ValueError(f"an array must be subjects × variables; got shape {values.shape}")
+def _from_array(array: Any, scope: Scope, notes: Notes) -> SubjectData:
+    values = subjects_by_variables("maps, unless they are images,", array)
     subjects, variables = values.shape
-    if variables >= _MANY_VARIABLES and len(np.unique(values, axis=0)) < subjects:
-        notes.warn("some rows are identical; a subject given twice makes the bound too high")
+    for doubt in doubts_about(values, scope.tests_mean):
+        notes.warn(doubt)
     return SubjectData(
         names=tuple(f"row {row}" for row in range(subjects)),
         values=np.where(np.isfinite(values), values, np.nan),
         positions=np.arange(variables),
-        regions=locate_columns(regions, variables),
-        shape=(variables,),
-        affine=None,
+        regions=locate_columns(scope.regions, variables),
+        space=Space((variables,), None),
+        index=array.index if hasattr(array, "iloc") else None,
     )

@@ -1,7 +1,8 @@
 """Plots, which need the `plot` extra. Each draws on `ax`, or on a new Axes, and returns it."""
 
 from jaxtdp.plot._bounds import bounds
-from jaxtdp.plot._brain import regions
+from jaxtdp.plot._brain import clusters, regions
+from jaxtdp.plot._chosen import confidence_curve, volcano
 from jaxtdp.plot._law import gamma, rejection_law
 from jaxtdp.plot._p_values import p_values
 from jaxtdp.plot._sensitivity import sensitivity
@@ -9,6 +10,8 @@ from jaxtdp.plot._tuning import tuning_path, tuning_surface
 
 __all__ = [
     "bounds",
+    "clusters",
+    "confidence_curve",
     "gamma",
     "p_values",
     "regions",
@@ -16,4 +19,5 @@ __all__ = [
     "sensitivity",
     "tuning_path",
     "tuning_surface",
+    "volcano",
 ]

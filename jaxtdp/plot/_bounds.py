@@ -22,17 +22,9 @@ def bounds(results: Any, ax: Axes | None = None, *, most: int = MOST_ROWS) -> Ax
     rows = np.arange(len(shown))
     ax = axes_or_new(ax, size_for(len(shown)))
     ax.barh(rows, [one.bound.tdp for one in shown], 0.6, color=BOUND, label="Lower bound")
-    comparators = [one.goeman_solari.tdp for one in shown]
-    ax.plot(
-        comparators,
-        rows,
-        "D",
-        color=COMPARATOR,
-        mec="white",
-        zorder=3,
-        label="Goeman–Solari",
-        clip_on=False,
-    )
+    if any(one.bound.method != "goeman_solari" for one in shown):
+        style: dict[str, Any] = {"color": COMPARATOR, "mec": "white", "zorder": 3, "clip_on": False}
+        ax.plot([one.goeman_solari.tdp for one in shown], rows, "D", label="Goeman–Solari", **style)
     names = [f"{short(one.name)} ({one.bound.discoveries}/{one.bound.m})" for one in shown]
     ax.set_yticks(rows, names, fontsize="small", **LITERAL)
     ax.set(xlim=(0, 1), ylim=(len(shown) - 0.4, -0.6), xlabel="True discovery proportion, at least")

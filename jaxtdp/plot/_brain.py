@@ -1,4 +1,4 @@
-"""Regions on a glass brain."""
+"""Regions and clusters on a glass brain."""
 
 from typing import Any
 
@@ -6,11 +6,11 @@ import numpy as np
 
 from jaxtdp._model.bound import percent_at_least
 from jaxtdp._support.extras import require
-from jaxtdp.neuro import RegionBounds
+from jaxtdp.neuro import ClusterBounds, RegionBounds
 from jaxtdp.plot._style import Axes, axes_or_new, legend_below, short
 
 BRAIN_SIZE = (8.0, 3.8)
-_MOST_LABELS = 12
+_MOST_LABELS, _MOST_CLUSTER_LABELS = 12, 6
 # A bound of 0 is drawn as this, since the plot leaves 0 blank.
 _ALMOST_ZERO = 1e-4
 # The world axes that each of nilearn's projections keeps.
@@ -23,12 +23,23 @@ def regions(results: RegionBounds, ax: Axes | None = None) -> Axes:
     Where regions lie behind one another, the highest bound shows. A colour is about a region as a
     whole, not about any voxel. This needs the `neuro` extra too.
     """
+    return _glass_brain(results, list(results) if len(results) <= _MOST_LABELS else [], ax)
+
+
+def clusters(results: ClusterBounds, ax: Axes | None = None) -> Axes:
+    """As `regions`, for the result of `neuro.bound_clusters`. The largest few are numbered."""
+    return _glass_brain(results, list(results)[:_MOST_CLUSTER_LABELS], ax)
+
+
+def _glass_brain(
+    results: RegionBounds | ClusterBounds, numbered: list[Any], ax: Axes | None
+) -> Axes:
     require("matplotlib", "plot")
     plotting = require("nilearn.plotting", "neuro")
     image = results.tdp_image()
     volume = np.asarray(image.dataobj).copy()
     for region in results:
-        volume[region.mask & (volume == 0)] = _ALMOST_ZERO
+        volume.flat[region._positions] = np.maximum(volume.flat[region._positions], _ALMOST_ZERO)
     ax = axes_or_new(ax, BRAIN_SIZE)
     ax.set_axis_off()
     display = plotting.plot_glass_brain(
@@ -47,12 +58,12 @@ def regions(results: RegionBounds, ax: Axes | None = None) -> Axes:
 
     scale = ScalarMappable(Normalize(0, 1), "viridis")
     ax.figure.colorbar(scale, ax=ax, label="TDP, at least", shrink=0.7, pad=0.02)
-    if len(results) <= _MOST_LABELS:
-        _number(results, image.affine, display, ax)
+    if numbered:
+        _number(numbered, image.affine, display, ax)
     return ax
 
 
-def _number(results: RegionBounds, affine: np.ndarray, display: Any, ax: Axes) -> None:
+def _number(results: list[Any], affine: np.ndarray, display: Any, ax: Axes) -> None:
     from matplotlib.lines import Line2D
     from matplotlib.patheffects import withStroke
 
@@ -71,7 +82,6 @@ def _number(results: RegionBounds, affine: np.ndarray, display: Any, ax: Axes) -
                 zorder=1000,
             )  # fmt: skip
         share = percent_at_least(region.bound.discoveries, region.bound.m)
-        entries.append(
-            Line2D([], [], ls="", label=f"{number}. {short(region.name)}: TDP ≥ {share}")
-        )
+        name = f"{region.bound.m} voxels" if region.name == str(number) else short(region.name)
+        entries.append(Line2D([], [], ls="", label=f"{number}. {name}: TDP ≥ {share}"))
     legend_below(ax, handles=entries, handlelength=0)

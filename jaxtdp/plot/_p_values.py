@@ -23,7 +23,7 @@ def p_values(
 ) -> Axes:
     """Sorted p-values against the design's critical vector, with the rejected ones marked.
 
-    Without a design, as for effect-calibrated Simes, they are drawn against uniform p-values alone.
+    Without a design they are drawn against uniform p-values alone.
     """
     ordered = np.sort(one_set(p_values, nan_policy))
     m = len(ordered)

@@ -96,7 +96,10 @@ def test_an_empty_bound_warns():
         ("bound three.txt --shift 3 --critical-values falling.txt", "non-decreasing"),
         ("bound three.txt --shift 3 --alpha 1", "--alpha must lie"),
         ("bound three.txt --shift 3 --gamma 0", "--gamma must lie"),
-        ("bound three.txt", "the effect is missing"),
+        ("bound three.txt --method stepup", "the effect is missing"),
+        ("bound three.txt --method berk_jones --shift 3", "assumes no effect"),
+        ("bound three.txt --method permutation", "needs subjects' data"),
+        ("bound three.txt --gamma 0.9", "does not go with --gamma"),
         ("bound three.txt --theta 1", "--theta needs --n"),
         ("bound three.txt --shift 3 --n 20", "--n does not go with --shift"),
         ("bound three.txt --shift 3 --n 20 --theta 1", "more than once"),
@@ -141,8 +144,17 @@ def process(line, *flags, **variables):
     return subprocess.run(command, capture_output=True, text=True, env=environment)
 
 
-@pytest.mark.parametrize("line", ["--help", "bound --help", "bound three.txt", "tune --m x"])
-def test_help_and_argument_errors_do_not_import_jax(line):
+@pytest.mark.parametrize(
+    "line",
+    [
+        "--help",
+        "bound --help",
+        "bound three.txt --theta 1",
+        "tune --m x",
+        "bound three.txt --top 2",
+    ],
+)
+def test_help_argument_errors_and_bounds_without_an_effect_do_not_import_jax(line):
     result = process(line, "-X", "importtime", XDG_CACHE_HOME=os.getcwd())
     imported = {row.rpartition("|")[2].strip() for row in result.stderr.splitlines()}
     assert "typer" in imported

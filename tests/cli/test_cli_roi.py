@@ -117,7 +117,10 @@ def test_nothing_selected_gives_zero_and_advice():
     ("arguments", "cause"),
     [
         ("z.nii --stat z --shift 3", "no region"),
-        ("z.nii --stat z --roi right.nii", "the effect is missing"),
+        ("z.nii --stat z --roi right.nii --method simes", "the effect is missing"),
+        ("z.nii --stat z --roi right.nii --permutations 99", "needs subjects' maps"),
+        ("z.nii --stat z --roi right.nii --shift 3 --simultaneous", "fixed in advance"),
+        ("subjects.nii --roi right.nii --simultaneous --joint", "hold together already"),
         ("z.nii --shift 3 --roi right.nii", "--stat"),
         ("z.nii --stat z --shift 3 --sphere 1,2,3", "X,Y,Z,RADIUS"),
         ("z.nii --stat z --shift 3 --sphere 1,2,3,0", "size above 0"),

@@ -81,7 +81,8 @@ def test_extreme_statistics_are_discoveries():
     values[IN_ACTIVE] = 85
     values[3, 5, 5] = -np.inf
     for options in ({"stat": "z"}, {"stat": "t", "df": 1384}):
-        result = only(values, **options)
+        with pytest.warns(TDPWarning, match="stronger than assumed"):
+            result = only(values, **options)
         assert (result.bound.tdp, result.bound.omitted, result.p_values.max()) == (1, 0, 0)
 
 
@@ -158,7 +159,7 @@ def test_a_doubt_about_the_map_can_be_overruled():
 
 
 def test_degrees_of_freedom_that_differ_from_the_effects_warn(monkeypatch):
-    monkeypatch.setattr("jaxtdp._sets.jobs.bound", lambda p, *_: jaxtdp.goeman_solari(p))
+    monkeypatch.setattr("jaxtdp._sets.jobs.bound", lambda p, **_: jaxtdp.goeman_solari(p))
     with pytest.warns(TDPWarning, match="has 9 degrees of freedom, but"):
         only(Z, alternative=TTest(29, 4), stat="t", df=9)
 
@@ -172,7 +173,7 @@ def test_a_thresholded_map_keeps_its_blank_voxels_within_the_mask():
 
 def test_a_mask_given_as_the_map_warns():
     with pytest.warns(TDPWarning, match="thresholded or a mask"):
-        only(3 * BRAIN)
+        only(3 * BRAIN, alternative=None)
 
 
 def test_joint_bounds_share_the_level_among_the_regions():

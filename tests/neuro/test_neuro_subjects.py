@@ -7,8 +7,8 @@ from scipy import stats
 
 import jaxtdp
 from jaxtdp import TDPWarning, TTest, WorstCase
+from jaxtdp._model.correlation import contradicts
 from jaxtdp.neuro import Box, bound_subjects
-from jaxtdp.neuro._correlation import contradiction, mean_correlation
 
 nib = pytest.importorskip("nibabel")
 pytestmark = pytest.mark.filterwarnings("error::jaxtdp.TDPWarning")
@@ -128,7 +128,7 @@ def test_nothing_selected_gives_a_bound_of_zero_and_advice(options):
 def test_the_floor_and_the_rule_of_thumb_reach_the_bound(monkeypatch):
     calls = []
 
-    def record(p, alternative, alpha, gamma):
+    def record(p, alternative, alpha, method, gamma):
         calls.append((alternative.ncp, gamma))
         return jaxtdp.goeman_solari(p)
 
@@ -155,7 +155,7 @@ def test_the_contradiction_is_rare_only_when_the_assumption_holds(true, assumed,
     rng = np.random.default_rng(4)
     shared, own = rng.normal(size=(400, 30, 1)), rng.normal(size=(400, 30, 50))
     samples = np.sqrt(true) * shared + np.sqrt(1 - true) * own
-    warned = [bool(contradiction(mean_correlation(x), assumed, 30, 50)) for x in samples]
+    warned = [contradicts(x, assumed) for x in samples]
     assert least <= np.mean(warned) <= most
 
 
@@ -168,7 +168,7 @@ def test_maps_without_a_negative_value_warn():
 @pytest.mark.parametrize(
     ("maps", "options", "cause"),
     [
-        (TABLE, {"estimate_on": None}, "either estimate_on"),
+        (TABLE, {"alternative": WorstCase(), "estimate_on": 12}, "either estimate_on"),
         (TABLE, {"estimate_on": 2}, "at least 3"),
         (TABLE, {"estimate_on": 29}, "leave at least 2 of the 30"),
         (TABLE, {"seed": -1}, "seed"),

@@ -59,7 +59,7 @@ def test_page_of_one_bound(tmp_path):
 
 def test_page_of_sets_keeps_names_as_text_and_states_its_limits():
     Path("s.gmt").write_text(f"{MARKUP}\tna\tg0\tg1\nother\tna\tg18\tg19\nempty\tna\n")
-    page = page_of("bound", "p.csv", "--shift", 3, "--sets", "s.gmt", "--joint")
+    page = page_of("bound", "p.csv", "--shift", 5, "--sets", "s.gmt", "--joint")
     assert "script" not in page.tags
     for words in (MARKUP, "α = 0.05/2", "cover 1 of the 2 sets", "have no member"):
         assert words in page.text
@@ -130,3 +130,21 @@ def test_a_refused_report_leaves_the_old_file(changes, message):
     with pytest.raises(ValueError, match=message):
         jaxtdp.write_report("p.csv", **{"result": jaxtdp.bound(P, ALT), "p_values": P} | changes)
     assert Path("p.csv").read_text() == before
+
+
+def test_a_page_without_an_effect_describes_its_own_method():
+    rng = np.random.default_rng(0)
+    null = jaxtdp.permute(
+        rng.normal(size=(12, 9)), np.arange(12) < 6, rng.normal(size=12), permutations=50
+    )
+    for method, words in (
+        ("permutation", "Freedman D, Lane D"),
+        ("goeman_solari", "positively dependent"),
+        ("berk_jones", "Berk RH"),
+    ):
+        result = jaxtdp.bound(null, method=method)
+        jaxtdp.write_report("out.html", result, null)
+        text = Page().text
+        assert result.statement in text
+        assert words in text
+        assert "Preusse" not in text

@@ -11,6 +11,7 @@ from jaxtdp import TDPWarning, ZTest, bound_sets
 ALT = ZTest(3)
 GENES = [f"G{i}" for i in range(60)]
 P = pd.Series(np.geomspace(1e-6, 1, 60), index=GENES)
+pytestmark = pytest.mark.filterwarnings("ignore:.*stronger than assumed")
 SETS = {"strong": GENES[:20], "mixed": GENES[::3], "weak": GENES[35:]}
 
 
@@ -27,8 +28,8 @@ def test_each_set_has_the_bound_it_would_have_alone(options):
 
 
 def test_joint_level_is_shared_among_the_sets_that_have_a_bound():
-    results = bound_sets(P, SETS | {"empty": [], "absent": ["X"]}, ALT, 0.15, joint=True)
-    assert results["mixed"].bound == jaxtdp.bound(P[SETS["mixed"]], ALT, 0.15 / 3)
+    results = bound_sets(P, SETS | {"empty": [], "absent": ["X"]}, ZTest(5), 0.15, joint=True)
+    assert results["mixed"].bound == jaxtdp.bound(P[SETS["mixed"]], ZTest(5), 0.15 / 3)
     assert results["absent"].bound is None
     assert "All 3 bounds hold together with 85%" in str(results)
     frame = results.to_frame()
@@ -98,7 +99,7 @@ def test_an_executor_gets_one_picklable_job_for_each_size():
 
 def test_warnings_of_tuning_do_not_come_once_a_size():
     with pytest.warns(TDPWarning) as caught:
-        results = bound_sets(P, {str(m): GENES[:m] for m in range(3, 9)}, ALT, gamma=0.95)
+        results = bound_sets(P, {str(m): GENES[-m:] for m in range(3, 9)}, ALT, gamma=0.95)
     assert len(caught) == len(results.warnings) == 3
 
 

@@ -7,6 +7,7 @@ from scipy import stats
 
 import jaxtdp
 from jaxtdp._simulation import draws, performance
+from jaxtdp._simulation.subjects import Conditions, Subjects
 
 # Seeds are fixed, so this many standard errors decides the same way in every run.
 Z = 4
@@ -56,6 +57,7 @@ def test_chi_square_draws_have_their_law():
 
 
 @pytest.mark.parametrize("method", ["stepup", "inversion", "simes", "goeman_solari"])
+@pytest.mark.filterwarnings("ignore:.*stronger than assumed")
 def test_counts_are_those_of_the_public_bound_on_the_same_data(method):
     result = jaxtdp.simulate(
         M, 8, N, 1.5, rho=0.3, assumed_theta=2, alpha=0.2, method=method, seed=3
@@ -181,3 +183,35 @@ def test_bad_arguments_are_named(change, message):
 def test_exact_values_need_a_critical_vector():
     with pytest.raises(ValueError, match="need a critical vector"):
         jaxtdp.simulate(M, 8, N, 1.5, method="goeman_solari").exact()
+
+
+def test_raw_data_have_the_noise_and_the_effects_that_were_asked_for():
+    def draw(m1=0, **conditions):
+        return Subjects(16, m1, 20_000, 2**0.5, 0, Conditions(**conditions)).draw(
+            np.random.default_rng(0)
+        )
+
+    smooth = draw(fwhm=2)[0]
+    assert np.corrcoef(smooth.T)[5, [6, 9]] == pytest.approx([2**-0.5] * 2, abs=0.02)
+    assert smooth.var(axis=0) == pytest.approx(np.ones(16), abs=0.05)
+    assert stats.skew(draw(errors="skewed")[0], axis=None) == pytest.approx(2, abs=0.1)
+    assert np.median(np.abs(draw(errors="heavy")[0])) == pytest.approx(
+        stats.t.ppf(0.75, 3) / 3**0.5, abs=0.01
+    )
+    assert draw(3, effects="unequal")[0].mean(axis=0)[:4] == pytest.approx(
+        [0.25, -1, 1.75, 0], abs=0.03
+    )
+    data, confounder = draw(second_group=5000, variance_ratio=4, confounding=2)
+    errors = data - 2 * confounder[:, None]
+    assert (errors[:15_000].var(), errors[15_000:].var()) == pytest.approx((1, 4), rel=0.03)
+
+
+def test_a_permutation_bound_needs_its_confounder():
+    options = {"method": "permutation", "permutations": 50, "replicates": 80, "alpha": 0.1}
+    options |= {"second_group": 15, "confounding": 2}
+    adjusted, naive = (
+        jaxtdp.simulate(12, 4, 30, 2.5, adjust=flag, **options) for flag in (True, False)
+    )
+    assert adjusted.error_rate <= 0.1 + 3 * (0.09 / 80) ** 0.5 < naive.error_rate
+    assert adjusted.mean > 2
+    assert naive.conditions["adjust"] is False

@@ -126,6 +126,13 @@ def without_other_halves(images: list[ImageLike]) -> list[ImageLike]:
     return kept
 
 
+def is_one_volume(maps: list[Any]) -> bool:
+    """Whether these are one group map, and not subjects' maps."""
+    if not maps or not is_image(maps[0]):
+        return False
+    return len(without_other_halves(maps)) == 1 and open_image(maps[0]).count == 1
+
+
 def _load(nibabel: Any, path: Path) -> Any:
     if not path.is_file():
         raise ValueError(f"cannot read {path}: {'not a file' if path.exists() else 'no such file'}")

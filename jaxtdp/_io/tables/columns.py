@@ -24,7 +24,7 @@ def column_names(layout: Layout, column: str | None, notes: list[str]) -> list[s
         return unshifted
     shifted = ["", *names]
     if column is not None and column.isdecimal() and column not in names:
-        index = _find(layout, unshifted, column, "--column")
+        index = find_column(layout, unshifted, column, "--column")
         return shifted if _holds_p(shifted[index]) or not unshifted[index] else unshifted
     index = p_column(layout, names, column, [])
     fits = _fits_minus_log10 if named.is_minus_log10_p(names[index]) else _fits_p
@@ -71,7 +71,7 @@ def p_column(layout: Layout, names: list[str], column: str | None, notes: list[s
     if column is None:
         index = _guess_p_column(layout, names, notes)
     else:
-        index = _find(layout, names, column, "--column")
+        index = find_column(layout, names, column, "--column")
     name = names[index]
     if named.is_logarithm(name) and not named.is_minus_log10_p(name):
         raise ValueError(
@@ -159,7 +159,7 @@ def identifier_column(
 ) -> int:
     """The index of the column asked for, or else of the first that looks like identifiers."""
     if column is not None:
-        return _find(layout, names, column, "--id-column")
+        return find_column(layout, names, column, "--id-column")
     found = _where(names, named.is_identifier)
     first = layout.sample_column(0)
     is_text = not all(map(is_number, first))
@@ -180,7 +180,7 @@ def identifier_column(
     return found[0]
 
 
-def _find(layout: Layout, names: list[str], column: str, flag: str) -> int:
+def find_column(layout: Layout, names: list[str], column: str, flag: str) -> int:
     found = _where(names, lambda name: name == column)
     if not found and column.isdecimal() and 1 <= int(column) <= len(names):
         return int(column) - 1

@@ -18,6 +18,7 @@ _ID_NAME = re.compile(
     r"(?:ensembl|entrez|hgnc|external)?(?:gene|transcript|feature|probe|probeset|protein|target)?"
     r"(?:s|id|name|symbol|identifier)?|snp|snpid|rsid|rs|marker(?:id|name)?|variant(?:id)?|rownames?"
 )
+_EFFECT_NAME = re.compile(r"(?:avg)?log2?(?:fc|foldchanges?)|lfc|beta|effect(?:size)?|estimate")
 
 
 def squeezed(name: str) -> str:
@@ -71,3 +72,8 @@ def is_identifier(name: str) -> bool:
     """Whether this is one of the usual names for a column of genes or variants."""
     key = squeezed(name)
     return len(key) > 1 and _ID_NAME.fullmatch(key) is not None
+
+
+def is_effect(name: str) -> bool:
+    """Whether this is one of the usual names for a signed effect, which a volcano plot shows."""
+    return _EFFECT_NAME.fullmatch(squeezed(name)) is not None

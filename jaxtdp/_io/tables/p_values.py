@@ -1,17 +1,20 @@
 """Read a column of p-values from a table or a plain list."""
 
+import contextlib
 import re
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jaxtdp._io.tables.body import Body, read_body
 from jaxtdp._io.tables.cells import parse_minus_log10, parse_p_values
-from jaxtdp._io.tables.columns import column_names, identifier_column, p_column
+from jaxtdp._io.tables.columns import column_names, find_column, identifier_column, p_column
 from jaxtdp._io.tables.grid import clean, quoted
 from jaxtdp._io.tables.layout import Layout, choose_delimiter, choose_sheet
 from jaxtdp._io.tables.names import is_minus_log10_p
+from jaxtdp._io.tables.numbers import Numbers
 from jaxtdp._io.tables.text import text_grids
 from jaxtdp._io.tables.workbook import is_workbook, workbook_grids
 from jaxtdp._io.text_source import decode_lines, read_bytes, source_name
@@ -32,6 +35,28 @@ class PValueTable:
     column: str | None
     id_column: str | None
     notes: tuple[str, ...]
+    names: tuple[str, ...]
+    _layout: Layout = field(repr=False)
+    _lines: NDArray[np.int64] = field(repr=False)
+
+    def rows(self, positions: NDArray[np.intp] | None = None) -> Iterator[list[str]]:
+        """The cells of some rows of data, or of all, in the order of the file."""
+        lines = set(self._lines.tolist())
+        data = (cells for line, cells in self._layout.grid.rows() if line in lines)
+        chosen, width = None if positions is None else set(positions.tolist()), len(self.names)
+        for position, cells in enumerate(data):
+            if chosen is None or position in chosen:
+                yield (cells + [""] * width)[:width]
+
+    def numbers(self, name: str) -> NDArray[np.float64]:
+        """Another column, with NaN where it is missing."""
+        index, numbers = find_column(self._layout, list(self.names), name, "--select"), Numbers()
+        values = numbers.parse(
+            [cells[index] for cells in self.rows()],
+            lambda k: f"{self._layout.grid.at(self._lines[k])}, column {quoted(name)}",
+        )
+        numbers.finish()
+        return values
 
 
 def read_p_values(
@@ -44,12 +69,13 @@ def read_p_values(
     delimiter: str | None = None,
     decimal: str | None = None,
     header: bool | None = None,
-    need_ids: bool = False,
+    need_ids: bool | None = False,
 ) -> PValueTable:
     """Read the p-values of a text file or an xlsx workbook, or of standard input for "-".
 
     Columns and sheets are given by name or by number, from 1. An option left at None is
     detected. Where the file leaves a doubt, a `ValueError` names the option that settles it.
+    If `need_ids` is None, identifiers are read only if a column of them is found.
     """
     if decimal not in (None, ".", ","):
         raise ValueError(f"--decimal must be '.' or ',', not {decimal!r}")
@@ -77,6 +103,9 @@ def read_p_values(
     id_index = None
     if need_ids or id_column is not None:
         id_index = identifier_column(layout, names, id_column, p_index, notes)
+    elif need_ids is None:
+        with contextlib.suppress(ValueError):
+            id_index = identifier_column(layout, names, None, p_index, notes)
     body = read_body(layout, p_index, id_index, notes)
     if id_index is not None and body.lines and not any(body.id_cells):
         raise ValueError(f"{name}: column {id_index + 1} is empty; choose another --id-column")
@@ -92,6 +121,9 @@ def read_p_values(
         column=names[p_index] or None,
         id_column=None if id_index is None else names[id_index] or None,
         notes=tuple(notes),
+        names=tuple(names),
+        _layout=layout,
+        _lines=np.array(body.lines),
     )
 
 

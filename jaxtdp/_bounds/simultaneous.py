@@ -1,0 +1,155 @@
+"""Bounds that hold for all sets at once, so that a set may be chosen after looking."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from jaxtdp._bounds.calibration import Shape, calibrated_scale
+from jaxtdp._bounds.goeman_solari import TIE, goeman_solari_counts
+from jaxtdp._model.bound import Bound, confidence
+from jaxtdp._model.method import Tests
+from jaxtdp._model.p_values import check_p_values
+from jaxtdp._model.permutations import Permutations
+from jaxtdp._model.selection import positions_of
+from jaxtdp._support import validate
+
+if TYPE_CHECKING:
+    from jaxtdp._model.families import Family
+
+DEFAULT_SHAPE, DEFAULT_SHIFT = "bent", 27
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simultaneous:
+    """One calibration, from which the bounds of any number of sets hold together.
+
+    Attributes:
+        p_values: of all hypotheses, with NaN for those that were omitted.
+        critical_values: `[m]`. With chance 1 − α, the k-th smallest true null's p-value is at
+            least the k-th of these, for every k.
+        alpha: the chance, at most, that any bound is too high.
+        method: "goeman_solari" or "permutation".
+        family: the shape of the critical values in words, or None for "goeman_solari".
+        scale: their scale λ, or None.
+        names: the hypotheses' names, if they have any.
+    """
+
+    p_values: np.ndarray
+    critical_values: np.ndarray
+    alpha: float
+    method: str
+    family: str | None
+    scale: float | None
+    names: tuple[Any, ...] | None
+    # For each hypothesis, the first k whose critical value it passes; m + 1 if there is none.
+    _first_rank: np.ndarray
+    _tests: Tests | None = field(default=None)
+
+    def __post_init__(self) -> None:
+        self.p_values.flags.writeable = self.critical_values.flags.writeable = False
+
+    @property
+    def m(self) -> int:
+        """The number of hypotheses, without those omitted."""
+        return len(self.critical_values)
+
+    def bound(self, selection: Any = slice(None)) -> Bound:
+        """The bound for any set: a Boolean mask, positions or names. The default is all."""
+        chosen = positions_of(selection, len(self.p_values), self.names)
+        tested = chosen[~np.isnan(self.p_values[chosen])]
+        # d(S) = max_k #{i in S that pass t_k} − k + 1, and no k above |S| can give more than 0.
+        ranks = self._first_rank[tested]
+        passing = np.cumsum(np.bincount(ranks[ranks <= len(tested)])[1:])
+        found = int(np.max(passing - np.arange(len(passing)), initial=0))
+        return Bound(
+            len(tested), found, found, self.alpha, self.method, len(chosen) - len(tested),
+            tests=self._tests, simultaneous=self, selection=tested,
+        )  # fmt: skip
+
+    @cached_property
+    def order(self) -> np.ndarray:
+        """`[m]`: the positions of the hypotheses, from the smallest p-value up."""
+        return validate.frozen(np.argsort(self.p_values, kind="stable")[: self.m], np.intp)
+
+    def curve(self) -> np.ndarray:
+        """`[m]`: the bound for the 1, 2, ..., m smallest p-values."""
+        excess = np.arange(2, self.m + 2) - self._first_rank[self.order]
+        return np.maximum.accumulate(np.maximum(excess, 0))
+
+    def largest(self, tdp: validate.Ratio) -> np.ndarray:
+        """The positions of the longest top list whose TDP is at least `tdp`. It may be empty."""
+        share, sizes = validate.ratio(tdp, "tdp"), np.arange(1, self.m + 1)
+        reached = sizes[self.curve() * share.denominator >= sizes * share.numerator]
+        return self.order[: reached.max(initial=0)].copy()
+
+    def __repr__(self) -> str:
+        shape = f", {self.family}, λ = {self.scale:.6g}" if self.family else ""
+        return (
+            f"Simultaneous({self.m} hypotheses, {confidence(self.alpha)} confidence, "
+            f"{self.method}{shape})"
+        )
+
+
+def simultaneous(
+    p_values: ArrayLike | Permutations,
+    alpha: float = 0.05,
+    family: "str | Family" = DEFAULT_SHAPE,
+    shift: float = DEFAULT_SHIFT,
+    *,
+    nan_policy: str = "raise",
+) -> Simultaneous:
+    """Calibrate once, and then bound any sets, chosen before or after looking at the data.
+
+    From p-values this is closed testing with Simes' test (Goeman, Meijer, Krebs and Solari 2019),
+    which needs positive dependence. From `Permutations` it holds under any dependence (Hemerik,
+    Solari and Goeman 2019). Give all hypotheses that a set could be chosen from.
+
+    Args:
+        p_values: `[m]`, or the result of `permute`.
+        alpha: the chance, at most, that any bound is too high.
+        family: for permutations, the shape of the critical values, fixed before you see the data:
+            "bent" is k²/((k + δ)·m), and "shifted" is (k − δ)₊/(m − δ). A `Family` must have its
+            scale as its only parameter.
+        shift: δ. A larger one favours large sets.
+        nan_policy: "raise", or "omit" to leave missing p-values out of every set.
+
+    >>> every = simultaneous([1e-6, 2e-5, 0.3, 1e-4, 0.02, 0.7])
+    >>> every.bound([0, 1, 2]).discoveries, every.curve().tolist(), every.largest(0.75).tolist()
+    (2, [1, 2, 3, 3, 3, 3], [0, 1, 3, 4])
+    """
+    alpha = validate.level(alpha)
+    if isinstance(p_values, Permutations):
+        return _by_permutation(p_values, alpha, family, shift)
+    if not isinstance(family, str) or (family, shift) != (DEFAULT_SHAPE, DEFAULT_SHIFT):
+        raise ValueError("family and shift apply to permutations; p-values alone take neither")
+    values = validate.floats("p_values", p_values).copy()
+    if values.ndim != 1 or np.isnan(values).all():
+        raise ValueError(f"p_values must be one vector with a p-value, got shape {values.shape}")
+    check_p_values(values, nan_policy)
+    ordered = np.sort(values[~np.isnan(values)])
+    m = len(ordered)
+    # Hommel's h: the size of the largest set that Simes' test does not reject.
+    h = m - int(goeman_solari_counts(ordered[None], alpha)[0])
+    critical = np.minimum(np.arange(1, m + 1) * alpha / h, 1.0) if h else np.ones(m)
+    first = np.clip(np.nan_to_num(np.ceil(values * h / (alpha * TIE)), nan=m + 1), 1, m + 1)
+    names = tuple(p_values.index) if hasattr(p_values, "iloc") else None  # type: ignore[union-attr, arg-type]
+    return Simultaneous(
+        values, critical, alpha, "goeman_solari", None, None, names, first.astype(int)
+    )
+
+
+def _by_permutation(
+    null: Permutations, alpha: float, family: "str | Family", shift: float
+) -> Simultaneous:
+    tested = null._tested().permutations
+    shape = Shape(family, shift, len(tested))
+    scale = calibrated_scale(tested, shape, alpha)
+    critical = shape.at(scale, np.arange(1, len(tested) + 1))
+    first = critical.searchsorted(null.p_values, side="right") + 1
+    return Simultaneous(
+        null.p_values, critical, alpha, "permutation", shape.words, scale, null.names, first,
+        null._tests,
+    )  # fmt: skip

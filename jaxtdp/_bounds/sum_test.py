@@ -1,0 +1,140 @@
+"""Closed testing with permutation sum tests (Vesely, Finos and Goeman 2023), and our pair step.
+
+A transformation's *gain* on a variable is its score there less the observed score. A subset
+*survives* if ⌊αB⌋ transformations besides the identity have a total gain of 0 or more on it. The
+bound is m less the size of the largest survivor, and docs/proofs.md shows why each step is safe.
+
+A variable that is not significant has no negative gain, so a largest survivor holds them all.
+Sizes here therefore count significant variables alone.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from jaxtdp._bounds.request import Request
+from jaxtdp._model.bound import Bound
+from jaxtdp._model.p_values import PValues
+from jaxtdp._model.permutations import Permutations
+from jaxtdp._support import progress
+
+# A p-value above this is scored as 0.5. The scores must not depend on α or on the data.
+_SIGNIFICANT = 0.05
+_SMALLEST_P = 1e-300
+_MIXTURES = (0.1, 0.3, 0.5, 0.7, 0.9)
+# The pair step sorts at most this many numbers, which takes a few seconds, unless that would
+# leave fewer transformations than this in a group.
+_PAIR_WORK, _SMALLEST_GROUP = 4e8, 8
+
+
+class Gains(NamedTuple):
+    """`[rows, significant]`, from the weakest variable up; and `[rows]`, summed over the others."""
+
+    each: np.ndarray
+    rest: np.ndarray
+
+
+def _scores(p: np.ndarray) -> np.ndarray:
+    """−log p less −log 0.5, which changes no gain and makes most scores 0."""
+    scores, small = np.zeros(p.shape), p <= _SIGNIFICANT
+    scores[small] = -np.log(2 * np.maximum(p[small], _SMALLEST_P))
+    return scores
+
+
+def _gains(null: Permutations, rows: np.ndarray) -> Iterator[Gains]:
+    observed = _scores(null.p_values)
+    order = np.argsort(observed, kind="stable")
+    significant, others = order[observed[order] > 0], (observed == 0).astype(float)
+    for p in null._permuted.p_values(rows, _SIGNIFICANT):
+        scores = _scores(p)
+        yield Gains(scores[:, significant] - observed[significant], scores @ others)
+
+
+def _reach(each: np.ndarray, rest: np.ndarray) -> np.ndarray:
+    """For each row, the largest size at which its best subset has a total gain of 0 or more."""
+    each.sort(axis=1)
+    return np.count_nonzero(np.cumsum(each[:, ::-1], axis=1) >= -rest[:, None], axis=1)
+
+
+def _pair_reach(gains: Gains) -> np.ndarray:
+    """`[rows, rows]`: a size beyond which no subset suits both of two transformations."""
+    each, rest = gains
+    alone = _reach(each.copy(), rest)
+    reach = np.minimum.outer(alone, alone)
+    for row in range(1, len(each)):
+        for share in _MIXTURES:
+            mixed = (share * part[row] + (1 - share) * part[:row] for part in gains)
+            np.minimum(reach[row, :row], _reach(*mixed), out=reach[row, :row])
+    return np.minimum(reach, reach.T)
+
+
+def _clique_limit(compatible: np.ndarray) -> int:
+    """At least the size of any clique: the colours of a greedy colouring, densest core first."""
+    # The diagonal says which transformations are live at all.
+    live = np.flatnonzero(compatible.diagonal())
+    graph, degrees = compatible[np.ix_(live, live)], compatible[live].sum(axis=1, dtype=float)
+    peeled = []
+    for _ in live:
+        peeled.append(weakest := int(degrees.argmin()))
+        degrees -= graph[weakest]
+        degrees[weakest] = np.inf
+    taken = np.zeros((len(live), len(live) + 1), bool)
+    colours = 0
+    for vertex in reversed(peeled):
+        colour = int(taken[vertex].argmin())
+        taken[graph[vertex], colour] = True
+        colours = max(colours, colour + 1)
+    return colours
+
+
+class Steps(NamedTuple):
+    """The bound after each step, and the most that any valid shortcut could give."""
+
+    single: int
+    pair: int
+    ceiling: int
+
+
+def sum_test_steps(null: Permutations, alpha: float) -> Steps:
+    """For a set in which every variable has a test."""
+    allowed, rows = null._allowed(alpha), np.arange(1, null.count)
+    significant = int(np.count_nonzero(null.p_values <= _SIGNIFICANT))
+    if not significant or allowed > len(rows):
+        return Steps(*[significant] * 3)
+    reaches, support = [], np.zeros(significant + 1, int)
+    support[0] = allowed
+    for each, rest in _gains(null, rows):
+        support[1:] += np.count_nonzero(np.cumsum(each, axis=1) >= -rest[:, None], axis=0)
+        reaches.append(_reach(each, rest))
+        progress.report("Permutations", sum(map(len, reaches)), len(rows))
+    reach = np.concatenate(reaches)
+    # A subset of the weakest variables of this size does survive, and none larger than `most`.
+    least, most = int(np.flatnonzero(support >= allowed)[-1]), int(np.sort(reach)[-allowed])
+    single, ceiling = significant - most, significant - least
+    if least < most:
+        live = rows[np.argsort(-reach, kind="stable")[: np.count_nonzero(reach > least)]]
+        pairs = [_pair_reach(gains) for gains in _groups(null, live, significant)]
+        while least < most:
+            size = (least + most + 1) // 2
+            if sum(_clique_limit(pair >= size) for pair in pairs) < allowed:
+                most = size - 1
+            else:
+                least = size
+    return Steps(single, significant - most, ceiling)
+
+
+def _groups(null: Permutations, live: np.ndarray, significant: int) -> Iterator[Gains]:
+    """As few groups as the work allows. Pairs from two groups are taken to be compatible."""
+    work = len(live) ** 2 / 2 * len(_MIXTURES) * significant
+    count = min(math.ceil(work / _PAIR_WORK), math.ceil(len(live) / _SMALLEST_GROUP))
+    for first in range(count):
+        progress.report("Pairs of permutations", first, count)
+        yield Gains(*map(np.concatenate, zip(*_gains(null, live[first::count]), strict=True)))
+
+
+def closed_sum_test(data: PValues, request: Request) -> Bound:
+    null, alpha = data.permutations, request.alpha
+    found = sum_test_steps(null, alpha).pair
+    return Bound(data.m, found, found, alpha, request.method, data.omitted, tests=null._tests)

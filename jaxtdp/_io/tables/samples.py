@@ -1,0 +1,102 @@
+"""Read a table that describes samples or subjects, one a row."""
+
+from collections import Counter
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from jaxtdp._io.tables.cells import is_missing
+from jaxtdp._io.tables.grid import clean, quoted
+from jaxtdp._io.tables.numbers import Numbers, number_in
+from jaxtdp._io.tables.sheet import read_sheet
+from jaxtdp._support.files import PathLike
+from jaxtdp._support.notes import some_of
+
+# In a column of labels these may be the names of groups, as in a treatment called "none".
+_LABELS = ("none", "null", "-", "--")
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """The cells by column, as text, and the line of each row."""
+
+    name: str
+    names: list[str]
+    columns: list[list[str]]
+    lines: list[int]
+    notes: list[str]
+
+    def index_of(self, name: str, flag: str) -> int:
+        found = [k for k, own in enumerate(self.names) if own == name]
+        found = found or [
+            k for k, own in enumerate(self.names) if own.casefold() == name.casefold()
+        ]
+        if len(found) != 1:
+            cause = "several columns" if found else "no column"
+            listed = ", ".join(map(quoted, filter(None, self.names)))
+            raise ValueError(
+                f"{self.name} has {cause} named {quoted(name)} for {flag}; it has {listed}"
+            )
+        return found[0]
+
+    def key_column(self, matches: Callable[[list[str]], int], given: str | None) -> int | None:
+        """The column that names the most samples, by `matches`; None if none names any."""
+        if given is not None:
+            return self.index_of(given, "--sample-column")
+        counts = [matches(cells) for cells in self.columns]
+        best = [k for k, count in enumerate(counts) if count == max(counts)]
+        if not max(counts):
+            return None
+        rivals = [k for k in best if set(self.columns[k]) == set(self.columns[best[0]])]
+        if any(self.columns[k] != self.columns[best[0]] for k in rivals):
+            listed = some_of(self.names[k] or "the first" for k in rivals)
+            raise ValueError(
+                f"{self.name}: several columns could name the samples ({listed}); choose one with "
+                "--sample-column"
+            )
+        return best[0]
+
+    def rows_of(self, column: int, keys: Sequence[str]) -> list[int]:
+        """The row of each key. No sample may be listed twice."""
+        cells = self.columns[column]
+        counts = Counter(cells)
+        if repeated := [key for key in keys if counts[key] > 1]:
+            raise ValueError(
+                f"{self.name} lists {some_of(repeated)} more than once; give each one row"
+            )
+        row_of = {cell: row for row, cell in enumerate(cells)}
+        return [row_of[key] for key in keys]
+
+    def variable(self, name: str, flag: str, rows: Sequence[int], labels: bool) -> pd.Series:
+        """A column at some rows: as numbers if all are, unless they are `labels`."""
+        index = self.index_of(name, flag)
+        cells = [self.columns[index][row] for row in rows]
+
+        def place(k: int) -> str:
+            return f"{self.name}, line {self.lines[rows[k]]}, column {quoted(self.names[index])}"
+
+        values = [number_in(cell) for cell in cells]
+        are_labels = labels or 2 * values.count(None) >= sum(value == value for value in values) > 0
+        for k, cell in enumerate(cells):
+            if is_missing(cell) and not (are_labels and cell.lower() in _LABELS):
+                raise ValueError(
+                    f"{place(k)}: the value is missing; fill it in, or delete the row and give "
+                    "--drop-unmatched"
+                )
+        if are_labels:
+            return pd.Series(cells, name=self.names[index])
+        numbers = Numbers()
+        parsed: np.ndarray = numbers.parse(cells, place)
+        numbers.finish()
+        return pd.Series(parsed, name=self.names[index])
+
+
+def read_samples(source: PathLike, wanted: Collection[str]) -> Samples:
+    """`wanted` are the columns that the model uses."""
+    notes: list[str] = []
+    sheet = read_sheet(source, notes, wanted)
+    rows = list(sheet.rows(notes))
+    columns = [[clean(row.cells[k]) for row in rows] for k in range(len(sheet.names))]
+    return Samples(sheet.grid.name, sheet.names, columns, [row.line for row in rows], notes)

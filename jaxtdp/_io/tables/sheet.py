@@ -1,0 +1,122 @@
+"""Read a whole table, with a header and rows of one width, as text."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from itertools import islice, takewhile
+
+from jaxtdp._io.tables.cells import is_number
+from jaxtdp._io.tables.grid import Grid, Row, clean, filled_width, quoted
+from jaxtdp._io.tables.text import text_grids
+from jaxtdp._io.tables.workbook import is_workbook, workbook_grids
+from jaxtdp._io.text_source import decode_lines, read_bytes, source_name
+from jaxtdp._support.files import PathLike
+
+_HEAD_ROWS = 200
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`names` has one entry for each cell of a row; R's row names get a blank one."""
+
+    grid: Grid
+    names: list[str]
+    header: Row
+
+    def rows(self, notes: list[str]) -> Iterator[Row]:
+        """The rows under the header. One of another width is an error, unless it is a remark."""
+        width, remarks = len(self.names), []
+        for row in self.grid.rows():
+            if row.line <= self.header.line or row.cells == self.header.cells:
+                continue
+            filled = filled_width(row.cells)
+            if (_is_remark(row) and filled != width) or (
+                filled == 1 < width and " " in row.cells[0].strip()
+            ):
+                remarks.append(row.line)
+            elif filled > width or (len(row.cells) < width and self.grid.delimiter is not None):
+                raise ValueError(
+                    f"{self.grid.at(row.line)}: {quoted(row.cells[0])} has {len(row.cells)} "
+                    f"cell(s) where the table has {width}; the file is truncated or ragged, or "
+                    "needs another --delimiter"
+                )
+            else:
+                yield Row(row.line, [*row.cells[:width], *[""] * (width - len(row.cells))])
+        if remarks:
+            notes.append(f"Skipped {len(remarks)} remark(s), from {self.grid.at(remarks[0])}.")
+
+
+def read_sheet(
+    source: PathLike,
+    notes: list[str],
+    wanted: Collection[str] = (),
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+) -> Sheet:
+    """The table of a text file or workbook. A header with some of `wanted` is preferred."""
+    name, data = source_name(source), read_bytes(source)
+    if is_workbook(data):
+        grids = workbook_grids(data, name, sheet)
+    elif sheet is not None:
+        raise ValueError(f"{name} is not an xlsx workbook, so --sheet does not apply")
+    else:
+        grids = text_grids(decode_lines(data, name, encoding, notes), name, delimiter, None)
+    found = [one for grid in grids if (one := _table_in(grid, set(wanted)))]
+    if not found:
+        raise ValueError(
+            f"{name} holds no table with a header and several columns; check --delimiter"
+        )
+    best = max(rank for rank, _ in found)
+    tables = [table for rank, table in found if rank == best]
+    if len(tables) > 1 and tables[0].grid.delimiter is None:
+        places = "; ".join(table.grid.name for table in tables)
+        raise ValueError(f"several sheets hold a table ({places}); choose one with --sheet")
+    return tables[0]
+
+
+def _is_remark(row: Row) -> bool:
+    """GEO's series matrices mark theirs with an exclamation mark."""
+    return row.cells[0].lstrip(' "')[:1] in ("#", "!")
+
+
+def _table_in(grid: Grid, wanted: set[str]) -> tuple[tuple[bool, ...], Sheet] | None:
+    """A reading, and how much it looks like a table. Among equals, the earlier delimiter wins."""
+    rows = grid.rows()
+    head = list(
+        islice((row for row in rows if not _is_remark(row) or _names(row) & wanted), _HEAD_ROWS)
+    )
+    if len(head) < 2:
+        return None
+    lengths = Counter(len(row.cells) for row in head[1:])
+    usual = max(lengths, key=lambda length: (lengths[length], length))
+    body = [row for row in head if len(row.cells) == usual or grid.delimiter is None]
+    width = max(filled_width(row.cells) for row in body)
+    if width < 2:
+        return None
+    # A title leaves cells blank. A header may lack only the name of the first column.
+    full = [row for row in head[:-1] if sum(bool(cell.strip()) for cell in row.cells) >= width - 1]
+    if not full:
+        return None
+    # Over two columns, a title has as many cells as a header that is one name short.
+    titles = takewhile(lambda row: filled_width(row.cells) == 1 and not _names(row) & wanted, full)
+    header = full[min(len(list(titles)) if wanted else 0, len(full) - 1)]
+    names = [" ".join(clean(cell).split()) for cell in header.cells[: filled_width(header.cells)]]
+    if len(names) > width:
+        return None
+    # A workbook's rows are padded, so there a missing name is at the end only if the row is full.
+    is_short = len(names) == width - 1 and (len(header.cells) < usual or grid.delimiter is None)
+    names = ["", *names] if is_short else names + [""] * (width - len(names))
+    has_numbers = any(map(is_number, head[-1].cells))
+    rank = (
+        bool(_names(header) & wanted),
+        2 * len(body) > len(head),
+        not grid.is_aligned,
+        has_numbers,
+    )
+    return rank, Sheet(grid, [names[0].lstrip("# "), *names[1:]], header)
+
+
+def _names(row: Row) -> set[str]:
+    return {" ".join(clean(cell).split()) for cell in row.cells}

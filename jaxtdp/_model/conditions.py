@@ -1,0 +1,54 @@
+"""Conditions on columns, such as "pvalue<0.001,abs(logFC)>1". They are parsed, never run."""
+
+import math
+import operator
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+_COMPARISONS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}
+# A name may hold < or > itself, as Pr(>|t|) does, so the last comparison counts.
+_CONDITION = re.compile(r"(?P<left>.*[^<>\s])\s*(?P<comparison>[<>]=?)\s*(?P<right>[^<>=]+)")
+_ABSOLUTE = re.compile(r"abs\((.+)\)|\|(.+)\|")
+
+
+@dataclass(frozen=True)
+class Condition:
+    column: str
+    absolute: bool
+    comparison: str
+    value: float
+
+    def holds(self, values: np.ndarray) -> np.ndarray:
+        """A missing value meets no condition."""
+        compared = np.abs(values) if self.absolute else values
+        return np.asarray(_COMPARISONS[self.comparison](compared, self.value))
+
+    def __str__(self) -> str:
+        left = f"|{self.column}|" if self.absolute else self.column
+        return f"{left} {self.comparison} {self.value:g}"
+
+
+def parse_conditions(text: str) -> list[Condition]:
+    """Conditions that are parted by commas, and must all hold."""
+    return [
+        _condition(part.strip())
+        for part in text.translate({8804: "<=", 8805: ">=", 8722: "-"}).split(",")
+    ]
+
+
+def _condition(text: str) -> Condition:
+    found = _CONDITION.fullmatch(text)
+    try:
+        value = float(found["right"]) if found else math.nan
+    except ValueError:
+        value = math.nan
+    if not found or math.isnan(value):
+        raise ValueError(
+            "--select takes conditions such as pvalue<0.001,abs(logFC)>1: a column or abs(column), "
+            f"one of < <= > >=, and a number, with commas between conditions. Got {text!r}"
+        )
+    absolute = _ABSOLUTE.fullmatch(found["left"])
+    column = (absolute[1] or absolute[2]) if absolute else found["left"]
+    return Condition(column.strip(), bool(absolute), found["comparison"], value)

@@ -1,0 +1,26 @@
+"""`--family FILE.py:NAME`."""
+
+import importlib
+import runpy
+from pathlib import Path
+from typing import Any
+
+
+def load_family(name: str) -> Any:
+    """A built-in family's name, or the `Family` that FILE.py:NAME or MODULE:NAME points to."""
+    source, _, attribute = name.rpartition(":")
+    if not source:
+        return name
+    try:
+        is_file = source.endswith(".py")
+        return (runpy.run_path(source) if is_file else vars(importlib.import_module(source)))[
+            attribute
+        ]
+    except (ImportError, KeyError, SyntaxError) as error:
+        cause = f"it defines no {attribute}" if isinstance(error, KeyError) else error
+        raise ValueError(f"--family cannot load {source}: {cause}") from None
+
+
+def family_files(name: str | None) -> list[Path]:
+    source = (name or "").rpartition(":")[0]
+    return [Path(source)] if source else []

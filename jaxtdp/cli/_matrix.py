@@ -1,0 +1,143 @@
+"""`jaxtdp matrix`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from typer import Argument, Option
+
+import jaxtdp
+from jaxtdp._bounds.table import METHODS
+from jaxtdp._io.spreadsheet import write_rows
+from jaxtdp._io.tables.matrix import Matrix, read_matrix
+from jaxtdp._io.tables.names import is_effect, is_raw_p, squeezed
+from jaxtdp._model.permutations import Permutations
+from jaxtdp._sets.jobs import Level, calibrate
+from jaxtdp._support import validate
+from jaxtdp._support.notes import Notes, some_of
+from jaxtdp.cli import _files, _results
+from jaxtdp.cli._choice import Choice, volcano_details
+from jaxtdp.cli._cluster import executor_at
+from jaxtdp.cli._model import Model
+from jaxtdp.cli._options import Json, Method, Sided, TableFormat, checked_method, given_flags
+from jaxtdp.cli._set_options import Sets, Shape
+
+_COLUMNS = ("effect", "statistic", "pvalue")
+
+
+def _read(
+    file: str, table_format: TableFormat, transpose: bool, model: Model, notes: Notes
+) -> tuple[Matrix, np.ndarray, dict[str, Any]]:
+    """The matrix, its samples × variables, and the keywords of `permute`."""
+    table = model.table(notes)
+    expected = set() if table is None else {cell for cells in table.columns for cell in cells}
+    matrix = read_matrix(file, expected - {""}, **vars(table_format))
+    matrix = matrix.transposed() if transpose else matrix
+    matrix.check_samples()
+    for note in matrix.notes:
+        notes.add(note.rstrip("."))
+    kept, keywords = model.for_columns(table, matrix.columns, matrix.ids or (), notes)
+    variables = len(matrix.values)
+    listed = some_of(matrix.columns[k] for k in kept)
+    notes.add(f"Read {variables} variables of {len(kept)} samples ({listed})")
+    if table is None and len(kept) > max(variables, 200):
+        notes.warn(
+            f"{matrix.name} has far more columns than rows. Its columns were read as samples; if "
+            "they are the variables, give --transpose"
+        )
+    return matrix, matrix.values[:, kept].T, keywords
+
+
+def _column(null: Permutations, name: str) -> np.ndarray:
+    if is_raw_p(name):
+        return null.p_values
+    if is_effect(name) or squeezed(name) in ("t", "stat", "statistic"):
+        return np.asarray(null.effects if is_effect(name) else null.statistics)
+    raise ValueError(f"--select on a matrix takes the columns {', '.join(_COLUMNS)}; got {name!r}")
+
+
+def matrix(
+    file: Annotated[
+        str, Argument(help="Variables in rows and samples in columns, with their names.")
+    ],
+    model: Model,
+    sets: Sets,
+    choice: Choice,
+    shape: Shape,
+    table_format: TableFormat,
+    sided: Sided = None,
+    method: Method = None,
+    transpose: Annotated[bool, Option("--transpose", help="The samples are in rows.")] = False,
+    report: _files.Report = None,
+    as_json: Json = False,
+) -> None:
+    """Bound the number of variables with an effect in FILE, such as a table of log expression.
+
+    The bound is by permutation, and holds however the variables depend on each other. It is for
+    all of them, for each of --sets, or for those chosen by --top, --tdp or --select, whose
+    conditions may use pvalue, effect and statistic.
+    """
+    if sets.sets:
+        validate.unused(choice.flags, "--sets names the sets")
+    after_looking = bool(choice.flags) or sets.simultaneous
+    if method and METHODS[method].needs_effect and not after_looking:
+        raise ValueError(
+            f"--method {method} needs a stated effect, which only `jaxtdp bound` takes"
+        )
+    method = checked_method(method, False, True, after_looking, given_flags(shape))
+    inputs = [Path(file), *model.inputs, *shape.inputs, *filter(None, [sets.sets])]
+    _files.check_outputs(inputs, csv=sets.csv, report=report, save_selection=choice.save_selection)
+
+    notes = Notes()
+    table, data, keywords = _read(file, table_format, transpose, model, notes)
+    null = jaxtdp.permute(data, sided=sided or "two", **keywords)
+    if null.omitted:
+        notes.add(f"{null.omitted} constant or incomplete variable(s) were omitted")
+    if method != "permutation":
+        notes.add(f"The p-values are from {null._tests.model}")
+    _results.show_notes(notes.sentences)
+    details: dict[str, Any] = {"inputs": inputs, "notes": notes.sentences}
+    shared = {"id_column": table.id_column, "samples": len(data)}
+    if sets.sets:
+        if table.ids is None:
+            raise ValueError(
+                f"{table.name} has no column of identifiers for --sets; give --id-column"
+            )
+        with executor_at(sets.scheduler) as executor:
+            options = {
+                "method": method,
+                "executor": executor,
+                **sets.keywords(),
+                **shape.keywords(),
+            }
+            results = jaxtdp.bound_sets(
+                null, sets.sets, alpha=shape.level, ids=table.ids, **options
+            )
+        _files.save(sets.csv, "table", results.save_csv)
+        _results.show_many(results, shared, as_json)
+        _files.save_report(report, results, **details)
+    elif choice.flags:
+        every, plain = calibrate(
+            null, Level(shape.level, method, simultaneous=True), **shape.keywords()
+        )
+        chosen = choice.positions(every, lambda name: _column(null, name))
+        result = every.bound(chosen)
+        ids = table.ids or range(1, len(null) + 1)
+        rows = ([ids[k], *(_column(null, name)[k] for name in _COLUMNS)] for k in np.sort(chosen))
+        _files.save(
+            choice.save_selection,
+            "selection",
+            write_rows,
+            [table.id_column or "id", *_COLUMNS],
+            rows,
+        )
+        shared |= {"selection": str(choice)}
+        _results.show_one(result, plain.bound(chosen), [("Selection", choice)], shared, as_json)
+        on_p = [one for one in choice.conditions if is_raw_p(one.column)]
+        sized = [one for one in choice.conditions if one.absolute and is_effect(one.column)]
+        details |= volcano_details(choice, table.ids, null.effects, "effect", on_p, sized)
+        _files.save_report(report, result, **details)
+    else:
+        result = jaxtdp.bound(null, alpha=shape.level, method=method)
+        _results.show_one(result, jaxtdp.goeman_solari(null, shape.level), [], shared, as_json)
+        _files.save_report(report, result, null, **details)

@@ -1,0 +1,44 @@
+"""A linear model over subjects' maps, with the subjects matched by name."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from jaxtdp._io.images.subject_names import subject_keys
+from jaxtdp._model.permutations import Permutations
+from jaxtdp._model.permute import fit
+from jaxtdp.neuro._subject_data import SubjectData
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """The arguments of `jaxtdp.permute`, but for the data and the side."""
+
+    tested: Any = None
+    covariates: Any = None
+    blocks: Any = None
+    welch: bool = False
+    permutations: int | ArrayLike | None = None
+    seed: int = 0
+
+    @property
+    def given(self) -> list[str]:
+        """Those that only a permutation test uses, and that are set."""
+        values = {name: value for name, value in vars(self).items() if name != "seed"}
+        return [name for name, value in values.items() if value is not None and value is not False]
+
+    def fitted(self, data: SubjectData, sided: str) -> Permutations:
+        index = data.index
+        labelled = (
+            part for part in (self.tested, self.covariates, self.blocks) if hasattr(part, "iloc")
+        )
+        named = next((part.index for part in labelled if part.index.dtype.kind not in "iu"), None)
+        if data.grid and named is not None:
+            index = subject_keys(data.names, list(named))
+        values = data.values if index is None else pd.DataFrame(data.values, index, copy=False)
+        count = 1000 if self.permutations is None else self.permutations
+        return fit(
+            values, self.tested, self.covariates, self.blocks, sided, self.welch, count, self.seed
+        )
