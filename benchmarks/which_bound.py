@@ -1,88 +1,134 @@
-"""Power and error rate of each bound on raw simulated data, as Markdown tables."""
+"""Power and error rate of every bound, as Markdown tables.
 
-import functools
+The data and the tests are those of `jaxtdp.simulate`. One pass serves all methods here.
+"""
+
+import math
+import warnings
+from pathlib import Path
 
 import numpy as np
-from scipy import ndimage, stats
 
 import jaxtdp
+from jaxtdp._simulation.procedure import Procedure, histograms_from_subjects
+from jaxtdp._simulation.subjects import Conditions, Subjects
 
-SIDE, SUBJECTS, ALPHA, RUNS = 10, 50, 0.2, 4000
-M = SIDE**2
-THETA, RHO, FWHM = 0.6, 0.3, 3.0
-ASSUMED = {"right": 0.6, "too high": 1.2, "too low": 0.4}
-TRUE_COUNTS = (0, 10, 50, 90)
-
-
-def independent(rng, runs):
-    return rng.normal(size=(runs, SUBJECTS, M))
-
-
-def equicorrelated(rng, runs):
-    shared = rng.normal(size=(runs, SUBJECTS, 1))
-    return RHO**0.5 * shared + (1 - RHO) ** 0.5 * independent(rng, runs)
+M, SUBJECTS, SECOND, ALPHA, RUNS, PERMUTATIONS = 100, 30, 10, 0.1, 1000, 200
+ONE_SAMPLE, TWO_GROUPS = 0.8, 1.6
+TRUE_COUNTS, SHOWN = (0, 50, 90), 50
+WAGER = Path(__file__).resolve().parents[2] / "shared" / "data" / "wager2008"
+WITHOUT_EFFECT, WITH_EFFECT = (
+    ("permutation", "goeman_solari", "berk_jones"),
+    ("stepup", "inversion", "simes"),
+)
 
 
-@functools.cache
-def smoothing():
-    """[pixel, source]: a Gaussian kernel from a larger field, scaled to unit variance."""
-    margin, sigma = 6, FWHM / np.sqrt(8 * np.log(2))
-    one_axis = ndimage.gaussian_filter1d(np.eye(SIDE + 2 * margin), sigma)[margin:-margin]
-    kernel = np.kron(one_axis, one_axis)
-    return kernel / np.linalg.norm(kernel, axis=1, keepdims=True)
+def wager_noise():
+    """The voxels nearest 50,−55,30, innermost first."""
+    import nibabel
+
+    images = [nibabel.load(file) for file in sorted(WAGER.glob("*.img"))]
+    data = np.stack([image.get_fdata().ravel() for image in images])
+    places = nibabel.affines.apply_affine(
+        images[0].affine, np.argwhere(np.ones(images[0].shape[:3]))
+    )
+    return data[:, np.argsort(np.linalg.norm(places - (50, -55, 30), axis=1), kind="stable")[:M]]
 
 
-def smooth(rng, runs):
-    return rng.normal(size=(runs, SUBJECTS, smoothing().shape[1])) @ smoothing().T
+def scenarios():
+    """Each with the conditions of its data, and what the methods are told."""
+    groups = {"second_group": SECOND}
+    yield "independent", {}, {}
+    yield "effect assumed twice too high", {}, {"times": 2}
+    yield "effect assumed a third too low", {}, {"times": 2 / 3}
+    yield "unequal effects of both signs", {"effects": "unequal"}, {}
+    yield "equicorrelated", {"rho": 0.3}, {}
+    yield "the same, told ρ = 0.3", {"rho": 0.3}, {"correlation": 0.3}
+    yield "smooth", {"fwhm": 3}, {}
+    yield "the same, told the mean ρ = 0.14", {"fwhm": 3}, {"correlation": 0.14}
+    if WAGER.is_dir():
+        yield "real fMRI noise", {"noise": wager_noise()}, {}
+    yield "heavy tails", {"errors": "heavy"}, {}
+    yield "skewed", {"errors": "skewed"}, {}
+    yield "two groups", groups, {}
+    yield "two groups, skewed", groups | {"errors": "skewed"}, {}
+    yield "unequal variances", groups | {"variance_ratio": 4}, {}
+    yield "the same, by Welch's test", groups | {"variance_ratio": 4}, {"welch": True}
+    yield "a confounder, ignored", groups | {"confounding": 0.5}, {"adjust": False}
+    yield "the same, as a covariate", groups | {"confounding": 0.5}, {}
 
 
-def p_values(noise):
-    """[m₁, run, test]. The false nulls fill the image row by row, so they lie together."""
-    rng, parts = np.random.default_rng(0), []
-    effects = THETA / 2**0.5 * (np.arange(M) < np.array(TRUE_COUNTS)[:, None, None])
-    for _ in range(RUNS // 200):
-        data = noise(rng, 200)
-        t = (data.mean(axis=1) + effects) / stats.sem(data, axis=1)
-        parts.append(2 * stats.t.sf(np.abs(t), SUBJECTS - 1))
-    return np.concatenate(parts, axis=1)
+def subjects(m1, rho=0, **conditions):
+    theta = TWO_GROUPS if "second_group" in conditions else ONE_SAMPLE
+    return Subjects(M, m1, SUBJECTS, theta, rho, Conditions(**conditions))
 
 
-@functools.cache
-def design(theta, rho):
-    return jaxtdp.tune(M, jaxtdp.TTest.one_sample(SUBJECTS, theta=theta), ALPHA, correlation=rho)
+def procedures(truth, times=1, correlation=0):
+    d = times * truth.theta / math.sqrt(2)
+    assumed = jaxtdp.TTest.one_sample(SUBJECTS, cohens_d=d)
+    if truth.groups is not None:
+        assumed = jaxtdp.TTest.two_sample(SUBJECTS - SECOND, SECOND, cohens_d=d)
+    design = jaxtdp.tune(M, assumed, ALPHA, correlation=correlation)
+    chosen = [Procedure(method, ALPHA, design=design) for method in WITH_EFFECT[:2]]
+    if not correlation:
+        chosen.append(Procedure("simes", ALPHA, assumed))
+    if not correlation and times == 1:
+        chosen += [Procedure(method, ALPHA) for method in WITHOUT_EFFECT]
+    return chosen
 
 
-def methods(theta, rho):
-    alternative = jaxtdp.TTest.one_sample(SUBJECTS, theta=theta)
-    yield "Goeman–Solari", lambda p: jaxtdp.goeman_solari(p, ALPHA)
-    for assumed_rho in dict.fromkeys((0, rho)):
-        for method in ("stepup", "inversion"):
-            name = f"{method}, ρ = {assumed_rho}" if assumed_rho else method
-            yield name, functools.partial(design(theta, assumed_rho).bound, method=method)
-    yield "simes", lambda p: jaxtdp.bound(p, alternative, ALPHA, method="simes")
+def cell(mean, rate):
+    mark = "**" if rate > ALPHA + 3 * math.sqrt(ALPHA * (1 - ALPHA) / RUNS) else ""
+    return f"{mean:.1f} / {mark}{rate:.2f}{mark}"
 
 
-def table(noise, rho):
-    p, rows = p_values(noise), {}
-    for theta in ASSUMED.values():
-        for name, method in methods(theta, rho):
-            bounds = method(p).discoveries
-            worst = (bounds > np.array(TRUE_COUNTS)[:, None]).mean(axis=1).max()
-            mark = "**" if worst > ALPHA + 3 * np.sqrt(ALPHA * (1 - ALPHA) / RUNS) else ""
-            power = bounds[TRUE_COUNTS.index(50)].mean()
-            rows.setdefault(name, []).append(f"{power:.1f} / {mark}{worst:.2f}{mark}")
-    titles = " | ".join(f"{name} (θ = {theta})" for name, theta in ASSUMED.items())
-    print(f"\n| {noise.__name__} | {titles} |\n" + "|---" * 4 + "|")
-    for name, cells in rows.items():
-        print(f"| {name} | {' | '.join(cells)} |", flush=True)
+def fixed_set(conditions, times=1, correlation=0, **tests):
+    tried = procedures(subjects(0, **conditions), times, correlation)
+    counts = {
+        m1: histograms_from_subjects(
+            subjects(m1, **conditions), tried, RUNS, 0, "two", permutations=PERMUTATIONS, **tests
+        )
+        for m1 in TRUE_COUNTS
+    }
+    means = counts[SHOWN] @ np.arange(M + 1) / RUNS
+    rates = np.max([counts[m1][:, m1 + 1 :].sum(axis=1) / RUNS for m1 in TRUE_COUNTS], axis=0)
+    cells = {one.method: cell(*pair) for one, *pair in zip(tried, means, rates, strict=True)}
+    return [cells.get(method, "") for method in (*WITHOUT_EFFECT, *WITH_EFFECT)]
+
+
+def all_sets(conditions, welch=False, adjust=True, m1=10):
+    """Some set has too high a bound exactly when that of the true nulls is above 0."""
+    truth, found = subjects(m1, **conditions), []
+    for seed in range(RUNS):
+        data, confounder = truth.draw(np.random.default_rng(seed))
+        null = jaxtdp.permute(
+            data,
+            truth.groups,
+            confounder if adjust else None,
+            welch=welch,
+            permutations=PERMUTATIONS,
+            seed=seed,
+        )
+        both = (jaxtdp.simultaneous(tests, ALPHA) for tests in (null, null.p_values))
+        found.append(
+            [(one.curve()[m1 - 1], one.bound(slice(m1, M)).discoveries > 0) for one in both]
+        )
+    return [cell(*pair) for pair in np.mean(found, axis=0)]
+
+
+def row(*cells):
+    print("|", " | ".join(cells), "|", flush=True)
 
 
 if __name__ == "__main__":
-    correlations = smoothing() @ smoothing().T
-    mean_rho = round(float(correlations[np.triu_indices(M, 1)].mean()), 2)
-    print(
-        f"Smooth noise: neighbours correlate at {correlations[0, 1]:.2f}, all pairs at {mean_rho}."
-    )
-    table(independent, 0)
-    table(equicorrelated, RHO)
-    table(smooth, mean_rho)
+    warnings.simplefilter("ignore", jaxtdp.TDPWarning)
+    row("Data", *WITHOUT_EFFECT, *WITH_EFFECT)
+    row(*["---"] * 7)
+    for name, conditions, told in scenarios():
+        row(name, *fixed_set(conditions, **told))
+    print()
+    row("Data", "permutation", "goeman_solari")
+    row(*["---"] * 3)
+    for name, conditions, told in scenarios():
+        if not {"times", "correlation"} & set(told):
+            row(name, *all_sets(conditions, **told))

@@ -133,7 +133,7 @@ def _effect(findings: Findings) -> str:
 def _dependence(findings: Findings) -> str:
     if (dependence := findings.lead._row.dependence) is not Dependence.INDEPENDENT:
         own = findings.lead.tests.assumptions if findings.lead.tests else ()
-        return f"The assumptions were these. {' '.join([*own, dependence.value])}"
+        return f"We assumed the following. {' '.join([*own, dependence.value])}"
     if correlation := max(part.bound.correlation for part in findings.parts):
         return (
             f"Every two tests were assumed to have correlation {correlation:g}, with effects of "
