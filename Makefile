@@ -10,6 +10,7 @@ $(INSTALLED): pyproject.toml
 	touch $@
 
 demo: $(INSTALLED)
+	$(BIN)/jaxtdp bound examples/region.csv
 	$(BIN)/jaxtdp bound examples/region.csv --n 50 --theta 0.6
 
 test: $(INSTALLED)

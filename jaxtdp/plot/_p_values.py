@@ -41,10 +41,8 @@ def p_values(
         ax.plot(ranks, positive, color=MARK, lw=1.2, marker=marker, label="Critical vector")
     below, rejected = ordered < floor, ranks <= rejections
     size = 4 if m <= 200 else 2.5
-    for chosen, colour, label in (
-        (rejected, BOUND, f"Rejected (r = {rejections})"),
-        (~rejected, MUTED, "Not rejected") if design else (~rejected, BOUND, "p-values"),
-    ):
+    kinds = [(rejected, BOUND, f"Rejected (r = {rejections})"), (~rejected, MUTED, "Not rejected")]
+    for chosen, colour, label in kinds if design else [(~rejected, BOUND, "p-values")]:
         style: dict[str, Any] = {"color": colour, "markersize": size, "zorder": 1.5}
         ax.plot(ranks[chosen & ~below], ordered[chosen & ~below], "o", label=label, **style)
         ax.plot(ranks[chosen & below], np.full(m, floor)[chosen & below], "v", **style)
