@@ -15,10 +15,10 @@ from scipy import special
 from jaxtdp._bounds.request import Request
 from jaxtdp._engine.one_group import crossing_chances
 from jaxtdp._model.bound import Bound
+from jaxtdp._model.method import METHODS
 from jaxtdp._model.p_values import PValues
-from jaxtdp._support import progress, validate
+from jaxtdp._support import progress
 
-MAX_BERK_JONES_M = 500_000
 # Rounding in the law grows with n, to about this. A chance this close to α is not rejected.
 _ERROR_A_LEVEL, _SMALLEST_ALPHA = 1e-15, 1e-8
 # Below this n an evaluation is so cheap that every candidate gets its own.
@@ -143,7 +143,7 @@ _remembered = functools.lru_cache(maxsize=16)(Calibration)
 
 
 def closed_berk_jones(data: PValues, request: Request) -> Bound:
-    m, alpha = validate.size(data.m, MAX_BERK_JONES_M, 'method="berk_jones"'), request.alpha
+    m, alpha = METHODS[request.method].checked_size(data.m), request.alpha
     if alpha < _SMALLEST_ALPHA:
         raise ValueError(f'alpha must be at least {_SMALLEST_ALPHA:g} for method="berk_jones"')
     (counts,) = data.count(_remembered(m, alpha).counts, piece=_PIECE)

@@ -20,12 +20,12 @@ from jaxtdp._engine.row import crossing_chance
 from jaxtdp._model.alternatives import Alternative, BuiltIn
 from jaxtdp._model.bound import Bound
 from jaxtdp._model.contradictions import with_effect_checked
+from jaxtdp._model.method import METHODS
 from jaxtdp._model.p_values import PValues
-from jaxtdp._support import progress, validate
+from jaxtdp._support import progress
 from jaxtdp._support.compile import in_float64
 
 # A row costs O(m^2.5), and would take hours beyond this.
-MAX_SIMES_M = 50_000
 # Gaps between the limits on a tail, as shares of α. The finer ones are needed only near a tie.
 _PRECISIONS = (1e-3, 1e-6, 1e-11)
 # Probes aim this far, in normal scores, on the rejecting side of the predicted critical value:
@@ -113,7 +113,7 @@ _remembered = functools.lru_cache(maxsize=16)(Calibration)
 
 @in_float64
 def calibrated_simes(data: PValues, request: Request) -> Bound:
-    m = validate.size(data.m, MAX_SIMES_M, 'method="simes"')
+    m = METHODS["simes"].checked_size(data.m)
     alternative, alpha = request.alternative, request.alpha
     check_alternative(alternative)
     check_direction(alternative)

@@ -1,6 +1,7 @@
 """The one table of methods. It imports no numerics, so that --help can read it."""
 
 from jaxtdp._model.method import METHODS, Dependence, Method
+from jaxtdp._support.validate import MAX_M
 
 PAPER = "Preusse, Vesely and Dickhaus (arXiv:2310.08414)"
 ADDITION = "an addition of jaxtdp that is not part of that paper"
@@ -23,6 +24,7 @@ _ROWS = (
         Dependence.INDEPENDENT,
         needs_effect=True,
         has_design=True,
+        most_m=MAX_M,
         references=(PREUSSE,),
     ),
     Method(
@@ -35,6 +37,7 @@ _ROWS = (
         Dependence.INDEPENDENT,
         needs_effect=True,
         has_design=True,
+        most_m=MAX_M,
         references=(PREUSSE,),
     ),
     Method(
@@ -47,6 +50,7 @@ _ROWS = (
         f"{ADDITION}.",
         Dependence.INDEPENDENT,
         needs_effect=True,
+        most_m=50_000,
         references=(PREUSSE,),
     ),
     Method(
@@ -77,6 +81,7 @@ _ROWS = (
         "We used closed testing (Goeman and Solari 2011) with the test of Berk and Jones (1979), "
         "whose null distribution was computed exactly.",
         Dependence.INDEPENDENT,
+        most_m=500_000,
         references=(
             "Berk RH, Jones DH (1979). Goodness-of-fit test statistics that dominate the "
             "Kolmogorov statistics. Zeitschrift für Wahrscheinlichkeitstheorie und verwandte "

@@ -1,35 +1,26 @@
-"""Turn a path or standard input into bytes, within the size limit, and bytes into text."""
+"""The bytes of a path or of standard input, with any gzip layer removed, within a size limit."""
 
-import codecs
+import contextlib
 import gzip
 import io
 import os
-import re
 import sys
+import tempfile
+import weakref
 import zlib
+from collections.abc import Iterator
 from typing import IO
 
+from jaxtdp._io.decoding import Decoder
 from jaxtdp._support.files import PathLike
 
 MIB = 2**20
+# For a file that is held in memory whole.
 MAX_BYTES = 512 * MIB
+# Small enough for the cells of a piece to stay in the processor's cache.
+PIECE_BYTES = MIB // 2
 
 _GZIP_SIGNATURE = b"\x1f\x8b"
-_OTHER_SIGNATURES = {
-    b"\xd0\xcf\x11\xe0": "an old .xls or a password-protected workbook",
-    b"PK\x03\x04": "a workbook or a zip archive",
-    b"\xfd7zXZ": "compressed with xz",
-    b"\x28\xb5\x2f\xfd": "compressed with zstd",
-    b"%PDF-": "a PDF",
-}
-# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
 
 
 def source_name(source: PathLike) -> str:
@@ -37,109 +28,74 @@ def source_name(source: PathLike) -> str:
     return "standard input" if source == "-" else os.fspath(source)
 
 
+class Source:
+    """A file that can be read several times, a piece at a time. "-" is standard input."""
+
+    def __init__(self, source: PathLike, limit: int) -> None:
+        self.name, self._limit = source_name(source), limit
+        self._content: bytes | str = os.fspath(source)
+        with self._errors():
+            if source == "-":
+                self._content = self._kept(sys.stdin.buffer)
+            elif os.path.isfile(source):
+                self._check_size(os.path.getsize(source))
+            else:
+                with open(source, "rb") as pipe:
+                    self._content = self._kept(pipe)
+
+    def pieces(self) -> Iterator[bytes]:
+        content, size = self._content, 0
+        with (
+            self._errors(),
+            io.BytesIO(content) if isinstance(content, bytes) else open(content, "rb") as file,
+        ):
+            is_packed = file.read(2) == _GZIP_SIGNATURE
+            file.seek(0)
+            stream = gzip.GzipFile(fileobj=file) if is_packed else file
+            while piece := stream.read(PIECE_BYTES):
+                size += len(piece)
+                self._check_size(size, ", once decompressed," * is_packed)
+                yield piece
+
+    def whole(self) -> bytes:
+        self._limit = min(self._limit, MAX_BYTES)
+        return b"".join(self.pieces())
+
+    def _kept(self, stream: IO[bytes]) -> bytes | str:
+        """A pipe can be read only once: a short one stays in memory, a long one goes to a file."""
+        piece = stream.read(PIECE_BYTES)
+        if len(piece) < PIECE_BYTES:
+            return piece
+        with tempfile.NamedTemporaryFile(prefix="jaxtdp-", delete=False) as copy:
+            weakref.finalize(self, os.remove, copy.name)
+            while piece:
+                copy.write(piece)
+                self._check_size(copy.tell())
+                piece = stream.read(PIECE_BYTES)
+        return copy.name
+
+    def _check_size(self, size: int, state: str = "") -> None:
+        if size > self._limit:
+            raise ValueError(
+                f"{self.name}{state} is larger than the limit of {self._limit // MIB:,} MiB; "
+                "save only the columns that are needed"
+            )
+
+    @contextlib.contextmanager
+    def _errors(self) -> Iterator[None]:
+        try:
+            yield
+        except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+            raise ValueError(f"{self.name} is a damaged or truncated gzip file ({error})") from None
+        except OSError as error:
+            raise ValueError(f"cannot read {self.name}: {error.strerror or error}") from None
+
+
 def read_bytes(source: PathLike) -> bytes:
-    """The content of a file, or of standard input for "-", with any gzip layer removed."""
-    name = source_name(source)
-    try:
-        if source == "-":
-            data = _read_limited(sys.stdin.buffer, name)
-        else:
-            _check_size(os.stat(source).st_size, name)
-            with open(source, "rb") as file:
-                data = _read_limited(file, name)
-    except OSError as error:
-        raise ValueError(f"cannot read {name}: {error.strerror or error}") from None
-    if not data.startswith(_GZIP_SIGNATURE):
-        return data
-    try:
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as unpacked:
-            return _read_limited(unpacked, f"{name}, once decompressed,")
-    except (OSError, EOFError, zlib.error) as error:
-        raise ValueError(f"{name} is a damaged or truncated gzip file ({error})") from None
-
-
-def _read_limited(stream: IO[bytes] | gzip.GzipFile, name: str) -> bytes:
-    content = io.BytesIO()
-    while chunk := stream.read(MIB):
-        content.write(chunk)
-        _check_size(content.tell(), name)
-    return content.getvalue()
-
-
-def _check_size(size: int, name: str) -> None:
-    if size > MAX_BYTES:
-        raise ValueError(
-            f"{name} is larger than the limit of {MAX_BYTES // MIB} MiB; "
-            "save only the columns that are needed"
-        )
+    """The whole content of a file, or of standard input for "-"."""
+    return Source(source, MAX_BYTES).whole()
 
 
 def decode_lines(data: bytes, name: str, encoding: str | None, notes: list[str]) -> list[str]:
     """The lines of a text file. The last is empty if the file ends with a line break."""
-    for signature, kind in _OTHER_SIGNATURES.items():
-        if data.startswith(signature):
-            raise ValueError(f"{name} is {kind}, which cannot be read here; save it as text")
-    encoding = encoding or _marked_encoding(data)
-    if encoding:
-        text = _decode(data, name, encoding)
-    else:
-        try:
-            text = data.decode("utf-8")
-        except UnicodeDecodeError:
-            encoding = _guess_code_page(data)
-            text = data.decode(encoding, errors="replace")
-            notes.append(f"{name} is not valid UTF-8; guessed {encoding}. --encoding overrides.")
-    if "\0" in text:
-        raise ValueError(
-            f"{name} holds zero bytes, so it is damaged or not text; "
-            "if it is text, give its --encoding"
-        )
-    # Joined files keep their byte-order marks, and DOS tools end a file with Ctrl-Z.
-    text = text.replace("\ufeff", "").removesuffix("\x1a")
-    return text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
-
-
-def _decode(data: bytes, name: str, encoding: str) -> str:
-    try:
-        return data.decode(encoding)
-    except LookupError:
-        raise ValueError(f"--encoding {encoding!r} is not a known text encoding") from None
-    except UnicodeDecodeError as error:
-        line = data[: error.start].decode(encoding, errors="replace").count("\n") + 1
-        raise ValueError(
-            f"{name}, line {line}: not valid {encoding} ({error.reason}); "
-            "the file is truncated, or needs another --encoding"
-        ) from None
-
-
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows as a zero in every other byte of mostly ASCII text.
-    even, odd = data[0:4096:2], data[1:4096:2]
-    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
-        if 2 * high.count(0) > len(high) and 10 * low.count(0) < len(low):
-            return encoding
-    return None
-
-
-def _guess_code_page(data: bytes) -> str:
-    as_utf8 = data[:MIB].decode("utf-8", errors="replace")
-    if len(re.findall("[^\0-\x7f\ufffd]", as_utf8)) > 2 * as_utf8.count("\ufffd"):
-        return "utf-8"  # with a few stray bytes
-    # Lone accents give a detector too little to go on, and are nearly always Western European.
-    word = re.search(rb"[\x80-\xff]{4}", data)
-    if word is None:
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    start = data.rfind(b"\n", 0, word.start()) + 1
-    sample = data[start : start + MIB // 16].splitlines()
-    match = from_bytes(b"\n".join(line for line in sample if not line.isascii())).best()
-    if match is None:
-        return "cp1252"
-    # Whatever a wrong guess does to names, it must not swallow a delimiter or a digit.
-    text = data.decode(match.encoding, errors="replace")
-    is_harmless = all(text.count(chr(byte)) == data.count(byte) for byte in b'\t\n ",;0123456789')
-    return match.encoding if is_harmless else "cp1252"
+    return Decoder(data, name, encoding, notes).decode(data, is_last=True).split("\n")

@@ -10,7 +10,9 @@ from jaxtdp._support.warnings import ContradictionWarning, warn
 
 EFFECT, DEPENDENCE = "the assumed effect", "the assumed correlation"
 INDEPENDENCE = "the assumption of independent tests"
+IN_ADVANCE = "the assumption that the hypotheses were fixed in advance"
 _MEANINGS = {
+    IN_ADVANCE: "the table holds only its best rows, so the bound can be far too high",
     EFFECT: (
         "the small p-values are too small for the assumed effect, even if every null is false. The "
         "true effect may be stronger than assumed, and then the bound can be far too high"
@@ -37,6 +39,12 @@ def meanings(result: Bound) -> tuple[str, ...]:
 def with_dependence_contradicted(result: Bound, remedy: str) -> Bound:
     what = DEPENDENCE if result.correlation else INDEPENDENCE
     contradictions = tuple(dict.fromkeys((*result.contradictions, what)))
+    return replace(result, contradictions=contradictions, remedy=remedy, _contradicted=None)
+
+
+def with_table_cut(result: Bound) -> Bound:
+    remedy = "Give the whole table, and choose rows with --select, --top or --tdp"
+    contradictions = (*result.contradictions, IN_ADVANCE)
     return replace(result, contradictions=contradictions, remedy=remedy, _contradicted=None)
 
 

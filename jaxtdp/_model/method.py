@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from enum import Enum
 
+from jaxtdp._support import validate
+
 
 class Dependence(Enum):
     """What a method assumes about the joint law of the p-values."""
@@ -38,6 +40,7 @@ class Method:
         needs_effect: whether it rests on an assumed alternative.
         has_design: whether it has a critical vector, and so takes the options of `tune`.
         needs_permutations: whether it needs subjects' data, and not p-values alone.
+        most_m: the most hypotheses that it takes in one set, if it has a limit.
         references: what `account` cites.
         after_looking: the row of its form for sets chosen from the data, if it has one.
     """
@@ -50,8 +53,12 @@ class Method:
     needs_effect: bool = False
     has_design: bool = False
     needs_permutations: bool = False
+    most_m: int | None = None
     references: tuple[str, ...] = ()
     after_looking: "Method | None" = None
+
+    def checked_size(self, m: int) -> int:
+        return validate.size(m, self.most_m or m, f'method="{self.name}"')
 
 
 # Importing the package fills this, so that a `Bound` can describe itself from a lower layer.

@@ -57,6 +57,6 @@ def write_report(
     check_output(path, files)
     require("matplotlib", "plot")
     findings, volcano = replace(findings_of(result, p_values, n), selection=selection), None
-    if isinstance(result, Bound) and result.simultaneous:
+    if isinstance(result, Bound) and result.simultaneous and not result.contradictions:
         volcano = Volcano.of(result, effects, effect_name, names, thresholds)
     write_text(path, render(findings, volcano, title, files, list(notes), list(warnings)))

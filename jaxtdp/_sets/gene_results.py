@@ -40,7 +40,7 @@ class SetBound:
     @property
     def size(self) -> int:
         """The number of distinct members, tested or not."""
-        return len(self.members) + self.omitted + len(self.unmatched)
+        return len(self.p_values) + self.omitted + len(self.unmatched)
 
     def __str__(self) -> str:
         return f"{self.name}: {self.bound.statement if self.bound else 'No member was tested.'}"
@@ -54,6 +54,7 @@ class SetBounds(NamedBounds[SetBound]):
         alpha: the level asked for. If `joint`, each set's own is this over `len(bounds)`.
         notes: how the identifiers were matched.
         warnings: the warnings that were issued.
+        members, matched: the distinct members of all sets, and how many of them are in the table.
     """
 
     sets: tuple[SetBound, ...]
@@ -61,6 +62,8 @@ class SetBounds(NamedBounds[SetBound]):
     joint: bool
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    members: int = 0
+    matched: int = 0
 
     _noun = "set"
     _columns: ClassVar = {
@@ -79,7 +82,7 @@ class SetBounds(NamedBounds[SetBound]):
             {
                 "name": one.name,
                 "size": one.size,
-                "m": len(one.members),
+                "m": len(one.p_values),
                 "omitted": one.omitted,
                 "unmatched": len(one.unmatched),
                 "duplicated": one.duplicated,

@@ -3,20 +3,22 @@
 import os
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from jaxtdp._io.gmt import read_gmt
-from jaxtdp._model.contradictions import meanings
 from jaxtdp._model.p_values import check_p_values
 from jaxtdp._model.permutations import Permutations
-from jaxtdp._sets.gene_results import SetBound, SetBounds
-from jaxtdp._sets.jobs import Evidence, Job, Level, Outcome, p_values_in, run_jobs
-from jaxtdp._sets.matching import Lookup, Matched
+from jaxtdp._sets.gene_results import SetBounds
+from jaxtdp._sets.groups import bound_matched, settings
+from jaxtdp._sets.jobs import Evidence, p_values_in
+from jaxtdp._sets.matching import Lookup
+from jaxtdp._sets.sizes import Sizes
 from jaxtdp._support import validate
 from jaxtdp._support.files import PathLike
-from jaxtdp._support.notes import Notes, by_sentence
+from jaxtdp._support.notes import Notes
 
 if TYPE_CHECKING:
     from jaxtdp._model.alternatives import Alternative
@@ -32,6 +34,9 @@ def bound_sets(
     joint: bool = False,
     simultaneous: bool = False,
     strip_versions: bool = False,
+    ignore_case: bool = False,
+    min_size: int | None = None,
+    max_size: int | None = None,
     nan_policy: str = "raise",
     executor: Executor | None = None,
     **options: Any,
@@ -52,6 +57,8 @@ def bound_sets(
         simultaneous: make it hold for all sets by one calibration over the whole table. The sets
             may then be chosen after looking, and `options` are `family` and `shift`.
         strip_versions: match ENSG00000152583.12 with ENSG00000152583, and RefSeq likewise.
+        ignore_case: match Tp53 with TP53. Identifiers are then given in upper case.
+        min_size, max_size: leave out the sets with fewer or more tested members.
         nan_policy: "raise", or "omit" to leave members without a p-value out of their sets.
         executor: runs the jobs. Sets with the same number of tested members share one.
         **options: for `bound`: `family`, `gamma`, `method`, `correlation` and so on.
@@ -62,46 +69,27 @@ def bound_sets(
     >>> table.loc["steroid", ["m", "unmatched", "discoveries"]].tolist()
     [3, 1, 3]
     """
-    level = Level.of(
-        alpha, joint, simultaneous, options.pop("method", None),
-        has_effect=alternative is not None, has_permutations=isinstance(p_values, Permutations),
-    )  # fmt: skip
-    if options.get("weights") is not None:
-        raise ValueError("weights are for one m, so they do not go with sets")
-    options |= {} if alternative is None else {"alternative": alternative}
+    has_permutations = isinstance(p_values, Permutations)
+    level, options = settings(alternative, alpha, joint, simultaneous, has_permutations, options)
+    sizes = Sizes(min_size, max_size)
     ids, tests = _identified(p_values, ids, nan_policy)
-    lookup = Lookup(ids, p_values_in(tests), strip_versions, level.method == "permutation")
-    members = _members_by_name(sets)
+    by_position = level.method == "permutation"
+    lookup = Lookup(ids, p_values_in(tests), strip_versions, ignore_case, by_position)
+    members = _members_by_name(sets, lookup)
     doubts = lookup.doubts(members)
     matched = {name: lookup.match(listed) for name, listed in members.items()}
-    batched = not isinstance(tests, Permutations)
-    jobs = [
-        Job(name, one.positions, one.omitted, options, len(one.members) if batched else None)
-        for name, one in matched.items()
-        if one.members
-    ]
-    if not jobs:
+    if not any(one.members for one in matched.values()):
         raise ValueError("every member that is in the table has a missing p-value")
     notes = Notes()
     for doubt in doubts:
         notes.warn(doubt)
+    listed = {key for one in members.values() for key in lookup.keys(one) if key}
+    found = sum(key in lookup.rows for key in listed)
+    notes.add(f"{found:,} of the sets' {len(listed):,} distinct members are in the table")
     if lookup.unnamed:
         notes.add(f"{lookup.unnamed} row(s) of the table have no identifier and are in no set")
-    if empty := len(matched) - len(jobs):
-        notes.add(f"{empty} set(s) have no member with a p-value, and so no bound")
-    found = run_jobs(tests, jobs, level, executor, notes, "set")
-    for sentence in by_sentence((name, meanings(own)) for name, (own, _) in found.items()):
-        notes.warn(sentence)
-    results = tuple(_result(name, one, found.get(name)) for name, one in matched.items())
-    return SetBounds(
-        results, level.alpha, level.joint, tuple(notes.sentences), tuple(notes.warnings)
-    )
-
-
-def _result(name: str, one: Matched, outcome: Outcome | None) -> SetBound:
-    own, comparator = outcome or (None, None)
-    counts = one.omitted, one.unmatched, one.duplicated, one.repeated
-    return SetBound(name, own, comparator, one.members, one.p_values, *counts)
+    results = bound_matched(tests, matched, level, options, sizes, executor, notes)
+    return replace(results, matched=found, members=len(listed))
 
 
 def _identified(p_values: Any, ids: Any, nan_policy: str) -> tuple[Iterable[Any], Evidence]:
@@ -135,9 +123,9 @@ def _identified(p_values: Any, ids: Any, nan_policy: str) -> tuple[Iterable[Any]
     return ids, values
 
 
-def _members_by_name(sets: Any) -> dict[str, tuple[Any, ...]]:
+def _members_by_name(sets: Any, lookup: Lookup) -> dict[str, tuple[Any, ...]]:
     if isinstance(sets, str | os.PathLike):
-        return {one.name: one.members for one in read_gmt(sets)}
+        return {one.name: one.members for one in read_gmt(sets, is_known=lookup.has)}
     if not isinstance(sets, Mapping):
         raise ValueError(
             f"sets must be a GMT file or a mapping from names to members, got {type(sets).__name__}"

@@ -3,16 +3,16 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from jaxtdp._model.identifiers import NO_NAME, are_row_numbers
+from jaxtdp._sets.groups import Matched
 from jaxtdp._support import validate
 
-# What annotation tools write for a row without a name. "na" and "nan" are genes of the fly.
-_NO_NAME = frozenset({"", "NA", "NaN", "N/A", "#N/A", "<NA>", ".", "-", "---"})
 # Only accessions have versions: the symbols AC000061.1 and AC000061.2 are two genes.
 _VERSIONED = re.compile(r"(ENS[A-Z]*\d+|[NX][MRP]_\d+)\.\d+")
 _KINDS = {
@@ -20,20 +20,10 @@ _KINDS = {
     "RefSeq accessions": re.compile(r"[NX][MRP]_\d+(\.\d+)?"),
     "numbers (Entrez identifiers, or row numbers)": re.compile(r"\d+"),
 }
+# pandas saves 7157 as 7157.0, and R 100000 as 1e+05. With no sign, 2310009E13 is a name.
+_FLOAT = re.compile(r"\d+\.0+|\d(\.\d+)?[eE]\+0\d")
+_SEVERAL = re.compile(r"///|[;,|]")
 _FEW_MATCHED = 0.5
-
-
-@dataclass(frozen=True, eq=False)
-class Matched:
-    """One set's tested members and their p-values, and what became of its other members."""
-
-    members: tuple[str, ...]
-    p_values: np.ndarray
-    omitted: int
-    unmatched: tuple[str, ...]
-    duplicated: int
-    repeated: int
-    positions: np.ndarray
 
 
 def _text(identifier: Any) -> str:
@@ -47,7 +37,9 @@ def _text(identifier: Any) -> str:
         if isinstance(identifier, float | np.floating) and float(identifier).is_integer():
             identifier = int(identifier)
     text = str(identifier).strip()
-    return "" if text in _NO_NAME else text
+    if _FLOAT.fullmatch(text) and float(text).is_integer():
+        return str(int(Decimal(text)))
+    return "" if text in NO_NAME else text
 
 
 def _unversioned(identifier: str) -> str:
@@ -69,9 +61,10 @@ class Lookup:
         ids: Iterable[Any],
         p_values: np.ndarray,
         strip_versions: bool,
+        ignore_case: bool,
         by_position: bool = False,
     ) -> None:
-        self._strip_versions = strip_versions
+        self._strip_versions, self._ignore_case = strip_versions, ignore_case
         keys = self.keys(ids)
         if len(keys) != len(p_values):
             raise ValueError(f"got {len(keys)} identifiers for {len(p_values)} p-values")
@@ -86,7 +79,11 @@ class Lookup:
 
     def keys(self, identifiers: Iterable[Any]) -> list[str]:
         texts = map(_text, identifiers)
+        texts = map(str.upper, texts) if self._ignore_case else texts
         return list(map(_unversioned, texts) if self._strip_versions else texts)
+
+    def has(self, identifier: str) -> bool:
+        return self.keys([identifier])[0] in self.rows
 
     def match(self, members: Iterable[Any]) -> Matched:
         listed = list(filter(None, self.keys(members)))
@@ -112,9 +109,10 @@ class Lookup:
         if not self.rows:
             raise ValueError("no p-value has an identifier; check the column (--id-column)")
         lost = [key for key in members if key not in self.rows]
+        doubts = self._in_shared_rows(lost)
         if len(lost) == len(members):
-            raise ValueError(f"no member of any set is in the table. {self._explain(lost)}")
-        doubts = []
+            cause = doubts[0] if doubts else self._explain(lost)
+            raise ValueError(f"no member of any set is in the table. {cause}")
         if len(members) - len(lost) < _FEW_MATCHED * len(members):
             doubts.append(
                 f"only {len(members) - len(lost)} of the sets' {len(members)} distinct members "
@@ -130,19 +128,27 @@ class Lookup:
                 f"{len(several)} member(s), such as {several[0]!r}, have several rows in the "
                 f"table. Each counts once, with {kept}"
             )
-        if self._are_row_numbers():
+        if are_row_numbers(self.rows):
             doubts.append(
-                "the table's identifiers are consecutive numbers. If they number its rows, they "
-                "match the sets' members only by accident; name the right column (--id-column)"
+                "the table's identifiers are nearly consecutive numbers. If they number its rows, "
+                "they match the sets' members only by accident; name the right column (--id-column)"
             )
         return doubts
 
-    def _are_row_numbers(self) -> bool:
-        count = len(self.rows)
-        return any(
-            all(str(number) in self.rows for number in range(first, first + count))
-            for first in (0, 1)
-        )
+    def _in_shared_rows(self, lost: list[str]) -> list[str]:
+        """A probe that measures several genes is no test of any one of them."""
+        shared = {
+            part.strip(): key
+            for key in self.rows
+            if _SEVERAL.search(key)
+            for part in _SEVERAL.split(key)
+        }
+        found = [key for key in lost if key in shared]
+        return [
+            f"{len(found)} member(s), such as {key!r}, are only in rows that name several, such as "
+            f"{shared[key]!r}. Such a row tests no single one of them, so they are unmatched"
+            for key in found[:1]
+        ]
 
     def _explain(self, lost: list[str]) -> str:
         """The likeliest reason why these members are not in the table."""
@@ -159,7 +165,10 @@ class Lookup:
         if recovers(_unversioned):
             advice = "They differ by a version suffix: use --strip-versions (strip_versions=True)"
         elif recovers(str.casefold):
-            advice = "They differ in case, as human and mouse symbols do: check the species"
+            advice = (
+                "They differ in case, as human and mouse symbols do: check the species, or use "
+                "--ignore-case (ignore_case=True)"
+            )
         elif ours != theirs:
             advice = "Use sets with the table's kind of identifier, or another --id-column"
         else:

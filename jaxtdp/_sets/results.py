@@ -1,12 +1,14 @@
 """What the results of gene sets and of brain regions share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import fields, replace
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar, cast
 
 from jaxtdp._io.spreadsheet import write_csv
 from jaxtdp._model.bound import Bound, confidence, no_level
 from jaxtdp._model.contradictions import EFFECT
+from jaxtdp._support import validate
 from jaxtdp._support.files import PathLike
 from jaxtdp._support.notes import some_of
 
@@ -15,6 +17,12 @@ if TYPE_CHECKING:
 
 # A result with `name`, `bound`, `goeman_solari` and `p_values`.
 _One = TypeVar("_One", bound=Any)
+_ORDERS: dict[str, Callable[[Any], Any]] = {
+    "discoveries": lambda one: (-one.bound.discoveries, -one.bound.tdp) if one.bound else (1, 1),
+    "tdp": lambda one: (-one.bound.tdp, -one.bound.discoveries) if one.bound else (1, 1),
+    "size": lambda one: -len(one.p_values),
+    "name": lambda one: one.name.casefold(),
+}
 
 
 class NamedBounds(ABC, Generic[_One]):
@@ -75,6 +83,16 @@ class NamedBounds(ABC, Generic[_One]):
     def assumptions(self) -> tuple[str, ...]:
         """What the bounds rest on, as sentences."""
         return self._first.assumptions
+
+    def sorted_by(self, key: str) -> Self:
+        """The same results by "discoveries", "tdp" or "size", largest first, or by "name"."""
+        order = _ORDERS[validate.choice("key", key, tuple(_ORDERS))]
+        return self._with(sorted(self, key=order))
+
+    def _with(self, results: Iterable[_One]) -> Self:
+        """Every subclass is a dataclass whose first field holds the results."""
+        whole: Any = self
+        return cast(Self, replace(whole, **{fields(whole)[0].name: tuple(results)}))
 
     def to_frame(self) -> "pd.DataFrame":
         """`to_records` as a table, indexed by name."""

@@ -1,6 +1,6 @@
 """`jaxtdp bound`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,52 +10,23 @@ from typer import Argument, Option
 import jaxtdp
 from jaxtdp._bounds.table import METHODS
 from jaxtdp._io.spreadsheet import write_rows
+from jaxtdp._io.tables.doubts import doubts_about
+from jaxtdp._io.tables.gather import Limit
 from jaxtdp._io.tables.names import is_effect, is_raw_p
 from jaxtdp._io.tables.numbers import as_value
-from jaxtdp._io.tables.p_values import PValueTable, read_p_values
+from jaxtdp._io.tables.p_values import LARGEST, PValueTable, read_p_values
 from jaxtdp._model.bound import Bound
-from jaxtdp._sets.results import NamedBounds
+from jaxtdp._model.contradictions import with_table_cut
+from jaxtdp._sets.gene_results import SetBounds
+from jaxtdp._sets.groups import bound_groups
 from jaxtdp._support import validate
 from jaxtdp._support.warnings import warn
 from jaxtdp.cli import _files, _output, _results
 from jaxtdp.cli._choice import Choice, volcano_details
 from jaxtdp.cli._cluster import executor_at
-from jaxtdp.cli._options import (
-    Effect,
-    Json,
-    Method,
-    TableFormat,
-    Tuning,
-    checked_method,
-    given_flags,
-)
+from jaxtdp.cli._options import Effect, Json, Method, Tuning, checked_method, given_flags
+from jaxtdp.cli._reading import Reading, as_sentences, read_facts, read_record
 from jaxtdp.cli._set_options import Sets
-
-# So many p-values, none above this, suggest a table that was cut down to its significant rows.
-_FILTERED_COUNT, _FILTERED_P = 50, 0.1
-
-
-@dataclass(frozen=True)
-class Reading(TableFormat):
-    """What settles an ambiguous table of p-values."""
-
-    column: Annotated[str | None, Option(help="The p-value column, by name or number.")] = None
-    header: Annotated[
-        bool | None, Option("--header/--no-header", help="Whether the first row names the columns.")
-    ] = None
-
-    def read(self, source: str, need_ids: bool | None = False) -> PValueTable:
-
-        table = read_p_values(source, need_ids=need_ids, **vars(self))
-        for note in table.notes:
-            _output.tell(f"Note: {note}")
-        present = table.p_values[table.p_values >= 0]
-        if len(present) >= _FILTERED_COUNT and present.max() <= _FILTERED_P:
-            warn(
-                f"none of the {len(present)} p-values exceeds {_FILTERED_P}. If the table was "
-                "filtered by significance, the bound is invalid: give the whole set"
-            )
-        return table
 
 
 @dataclass(frozen=True)
@@ -69,16 +40,22 @@ class _Analysis:
     critical_values: Path | None
     sets: Sets
     choice: Choice
+    by: str | None
 
     def __post_init__(self) -> None:
+        self.sets.check(has_groups=self.by is not None)
         tuning = given_flags(self.tuning)
         has_design = self.method is None or METHODS[self.method].has_design
         method = [] if has_design else [f"--method {self.method}"]
         vector = ["--critical-values"] if self.critical_values else []
-        if self.sets.sets:
+        if self.sets.sets and self.by is not None:
+            raise ValueError(
+                "--sets does not go with --by; take one label with --rows COLUMN=VALUE"
+            )
+        if many := self.many:
             others = ["--design"] * bool(self.design) + ["--weights"] * ("--weights" in tuning)
-            validate.unused(vector + others, "--sets needs a critical vector for each size of set")
-            validate.unused(self.choice.flags, "--sets names the sets")
+            validate.unused(vector + others, f"{many} needs a critical vector for each size of set")
+            validate.unused(self.choice.flags, f"{many} names the sets")
         if self.design:
             others = given_flags(self.effect) + tuning + method + vector
             validate.unused(others, "--design fixes the effect, the level and the critical vector")
@@ -91,13 +68,29 @@ class _Analysis:
         vars(self)["method"] = checked_method(self.method, has_effect, False, after_looking, tuning)
 
     @property
+    def many(self) -> str | None:
+        """The flag that asks for many bounds."""
+        return "--sets" if self.sets.sets else None if self.by is None else "--by"
+
+    @property
+    def limit(self) -> Limit:
+        method = METHODS[self.method or "stepup"]
+        if self.many or method.most_m is None:
+            return LARGEST
+        return Limit(
+            method.most_m,
+            f"that is the limit of the method {method.name}. Leave out the effect and --method, "
+            "or choose a part with --rows, --by or --sets",
+        )
+
+    @property
     def inputs(self) -> list[Path]:
         files = (self.sets.sets, self.design, self.critical_values, *self.tuning.inputs)
         return [file for file in files if file]
 
     def _keywords(self) -> dict[str, Any]:
         alternative = self.effect.alternative() if self.effect.is_given() else None
-        given = {"alternative": alternative, "method": self.method, "nan_policy": "omit"}
+        given = {"alternative": alternative, "method": self.method}
         return given | self.tuning.keywords()
 
     def whole(self, table: PValueTable) -> Bound:
@@ -109,14 +102,17 @@ class _Analysis:
             alternative = self.effect.alternative()
             given = jaxtdp.evaluate(vector, alternative, self.tuning.level, correlation=rho or 0.0)
             return given.bound(table.p_values, method, "omit")
-        return jaxtdp.bound(table.p_values, **self._keywords())
+        return jaxtdp.bound(table.p_values, nan_policy="omit", **self._keywords())
 
-    def by_set(self, table: PValueTable, gmt: Path) -> NamedBounds:
+    def by_set(self, table: PValueTable) -> SetBounds:
         with executor_at(self.sets.scheduler) as executor:
             options = self._keywords() | self.sets.keywords()
-            return jaxtdp.bound_sets(
-                table.p_values, gmt, ids=table.ids, executor=executor, **options
-            )
+            options["executor"] = executor
+            if self.sets.sets:
+                options |= {"ids": table.ids, "nan_policy": "omit"}
+                return jaxtdp.bound_sets(table.p_values, self.sets.sets, **options)
+            groups = {label or "(blank)": rows for label, rows in table.groups().items()}
+            return bound_groups(table.p_values, groups, **options)
 
     def chosen(self, table: PValueTable) -> Bound:
         def column(name: str) -> np.ndarray:
@@ -160,37 +156,50 @@ def bound(
     The default is Goeman and Solari's bound, which needs no effect. With --top, --tdp or --select
     it is for rows chosen from the data.
 
-    For the paper's bound, state the effect as --n N --theta T, --n N --cohens-d D, --df DF --ncp
-    MU, --shift Z or --worst-case. If the true effect is stronger, that bound can be too high.
+    For the paper's bound, state the effect as --n N --theta T, --n N --cohens-d D, --n1 N --n2 N
+    --cohens-d D, --df DF --ncp MU, --shift Z or --worst-case.
+    If the true effect is stronger, that bound can be too high.
     """
-    analysis = _Analysis(effect, tuning, method, design, critical_values, sets, choice)
+    analysis = _Analysis(effect, tuning, method, design, critical_values, sets, choice, reading.by)
     inputs = [Path(file), *analysis.inputs]
     _files.check_outputs(inputs, csv=sets.csv, report=report, save_selection=choice.save_selection)
-    table = reading.read(
-        file, need_ids=True if sets.sets else None if choice.flags and report else False
-    )
-    notes = [f"The p-values are the column {table.column!r}."] if table.column else []
-    details: dict[str, Any] = {"n": effect.n, "inputs": inputs, "notes": [*notes, *table.notes]}
-    shared = effect.record() | {"column": table.column}
-    if sets.sets:
-        results = analysis.by_set(table, sets.sets)
+    need_ids = True if sets.sets else None if choice.flags and report else False
+    table = reading.read(file, need_ids, analysis.limit)
+    doubts = doubts_about(table, counts_rows=not sets.sets)
+    for warning in doubts.warnings:
+        warn(warning)
+    facts, read = read_facts(table), read_record(table)
+    notes = [*as_sentences(facts), *table.notes]
+    details: dict[str, Any] = {"n": effect.n, "inputs": inputs, "notes": notes}
+    shared = effect.record() | {"column": table.column, "id_column": table.id_column, "read": read}
+    if analysis.many:
+        results = sets.ordered(analysis.by_set(table))
+        if doubts.is_top:
+            results = results._with(
+                replace(one, bound=one.bound and with_table_cut(one.bound)) for one in results
+            )
+        read |= {"members": results.members, "matched": results.matched} if sets.sets else {}
         # Saved first, since a pager that is closed early ends the command.
         _files.save(sets.csv, "table", results.save_csv)
-        _results.show_many(results, shared | {"id_column": table.id_column}, as_json)
+        _results.show_many(results, shared, as_json, listing=sets, facts=facts)
         _files.save_report(report, results, **details)
         return
-    result = analysis.chosen(table) if choice.flags else analysis.whole(table)
-    if missing := int(np.isnan(table.p_values).sum()):
+    found = analysis.chosen(table) if choice.flags else analysis.whole(table)
+    result = with_table_cut(found) if doubts.is_top else found
+    if missing := read["dropped"].get("missing p-value"):
         _output.tell(f"Note: omitted {missing} missing p-values; they are not part of m.")
-    if choice.flags:
-        rows = ([as_value(cell) for cell in cells] for cells in table.rows(result.selection))
-        _files.save(choice.save_selection, "selection", write_rows, table.names, rows)
-        facts = [("Column", table.column), ("Selection", choice)]
+    if choice.flags and result.selection is not None:
+        if choice.save_selection:
+            rows = ([as_value(cell) for cell in cells] for cells in table.rows(result.selection))
+            _files.save(choice.save_selection, "selection", write_rows, table.names, rows)
+        facts.append(("Selection", choice))
         _results.show_one(result, result, facts, shared | {"selection": str(choice)}, as_json)
         _files.save_report(
             report, result, **details, **(_exploration(table, choice) if report else {})
         )
     else:
-        comparator = jaxtdp.goeman_solari(table.p_values, result.alpha, nan_policy="omit")
-        _results.show_one(result, comparator, [("Column", table.column)], shared, as_json)
+        comparator = result
+        if result.method != "goeman_solari":
+            comparator = jaxtdp.goeman_solari(table.p_values, result.alpha, nan_policy="omit")
+        _results.show_one(result, comparator, facts, shared, as_json)
         _files.save_report(report, result, table.p_values, **details)

@@ -28,6 +28,9 @@ def _run(action: Callable[[], None]) -> None:
         named = isinstance(error, OSError) and error.filename
         tell(f"Error: {error.filename}: {error.strerror}" if named else f"Error: {error}")  # type: ignore[union-attr]
         raise typer.Exit(2) from None
+    except MemoryError:
+        tell("Error: there is not enough memory. Allow more, or take a part of the input.")
+        raise typer.Exit(2) from None
 
 
 def command(function: Callable[..., None]) -> Callable[..., None]:

@@ -9,8 +9,11 @@ from typer import Argument, Option
 import jaxtdp
 from jaxtdp._bounds.table import METHODS
 from jaxtdp._io.spreadsheet import write_rows
+from jaxtdp._io.tables.grid import quoted
+from jaxtdp._io.tables.identifiers import fingerprints, may_number_rows, repeats
 from jaxtdp._io.tables.matrix import Matrix, read_matrix
 from jaxtdp._io.tables.names import is_effect, is_raw_p, squeezed
+from jaxtdp._model.cuts import IF_CUT, lacks_large_p
 from jaxtdp._model.permutations import Permutations
 from jaxtdp._sets.jobs import Level, calibrate
 from jaxtdp._support import validate
@@ -39,13 +42,31 @@ def _read(
     kept, keywords = model.for_columns(table, matrix.columns, matrix.ids or (), notes)
     variables = len(matrix.values)
     listed = some_of(matrix.columns[k] for k in kept)
-    notes.add(f"Read {variables} variables of {len(kept)} samples ({listed})")
+    named = f", named by column {quoted(matrix.id_column)}" if matrix.id_column else ""
+    notes.add(f"Read {variables} variables of {len(kept)} samples ({listed}){named}")
     if table is None and len(kept) > max(variables, 200):
         notes.warn(
             f"{matrix.name} has far more columns than rows. Its columns were read as samples; if "
             "they are the variables, give --transpose"
         )
     return matrix, matrix.values[:, kept].T, keywords
+
+
+def _account(table: Matrix, null: Permutations, notes: Notes, counts_rows: bool) -> dict[str, Any]:
+    """What was read, for JSON. `counts_rows` is False if rows with one identifier are merged."""
+    if null.omitted:
+        notes.add(f"{null.omitted} constant or incomplete variable(s) were omitted")
+    count, position = repeats(fingerprints(table.ids or []))
+    if count and counts_rows and table.ids:
+        notes.warn(
+            f"{count} variable(s) repeat an identifier, such as {quoted(table.ids[position])}. "
+            "Each counts as a hypothesis, so one finding may count several times; if there is a "
+            "better column, name it with --id-column"
+        )
+    if lacks_large_p(null.p_values):
+        notes.warn(f"no variable has a p-value above {np.nanmax(null.p_values):.2g}. {IF_CUT}")
+    dropped = {"constant or incomplete": null.omitted} if null.omitted else {}
+    return {"id_column": table.id_column, "rows": len(table.values), "dropped": dropped}
 
 
 def _column(null: Permutations, name: str) -> np.ndarray:
@@ -77,6 +98,7 @@ def matrix(
     all of them, for each of --sets, or for those chosen by --top, --tdp or --select, whose
     conditions may use pvalue, effect and statistic.
     """
+    sets.check()
     if sets.sets:
         validate.unused(choice.flags, "--sets names the sets")
     after_looking = bool(choice.flags) or sets.simultaneous
@@ -91,17 +113,21 @@ def matrix(
     notes = Notes()
     table, data, keywords = _read(file, table_format, transpose, model, notes)
     null = jaxtdp.permute(data, sided=sided or "two", **keywords)
-    if null.omitted:
-        notes.add(f"{null.omitted} constant or incomplete variable(s) were omitted")
+    read = _account(table, null, notes, counts_rows=not sets.sets)
     if method != "permutation":
         notes.add(f"The p-values are from {null._tests.model}")
     _results.show_notes(notes.sentences)
     details: dict[str, Any] = {"inputs": inputs, "notes": notes.sentences}
-    shared = {"id_column": table.id_column, "samples": len(data)}
+    shared = {"id_column": table.id_column, "samples": len(data), "read": read}
     if sets.sets:
         if table.ids is None:
             raise ValueError(
                 f"{table.name} has no column of identifiers for --sets; give --id-column"
+            )
+        if table_format.id_column is None and may_number_rows(table.ids, table.id_column or ""):
+            raise ValueError(
+                f"the identifiers of {table.name} may be row numbers, which match no set; name "
+                "the right column with --id-column"
             )
         with executor_at(sets.scheduler) as executor:
             options = {
@@ -113,8 +139,10 @@ def matrix(
             results = jaxtdp.bound_sets(
                 null, sets.sets, alpha=shape.level, ids=table.ids, **options
             )
+        results = sets.ordered(results)
+        read |= {"members": results.members, "matched": results.matched}
         _files.save(sets.csv, "table", results.save_csv)
-        _results.show_many(results, shared, as_json)
+        _results.show_many(results, shared, as_json, listing=sets)
         _files.save_report(report, results, **details)
     elif choice.flags:
         every, plain = calibrate(

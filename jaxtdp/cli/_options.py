@@ -30,7 +30,10 @@ Method = Annotated[
 Alpha = Annotated[float | None, Option(help="Error level.  [default: 0.05]")]
 Sided = Annotated[Side | None, Option(help="The side of the tests.  [default: two]")]
 
-EFFECT_FORMS = "--n N --theta T, --n N --cohens-d D, --df DF --ncp MU, --shift Z, or --worst-case"
+EFFECT_FORMS = (
+    "--n N --theta T, --n N --cohens-d D, --n1 N --n2 N --cohens-d D, --df DF --ncp MU, "
+    "--shift Z, or --worst-case"
+)
 
 
 def given_flags(group: Any) -> list[str]:
@@ -62,8 +65,10 @@ class Effect:
     """The law of a false null's p-value."""
 
     n: Annotated[int | None, Option("--n", help="Subjects in a one-sample t-test.")] = None
+    n1: Annotated[int | None, Option("--n1", help="Subjects in one group of two.")] = None
+    n2: Annotated[int | None, Option("--n2", help="Subjects in the other.")] = None
     theta: Annotated[float | None, Option(help="The paper's θ = √2·d. Needs --n.")] = None
-    cohens_d: Annotated[float | None, Option(help="Cohen's d. Needs --n.")] = None
+    cohens_d: Annotated[float | None, Option(help="Cohen's d. Needs --n, or --n1 and --n2.")] = None
     df: Annotated[float | None, Option(help="Degrees of freedom of a t-test.")] = None
     ncp: Annotated[float | None, Option(help="Its noncentrality. Needs --df.")] = None
     shift: Annotated[float | None, Option(help="Mean of a z-statistic under the effect.")] = None
@@ -83,18 +88,20 @@ class Effect:
 
     def check(self, spare: tuple[str, ...] = ()) -> None:
         """Require exactly one complete effect. Flags in `spare` have another use as well."""
-        partners = {"--theta": "--n", "--cohens-d": "--n", "--ncp": "--df"}
         given = given_flags(self)
+        sizes = ["--n1", "--n2"] if {"--n1", "--n2"} & {*given} else ["--n"]
+        partners = {"--theta": ["--n"], "--cohens-d": sizes, "--ncp": ["--df"]}
         effects = [flag for flag in given if flag in (*partners, "--shift", "--worst-case")]
         if not effects:
             raise ValueError(f"the effect is missing; give one of {EFFECT_FORMS}")
         if len(effects) > 1:
             raise ValueError(f"the effect is given more than once: {' and '.join(effects)}")
-        partner = partners.get(effects[0])
-        if partner and partner not in given:
-            raise ValueError(f"{effects[0]} needs {partner}")
-        for flag in ("--n", "--df"):
-            if flag in given and flag != partner and flag not in spare:
+        needed = partners.get(effects[0], [])
+        if lacking := [flag for flag in needed if flag not in given]:
+            other = "; for two groups give --cohens-d" * (lacking == ["--n"] != sizes)
+            raise ValueError(f"{effects[0]} needs {lacking[0]}{other}")
+        for flag in ("--n", "--n1", "--n2", "--df"):
+            if flag in given and flag not in (*needed, *spare):
                 raise ValueError(
                     f"{flag} does not go with {effects[0]}; give one of {EFFECT_FORMS}"
                 )
@@ -110,12 +117,14 @@ class Effect:
             return ZTest(self.shift, sided)
         if self.df is not None and self.ncp is not None:
             return TTest(self.df, self.ncp, sided)
+        if self.n1 is not None and self.n2 is not None and self.cohens_d is not None:
+            return TTest.two_sample(self.n1, self.n2, cohens_d=self.cohens_d, sided=sided)
         return TTest.one_sample(self.n or 0, theta=self.theta, cohens_d=self.cohens_d, sided=sided)
 
     def record(self) -> dict[str, float]:
         """θ, where the effect was given in its terms."""
         theta = self.theta if self.cohens_d is None else math.sqrt(2) * self.cohens_d
-        return {} if theta is None else {"theta": theta}
+        return {} if theta is None or self.n is None else {"theta": theta}
 
 
 def _optimizer(name: str, learning_rate: float | None) -> Any:

@@ -8,9 +8,12 @@ from jaxtdp._sets.facts import Fact, bound_facts, method_facts
 from jaxtdp._sets.results import NamedBounds
 from jaxtdp._sets.table import glossary, tabulate
 from jaxtdp.cli import _output
+from jaxtdp.cli._set_options import Listing
 
 if TYPE_CHECKING:
     from jaxtdp._design.design import Design
+
+_MOST_ROWS = 30
 
 
 def show_notes(notes: Iterable[str]) -> None:
@@ -31,20 +34,32 @@ def show_one(
 
 
 def show_many(
-    results: NamedBounds, shared: dict[str, Any], as_json: bool, most_rows: int | None = None
+    results: NamedBounds,
+    shared: dict[str, Any],
+    as_json: bool,
+    most_rows: int | None = None,
+    listing: Listing | None = None,
+    facts: Sequence[Fact] = (),
 ) -> None:
-    """`shared` goes into every JSON object, and holds θ where it was stated."""
+    """`shared` goes into every JSON object, with θ where it was stated. `facts` are for text."""
     show_notes(results.notes)
     if as_json:
         _output.show_json(_records(results, shared))
         return
+    order = ""
+    if listing:
+        most_rows = _MOST_ROWS if listing.show is None else listing.show or None
+        # The first few in the file's order would say little.
+        if not listing.sort and most_rows and len(results) > most_rows:
+            results, order = results.sorted_by("discoveries"), ", with no higher bound"
     header, *rows = tabulate(results, shared.get("theta"))
     table = _output.table([header, *rows[:most_rows]], right=range(1, len(header)))
     if more := len(rows) - len(rows[:most_rows]):
-        table += f"\n... and {more} more; --csv and --json have them all."
+        table += f"\n... and {more} more{order}; --csv and --json have them all"
+        table += ", and so does --show 0." if listing else "."
     remarks = [
         results.guarantee,
-        *(f"{name}: {text}." for name, text in method_facts(results._first)),
+        *(f"{name}: {text}." for name, text in [*facts, *method_facts(results._first)] if text),
     ]
     remarks += [*results._remarks(), *results._shortfall(), *glossary(header)]
     _output.show(
@@ -63,7 +78,9 @@ def _records(results: NamedBounds, shared: dict[str, Any]) -> list[dict[str, Any
     for row, one in zip(results.to_records(), results, strict=True):
         missing = {key: None for key in model if key not in row} | blank
         own = bound_record(one.bound, one.goeman_solari) if one.bound else missing
-        records.append(row | own | shared | results._details(one))
+        details = results._details(one)
+        warnings = list(dict.fromkeys([*_output.warned, *details["warnings"]]))
+        records.append(row | own | shared | details | {"warnings": warnings})
     return records
 
 

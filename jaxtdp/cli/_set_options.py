@@ -2,16 +2,18 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, TypeVar
 
 from typer import Option
 
 from jaxtdp._model.names import SHAPES
+from jaxtdp._sets.results import NamedBounds
 from jaxtdp._support import validate
 from jaxtdp.cli._cluster import Scheduler
 from jaxtdp.cli._families import family_files, load_family
 from jaxtdp.cli._options import Alpha, given_flags
 
+_Results = TypeVar("_Results", bound=NamedBounds)
 FamilyShift = Annotated[
     float | None,
     Option(metavar="δ", help="The shift of the shapes bent and shifted.  [default: 27]"),
@@ -25,7 +27,37 @@ Simultaneous = Annotated[
 
 
 @dataclass(frozen=True)
-class Sets:
+class Listing:
+    """Which of many sets or regions are bounded, and how they are listed."""
+
+    min_size: Annotated[
+        int | None, Option(metavar="M", min=0, help="Leave out those with fewer tested members.")
+    ] = None
+    max_size: Annotated[
+        int | None, Option(metavar="M", min=1, help="Leave out those with more.")
+    ] = None
+    sort: Annotated[
+        Literal["discoveries", "tdp", "size", "name"] | None,
+        Option(help="The order of the results.  [default: as given]"),
+    ] = None
+    show: Annotated[
+        int | None,
+        Option(metavar="ROWS", min=0, help="Rows in the terminal; 0 for all.  [default: 30]"),
+    ] = None
+
+    def __post_init__(self) -> None:
+        if self.max_size and (self.min_size or 0) > self.max_size:
+            raise ValueError(f"--min-size {self.min_size} is above --max-size {self.max_size}")
+
+    def keywords(self) -> dict[str, Any]:
+        return {"min_size": self.min_size, "max_size": self.max_size}
+
+    def ordered(self, results: _Results) -> _Results:
+        return results.sorted_by(self.sort) if self.sort else results
+
+
+@dataclass(frozen=True)
+class Sets(Listing):
     """A bound for each of many sets."""
 
     sets: Annotated[
@@ -37,17 +69,25 @@ class Sets:
     strip_versions: Annotated[
         bool, Option("--strip-versions", help="Ignore the .12 of ENSG00000152583.12.")
     ] = False
+    ignore_case: Annotated[bool, Option("--ignore-case", help="Match Tp53 with TP53.")] = False
     csv: Annotated[Path | None, Option(help="Save the table of sets as CSV.")] = None
     scheduler: Scheduler = None
     simultaneous: Simultaneous = False
 
-    def __post_init__(self) -> None:
-        if self.sets is None and (flags := given_flags(self)):
-            raise ValueError(f"{flags[0]} needs --sets")
+    def check(self, has_groups: bool = False) -> None:
+        """With `has_groups`, the table's own labels give the sets."""
+        needless = [
+            flag
+            for flag in given_flags(self)
+            if not has_groups or flag in ("--strip-versions", "--ignore-case")
+        ]
+        if self.sets is None and needless:
+            raise ValueError(f"{needless[0]} needs --sets")
 
     def keywords(self) -> dict[str, Any]:
-        """Those of `bound_sets`."""
-        return {name: getattr(self, name) for name in ("joint", "strip_versions", "simultaneous")}
+        """Those of `bound_sets`, or with no --sets of `bound_groups`."""
+        names = ["joint", "simultaneous", *(["strip_versions", "ignore_case"] if self.sets else [])]
+        return super().keywords() | {name: getattr(self, name) for name in names}
 
 
 @dataclass(frozen=True)

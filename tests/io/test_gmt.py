@@ -57,8 +57,21 @@ def test_repeated_set_is_read_once(read):
 
 
 def test_missing_description_field_is_reported(read):
-    with pytest.warns(TDPWarning, match="never read as a member"):
-        read(b"A\tTP53\tMYC\nB\tEGFR\tTP53\n")
+    with pytest.warns(TDPWarning, match="was not read as a member"):
+        assert read(b"A\tTP53\tMYC\nB\tna\tTP53\n")[0].members == ("MYC",)
+    with pytest.warns(TDPWarning, match="were read as members"):
+        sets = read(b"A\tTP53\tMYC\nB\tEGFR\tTP53\n", is_known={"EGFR"}.__contains__)
+    assert [one.members for one in sets] == [("TP53", "MYC"), ("EGFR", "TP53")]
+
+
+@pytest.mark.parametrize("line", [b"MYC_TARGETS\tMYC\t7\t9", b"A\t2\t7\t9", b"A\tna\t7\t9"])
+def test_description_that_is_also_an_identifier_stays_one(read, line):
+    assert read(line, is_known=lambda _: True)[0].members == ("7", "9")
+
+
+def test_weights_are_dropped_only_if_every_member_has_one(read):
+    first, second = read(b"A\t\tTP53,1.0\tMYC,-2\nB\t\tDUSP1,2\tMYC\n")
+    assert (first.members, second.members) == (("TP53", "MYC"), ("DUSP1,2", "MYC"))
 
 
 @pytest.mark.parametrize(
@@ -68,7 +81,6 @@ def test_missing_description_field_is_reported(read):
         ("A\tTP53\nB\tMYC\n", "no gene set with members"),
         ("A,na,TP53\n", "line 1.*parted by tabs"),
         (TEXT + "\tna\tTP53\n", "line 4"),
-        (TEXT + "B\t\tMYC\n", "line 4: the set 'B' is also on line 2"),
     ],
 )
 def test_bad_file_is_refused(read, text, message):

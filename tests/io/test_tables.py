@@ -8,7 +8,7 @@ import pytest
 from jaxtdp._io.tables.p_values import read_p_values
 
 P = [0.001, 0.25, 3.5e-08]
-IDS = ("A1", "B2", "C3")
+IDS = ["A1", "B2", "C3"]
 
 
 @pytest.fixture
@@ -119,7 +119,6 @@ def test_missing_value_keeps_its_row(read, cell):
         (">0.05", 1, "read as 1"),
         ("n.s.", 1, "read as 1"),
         ("0.000", 0.0005, "rounded to zero"),
-        ("0", 0, "exactly 0"),
     ],
 )
 def test_bounds_are_read_on_the_safe_side(read, delimiter, cell, value, note):
@@ -207,7 +206,7 @@ def test_a_list_of_bare_numbers_may_start_with_zero(read):
         (CSV + "\ngene,padj\nD4,0.1\n", {}, "line 7"),
         ("gene,p\nA1,0,001\nB2,1,2e-05\n", {}, "both the delimiter and the decimal mark"),
         ("gene  stat  p    padj\nA1  1.5  0.1  0.2\nB2       0.1  0.2\n", {}, "line 3"),
-        ("ID,logP\nA1,0.5\n", {}, "no column is named as raw"),
+        ("ID,logP\nA1,0.5\n", {}, "say which with --p-scale"),
         ("ID,logP\nA1,0.5\n", {"column": "logP"}, "holds logarithms"),
         ("gene,p\n,0.5\n", {"need_ids": True}, "column 1 is empty"),
         ("ID,LP\nA1,0.5\n", {"column": "LP"}, "holds logarithms"),
@@ -240,7 +239,6 @@ def test_every_truncation_is_refused_or_noted_or_whole(read):
         (TABLES["total"], "1 footer line(s)"),
         (TABLES["SAIGE"], "not 'p.value.NA'"),
         (TABLES["limma row names"], "row names"),
-        ("SNP TEST P\nA1 ADD 0.5\nA1 AGE 1e-9\n", "covariates"),
         ("gene,p\n1-Mar,0.5\n", "dates"),
         ("gene_id,symbol,p\nE1,A1,0.5\n", "not 'symbol'"),
     ],

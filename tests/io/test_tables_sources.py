@@ -9,7 +9,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from jaxtdp._io import text_source
+from jaxtdp._io.tables import p_values
 from jaxtdp._io.tables import workbook as table_workbook
 from jaxtdp._io.tables.p_values import read_p_values
 
@@ -39,7 +39,7 @@ def test_encodings(path, encoding, pack):
     path.write_bytes(pack(TEXT.encode(encoding)))
     result = read_p_values(path, need_ids=True)
     assert result.p_values.tolist() == [0.001, 0.25]
-    assert (result.ids, result.id_column) == (("Müller", "B2"), "gène")
+    assert (result.ids, result.id_column) == (["Müller", "B2"], "gène")
     assert ("--encoding" in " ".join(result.notes)) == (encoding == "cp1252")
 
 
@@ -48,7 +48,7 @@ def test_other_code_page_is_guessed_with_a_note_or_given(path):
     guessed = read_p_values(path)
     assert guessed.p_values.tolist() == [0.5]
     assert "--encoding" in guessed.notes[0]
-    assert read_p_values(path, encoding="cp1251", need_ids=True).ids == ("белок",)
+    assert read_p_values(path, encoding="cp1251", need_ids=True).ids == ["белок"]
     with pytest.raises(ValueError, match="line 1: not valid utf-8"):
         read_p_values(path, encoding="utf-8")
     with pytest.raises(ValueError, match="not a known text encoding"):
@@ -90,7 +90,7 @@ def test_missing_file_and_folder(path):
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
 def test_size_limit(path, monkeypatch, pack):
-    monkeypatch.setattr(text_source, "MAX_BYTES", 1000)
+    monkeypatch.setattr(p_values, "MAX_TABLE_BYTES", 1000)
     path.write_bytes(pack(b"0.5\n" * 251))
     with pytest.raises(ValueError, match="larger than the limit"):
         read_p_values(path)
@@ -108,7 +108,7 @@ def test_workbook_with_title_footer_and_other_sheets(path):
     save_workbook(path, about=[["Samples", 8]], results=[[None, *row] for row in rows])
     result = read_p_values(path, need_ids=True)
     np.testing.assert_array_equal(result.p_values, [1.25e-105, np.nan, 0.01])
-    assert result.ids == ("A1", "7157", "C3")
+    assert result.ids == ["A1", "7157", "C3"]
 
 
 def test_several_tables_need_a_sheet(path):

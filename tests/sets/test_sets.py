@@ -47,7 +47,8 @@ def test_every_member_is_accounted_for_and_duplicates_take_the_largest_p():
     assert dict(zip(one.members, one.p_values, strict=True)) == {"A": 0.9, "B": 1e-9, "D": 1e-9}
     assert (one.size, one.omitted, one.duplicated, one.repeated) == (5, 1, 2, 2)
     assert (one.unmatched, one.bound.discoveries, one.bound.omitted) == (("E",), 2, 1)
-    assert "2 row(s) of the table have no identifier" in results.notes[0]
+    assert "2 row(s) of the table have no identifier" in results.notes[1]
+    assert (results.matched, results.members) == (4, 5)
 
 
 @pytest.mark.parametrize(

@@ -1,24 +1,30 @@
-"""Choose the column of p-values and the column of identifiers."""
+"""Name the columns, and choose that of the p-values."""
 
 import re
 from collections.abc import Callable
+from functools import partial
 
 from jaxtdp._io.tables import names as named
 from jaxtdp._io.tables.cells import is_number, is_probability
-from jaxtdp._io.tables.grid import quoted
+from jaxtdp._io.tables.grid import filled_width, quoted
 from jaxtdp._io.tables.layout import Layout
+from jaxtdp._io.tables.numbers import number_in
 
 # BOLT-LMM writes up to three tests of the same hypotheses; the fullest model comes first.
 _BOLT_COLUMNS = ("P_BOLT_LMM", "P_BOLT_LMM_INF", "P_LINREG")
 _MAX_NAMES_LISTED = 20
 
 
-def column_names(layout: Layout, column: str | None, notes: list[str]) -> list[str]:
+def column_names(
+    layout: Layout, column: str | None, scale: str | None, notes: list[str]
+) -> list[str]:
     """A name, perhaps blank, for each cell of a row of data.
 
     A header that is one name short may lack its first (R's row names) or its last.
     """
     names = layout.names
+    if column is None or not column.isdecimal():
+        _check_header_fits(layout)
     unshifted = names + [""] * (layout.width - len(names))
     if layout.header is None or layout.width != len(names) + 1:
         return unshifted
@@ -26,8 +32,8 @@ def column_names(layout: Layout, column: str | None, notes: list[str]) -> list[s
     if column is not None and column.isdecimal() and column not in names:
         index = find_column(layout, unshifted, column, "--column")
         return shifted if _holds_p(shifted[index]) or not unshifted[index] else unshifted
-    index = p_column(layout, names, column, [])
-    fits = _fits_minus_log10 if named.is_minus_log10_p(names[index]) else _fits_p
+    index, scale = p_column(layout, names, column, scale, [])
+    fits = _fits_p if scale == "p" else partial(_fits_logarithms, are_negative=scale[0] != "-")
     here, right = layout.sample_column(index), layout.sample_column(index + 1)
     place = layout.grid.at(layout.sample[0].line)
     if layout.grid.delimiter == "," and _is_split_at_decimal_comma(here, right):
@@ -47,6 +53,19 @@ def column_names(layout: Layout, column: str | None, notes: list[str]) -> list[s
     )
 
 
+def _check_header_fits(layout: Layout) -> None:
+    """A header with too many names is taken for a title, since it cannot be matched to cells."""
+    if layout.header or not layout.titles:
+        return
+    line, cells = layout.titles[-1]
+    if (count := filled_width(cells)) > layout.width > 1 and any(map(named.mentions_p, cells)):
+        raise ValueError(
+            f"{layout.grid.at(line)}: the header has {count} names and the rows have "
+            f"{layout.width} cells, so no name can be trusted; give the number of the column "
+            "with --column"
+        )
+
+
 def _holds_p(name: str) -> bool:
     return named.is_raw_p(name) or named.is_minus_log10_p(name)
 
@@ -56,8 +75,11 @@ def _fits_p(cells: list[str]) -> bool:
     return bool(cells) and sum(map(is_probability, cells)) >= 0.8 * len(cells)
 
 
-def _fits_minus_log10(cells: list[str]) -> bool:
-    return bool(cells) and all(is_number(cell) and cell[0] != "-" for cell in cells)
+def _fits_logarithms(cells: list[str], are_negative: bool) -> bool:
+    values = [number_in(cell) for cell in cells]
+    return bool(cells) and all(
+        value is not None and (value <= 0 if are_negative else value >= 0) for value in values
+    )
 
 
 def _is_split_at_decimal_comma(units: list[str], decimals: list[str]) -> bool:
@@ -66,34 +88,44 @@ def _is_split_at_decimal_comma(units: list[str], decimals: list[str]) -> bool:
     )
 
 
-def p_column(layout: Layout, names: list[str], column: str | None, notes: list[str]) -> int:
-    """The index of the column asked for, or else of the only one that can hold raw p-values."""
+def p_column(
+    layout: Layout, names: list[str], column: str | None, scale: str | None, notes: list[str]
+) -> tuple[int, str]:
+    """The column asked for, or else the only one that can hold raw p-values; and its scale."""
     if column is None:
-        index = _guess_p_column(layout, names, notes)
+        index = _guess_p_column(layout, names, scale, notes)
     else:
         index = find_column(layout, names, column, "--column")
     name = names[index]
-    if named.is_logarithm(name) and not named.is_minus_log10_p(name):
+    if scale is None and named.is_logarithm(name) and not named.is_minus_log10_p(name):
         raise ValueError(
-            f"{layout.grid.name}: column {quoted(name)} holds logarithms; choose a --column of "
-            "p-values, or rename this one neg_log10_p if it is -log10 of the raw p-values"
+            f"{layout.grid.name}: column {quoted(name)} holds logarithms; say which with "
+            "--p-scale -log10, log10, -ln or ln, or choose another --column"
         )
     if named.is_adjusted(name):
         notes.append(
             f"Column {quoted(name)} seems to hold adjusted p-values, but the bound is made for "
             "raw ones."
         )
-    return index
+    return index, scale or ("-log10" if named.is_minus_log10_p(name) else "p")
 
 
-def _guess_p_column(layout: Layout, names: list[str], notes: list[str]) -> int:
-    found = _where(names, named.is_raw_p) or _where(names, named.is_minus_log10_p)
+def _is_logarithm_of_raw_p(name: str) -> bool:
+    return named.is_logarithm(name) and named.mentions_p(name) and not named.is_adjusted(name)
+
+
+def _guess_p_column(layout: Layout, names: list[str], scale: str | None, notes: list[str]) -> int:
+    raw, logarithms = where(names, named.is_raw_p), where(names, _is_logarithm_of_raw_p)
+    if scale in (None, "p"):
+        found = raw or where(names, named.is_minus_log10_p) or logarithms
+    else:
+        found = logarithms or raw
     if len(found) > 1 and all(names[index] in _BOLT_COLUMNS for index in found):
         best = min((names[index] for index in found), key=_BOLT_COLUMNS.index)
         found = [index for index in found if names[index] == best]
     if len(found) > 1:
         raise ValueError(
-            f"{layout.grid.name} has several columns of p-values ({_listing(names, found)}); "
+            f"{layout.grid.name} has several columns of p-values ({listing(names, found)}); "
             "choose one with --column, by name or number"
         )
     if not found:
@@ -105,10 +137,10 @@ def _guess_p_column(layout: Layout, names: list[str], notes: list[str]) -> int:
             f"{layout.grid.name}: {quoted(names[index])} stands under {quoted(above[index])}, so "
             "it may not hold raw p-values; if it does, name it with --column"
         )
-    others = [i for i in _where(names, named.mentions_p) if i != index and not _qualifies(names[i])]
+    others = [i for i in where(names, named.mentions_p) if i != index and not _qualifies(names[i])]
     if others:
         notes.append(
-            f"Read column {quoted(names[index])}, not {_listing(names, others)}; "
+            f"Read column {quoted(names[index])}, not {listing(names, others)}; "
             "--column chooses another."
         )
     return index
@@ -133,18 +165,18 @@ def _only_numeric_column(layout: Layout, names: list[str], notes: list[str]) -> 
         if len(names) == 1 and not name and not any(map(_qualifies, doubts)):
             return 0
         if is_alone and not doubts:
-            notes.append(f"Read column {_listing(names, found)}, the only one with numbers, as p.")
+            notes.append(f"Read column {listing(names, found)}, the only one with numbers, as p.")
             return found[0]
     if layout.header is None:
         raise ValueError(
             f"{layout.grid.name} has {len(names)} column(s) and no header that names raw "
             "p-values; give the number of their column with --column"
         )
-    adjusted = _where(names, named.is_adjusted)
-    caution = f" Adjusted ones ({_listing(names, adjusted)}) are never guessed." * bool(adjusted)
+    adjusted = where(names, named.is_adjusted)
+    caution = f" Adjusted ones ({listing(names, adjusted)}) are never guessed." * bool(adjusted)
     raise ValueError(
         f"{layout.grid.name}: no column is named as raw p-values; choose one of "
-        f"{_listing(names)} with --column.{caution}"
+        f"{listing(names)} with --column.{caution}"
     )
 
 
@@ -154,38 +186,12 @@ def _counts_rows(cells: list[str]) -> bool:
     )
 
 
-def identifier_column(
-    layout: Layout, names: list[str], column: str | None, p_index: int, notes: list[str]
-) -> int:
-    """The index of the column asked for, or else of the first that looks like identifiers."""
-    if column is not None:
-        return find_column(layout, names, column, "--id-column")
-    found = _where(names, named.is_identifier)
-    first = layout.sample_column(0)
-    is_text = not all(map(is_number, first))
-    # Row names may be Entrez numbers, but beside named identifiers numbers are row numbers.
-    is_row_names = not names[0] and not _counts_rows(first) and (is_text or not found)
-    if p_index != 0 and first and 0 not in found and (is_row_names or (is_text and not found)):
-        found.insert(0, 0)
-    if not found:
-        raise ValueError(
-            f"{layout.grid.name}: found no column of identifiers among "
-            f"{_listing(names)}; choose one with --id-column"
-        )
-    if len(found) > 1:
-        notes.append(
-            f"Identifiers come from column {_listing(names, found[:1])}, not "
-            f"{_listing(names, found[1:])}; --id-column chooses another."
-        )
-    return found[0]
-
-
 def find_column(layout: Layout, names: list[str], column: str, flag: str) -> int:
-    found = _where(names, lambda name: name == column)
+    found = where(names, lambda name: name == column)
     if not found and column.isdecimal() and 1 <= int(column) <= len(names):
         return int(column) - 1
     if not found and (key := named.squeezed(column)):
-        found = _where(names, lambda name: named.squeezed(name) == key)
+        found = where(names, lambda name: named.squeezed(name) == key)
     if len(found) == 1:
         return found[0]
     if found:
@@ -194,15 +200,15 @@ def find_column(layout: Layout, names: list[str], column: str, flag: str) -> int
             f"{quoted(column)}; give {flag} the number of one"
         )
     raise ValueError(
-        f"{layout.grid.name} has no column {quoted(column)}; {flag} takes one of {_listing(names)}"
+        f"{layout.grid.name} has no column {quoted(column)}; {flag} takes one of {listing(names)}"
     )
 
 
-def _where(names: list[str], test: Callable[[str], bool]) -> list[int]:
+def where(names: list[str], test: Callable[[str], bool]) -> list[int]:
     return [index for index, name in enumerate(names) if test(name)]
 
 
-def _listing(names: list[str], indices: list[int] | None = None) -> str:
+def listing(names: list[str], indices: list[int] | None = None) -> str:
     indices = list(range(len(names))) if indices is None else indices
     shown = [quoted(names[i]) if names[i] else str(i + 1) for i in indices[:_MAX_NAMES_LISTED]]
     return ", ".join(shown + ["..."] * (len(indices) > _MAX_NAMES_LISTED))

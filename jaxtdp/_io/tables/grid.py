@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from jaxtdp._io.tables.blocks import Text
+
 
 class Row(NamedTuple):
     """A row that is not empty, and the line on which it starts."""
@@ -20,8 +22,13 @@ class Grid:
     rows: Callable[[], Iterator[Row]]
     # None for a worksheet, where a cell has an address and so a row cannot be ragged.
     delimiter: str | None = None
-    # The last line, if no line break ends it: the place where a truncated file was cut.
-    open_line: int | None = None
+    # The lines that the rows are split from, if each row has its own.
+    text: Text | None = None
+
+    @property
+    def open_line(self) -> int | None:
+        """The last line, if no line break ends it: the place where a truncated file was cut."""
+        return self.text.open_line if self.text else None
 
     @property
     def is_aligned(self) -> bool:

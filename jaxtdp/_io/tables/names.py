@@ -16,9 +16,16 @@ _LOG_WORD = re.compile(rf"(?:{_P})?(?:neg|negative|minus|m|n)?(?:log|ln|lg)(?:{_
 _MINUS_LOG10 = re.compile(rf"(?:neg|negative|minus|m|n)?log10(?:of)?{_P}|{_P}(?:neg|m)log10")
 _ID_NAME = re.compile(
     r"(?:ensembl|entrez|hgnc|external)?(?:gene|transcript|feature|probe|probeset|protein|target)?"
-    r"(?:s|id|name|symbol|identifier)?|snp|snpid|rsid|rs|marker(?:id|name)?|variant(?:id)?|rownames?"
+    r"(?:s|ids?|names?|symbols?|identifier)?|snp|snpid|rsid|rs|marker(?:id|name)?|variant(?:id)?|rownames?"
 )
-_EFFECT_NAME = re.compile(r"(?:avg)?log2?(?:fc|foldchanges?)|lfc|beta|effect(?:size)?|estimate")
+_FOLD_CHANGE_NAME = re.compile(r"(?:avg)?log2?(?:fc|foldchanges?)|lfc")
+_OTHER_EFFECT_NAME = re.compile(r"beta|effect(?:size)?|estimate")
+_STANDARD_ERROR_NAME = re.compile(r"(?:logor|lfc|beta)?se(?:beta)?|st(?:d|andard)err(?:or)?")
+_CHROMOSOME_NAME = re.compile(r"chr(?:om|omosome)?|seqnames?|contig")
+_VERDICT_WORD = re.compile(
+    r"sig|signif(?:icant|icance)?|direction|regulat(?:ed|ion)|diffexpressed|degs?|reject(?:ed)?"
+    r"|updown|threshold"
+)
 
 
 def squeezed(name: str) -> str:
@@ -41,7 +48,9 @@ def is_raw_p(name: str) -> bool:
 
 def is_minus_log10_p(name: str) -> bool:
     """Whether the name gives both the logarithm's base and that it is of a raw p-value."""
-    return _MINUS_LOG10.fullmatch(squeezed(name)) is not None
+    # REGENIE adds the name of the trait.
+    is_of_trait = name.startswith("LOG10P.") and not is_adjusted(name)
+    return is_of_trait or _MINUS_LOG10.fullmatch(squeezed(name)) is not None
 
 
 def is_logarithm(name: str) -> bool:
@@ -64,7 +73,10 @@ def mentions_p(name: str) -> bool:
         is_raw_p(name)
         or is_minus_log10_p(name)
         or is_adjusted(name)
-        or any(re.fullmatch(rf"(?:log)?{_P}", word) for word in _words(name))
+        or any(
+            re.fullmatch(rf"(?:(?:neg|minus|m|n)?(?:log|ln))?{_P}|lp", word)
+            for word in _words(name)
+        )
     )
 
 
@@ -76,4 +88,32 @@ def is_identifier(name: str) -> bool:
 
 def is_effect(name: str) -> bool:
     """Whether this is one of the usual names for a signed effect, which a volcano plot shows."""
-    return _EFFECT_NAME.fullmatch(squeezed(name)) is not None
+    return is_fold_change(name) or _OTHER_EFFECT_NAME.fullmatch(squeezed(name)) is not None
+
+
+def is_fold_change(name: str) -> bool:
+    return _FOLD_CHANGE_NAME.fullmatch(squeezed(name)) is not None
+
+
+def is_standard_error(name: str) -> bool:
+    return _STANDARD_ERROR_NAME.fullmatch(squeezed(name)) is not None
+
+
+def is_chromosome(name: str) -> bool:
+    return _CHROMOSOME_NAME.fullmatch(squeezed(name)) is not None
+
+
+def is_verdict(name: str) -> bool:
+    """Whether the name speaks of a label that was given for the result, such as "significant"."""
+    return any(_VERDICT_WORD.fullmatch(word) for word in _words(name))
+
+
+def is_adjusted_p(name: str) -> bool:
+    """Whether the whole name is that of adjusted p-values, and not of their logarithms."""
+    words = [word for word in _words(name) if not re.fullmatch(rf"{_P}|val(?:ue)?s?", word)]
+    return is_adjusted(name) and all(_ADJUSTED_WORD.fullmatch(word) for word in words)
+
+
+def is_other_than_bh(name: str) -> bool:
+    """Whether the name gives a correction that is not Benjamini and Hochberg's."""
+    return bool(re.search(r"bonf|holm|sidak|fwe|hommel|hochberg|lfdr|svalue|by", squeezed(name)))

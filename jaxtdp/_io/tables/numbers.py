@@ -23,6 +23,22 @@ def number_in(cell: str) -> float | None:
         return math.nan if is_missing(cell) else None
 
 
+def floats_in(cells: list[str]) -> np.ndarray:
+    """Quickly, the cells that are plain numbers with either decimal mark. Any other is NaN."""
+    joined = "\n".join(cells)
+    if ("," in joined or "_" in joined) and joined.count("\n") == len(cells) - 1:
+        # Python would read 0.0_1 as a number.
+        cells = joined.replace(",", ".").replace("_", "?").split("\n")
+    rest = iter(cells)
+    values: list[float] = []
+    while len(values) < len(cells):
+        try:
+            values.extend(map(float, rest))
+        except ValueError:
+            values.append(math.nan)
+    return np.array(values, dtype=np.float64)
+
+
 def as_value(cell: str) -> Decimal | str:
     """For writing out again: a number with the digits that it had, or text."""
     text = clean(cell)

@@ -1,62 +1,95 @@
 """Read a column of p-values from a table or a plain list."""
 
-import contextlib
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxtdp._io.tables.body import Body, read_body
-from jaxtdp._io.tables.cells import parse_minus_log10, parse_p_values
-from jaxtdp._io.tables.columns import column_names, find_column, identifier_column, p_column
-from jaxtdp._io.tables.grid import clean, quoted
+from jaxtdp._io.tables.body import read_body, rows_at
+from jaxtdp._io.tables.columns import column_names, find_column, listing, p_column
+from jaxtdp._io.tables.gather import Gathered, Limit, Plan, gather
+from jaxtdp._io.tables.grid import quoted
+from jaxtdp._io.tables.identifiers import identifier_columns, may_number_rows, no_identifiers
+from jaxtdp._io.tables.labels import Labels, RowFilter
 from jaxtdp._io.tables.layout import Layout, choose_delimiter, choose_sheet
-from jaxtdp._io.tables.names import is_minus_log10_p
 from jaxtdp._io.tables.numbers import Numbers
-from jaxtdp._io.tables.text import text_grids
-from jaxtdp._io.tables.workbook import is_workbook, workbook_grids
-from jaxtdp._io.text_source import decode_lines, read_bytes, source_name
+from jaxtdp._io.tables.opening import open_grids
+from jaxtdp._io.tables.p_column import PColumn
+from jaxtdp._io.text_source import MIB, Source
 from jaxtdp._support.files import PathLike
 
+# Only the needed columns are kept, so this guards against an endless stream alone.
+MAX_TABLE_BYTES = 32 * 1024 * MIB
+LARGEST = Limit(25_000_000, "that is the limit for any method. Choose a part with --rows")
 _DATE = re.compile(r"\d{1,2}-(Mar|Sep|Oct|Dec|Feb|Nov)|\d{4}-\d\d-\d\d 00:00:00")
 
 
 @dataclass(frozen=True, eq=False)
 class PValueTable:
-    """The p-values of a file, NaN where missing, and notes for the user on how it was read.
+    """The p-values of a file, NaN where missing, and notes for the user on how it was read."""
 
-    `column` and `id_column` are None where the column has no name.
-    """
-
-    p_values: NDArray[np.float64]
-    ids: tuple[str, ...] | None
-    column: str | None
-    id_column: str | None
+    plan: Plan = field(repr=False)
+    found: Gathered = field(repr=False)
+    scale: str
     notes: tuple[str, ...]
-    names: tuple[str, ...]
-    _layout: Layout = field(repr=False)
-    _lines: NDArray[np.int64] = field(repr=False)
 
-    def rows(self, positions: NDArray[np.intp] | None = None) -> Iterator[list[str]]:
-        """The cells of some rows of data, or of all, in the order of the file."""
-        lines = set(self._lines.tolist())
-        data = (cells for line, cells in self._layout.grid.rows() if line in lines)
-        chosen, width = None if positions is None else set(positions.tolist()), len(self.names)
-        for position, cells in enumerate(data):
-            if chosen is None or position in chosen:
-                yield (cells + [""] * width)[:width]
+    @property
+    def p_values(self) -> NDArray[np.float64]:
+        return self.found.p_values
+
+    @property
+    def ids(self) -> list[str] | None:
+        """If they were asked for."""
+        return self.found.ids or None
+
+    @property
+    def names(self) -> list[str]:
+        return self.plan.names
+
+    @property
+    def column(self) -> str | None:
+        """None if it has no name."""
+        return self.names[self.plan.p_index] or None
+
+    @property
+    def id_column(self) -> str | None:
+        """None if there is none, or it has no name."""
+        return None if self.plan.id_index is None else self.names[self.plan.id_index] or None
+
+    def groups(self) -> dict[str, NDArray[np.intp]]:
+        """The positions of the rows with each label of `by`."""
+        if self.plan.by is None or self.found.groups is None:
+            return {}
+        codes = self.found.groups
+        parts = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+        return dict(zip(self.plan.by.codes, parts, strict=True))
+
+    def rows(self, positions: Sequence[int] | NDArray[np.intp]) -> Iterator[list[str]]:
+        """The cells of some rows of data, in the order of the file."""
+        lines, positions = self.found.lines, np.sort(positions).astype(np.intp)
+        rows = rows_at(self.plan.layout, lines[positions])
+        if self.plan.layout.grid.text is None and lines[0] == lines[-1]:
+            # A list on one line has a row for each value.
+            every = list(rows)
+            rows = (every[k] for k in positions)
+        return ((cells + [""] * len(self.names))[: len(self.names)] for cells in rows)
 
     def numbers(self, name: str) -> NDArray[np.float64]:
-        """Another column, with NaN where it is missing."""
-        index, numbers = find_column(self._layout, list(self.names), name, "--select"), Numbers()
-        values = numbers.parse(
-            [cells[index] for cells in self.rows()],
-            lambda k: f"{self._layout.grid.at(self._lines[k])}, column {quoted(name)}",
-        )
+        """Another column, with NaN where it is missing. The file is read again for it."""
+        layout, numbers, parts = self.plan.layout, Numbers(), []
+        index = find_column(layout, self.names, name, "--select")
+        for whole in read_body(layout, self.plan.p_index, [index], []):
+            span = np.searchsorted(self.found.lines, [whole.lines[0], whole.lines[-1] + 1])
+            lines, cells = whole.at(np.isin(whole.lines, self.found.lines[slice(*span)]))
+
+            def place(k: int, lines: np.ndarray = lines) -> str:
+                return f"{layout.grid.at(lines[k])}, column {quoted(name)}"
+
+            parts.append(numbers.parse(cells[index], place))
         numbers.finish()
-        return values
+        return np.concatenate(parts)
 
 
 def read_p_values(
@@ -64,130 +97,86 @@ def read_p_values(
     *,
     column: str | int | None = None,
     id_column: str | int | None = None,
-    sheet: str | int | None = None,
-    encoding: str | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
+    p_scale: str | None = None,
+    rows: Sequence[str] | None = None,
+    by: str | None = None,
     header: bool | None = None,
+    decimal: str | None = None,
     need_ids: bool | None = False,
+    limit: Limit = LARGEST,
+    **format: str | None,
 ) -> PValueTable:
     """Read the p-values of a text file or an xlsx workbook, or of standard input for "-".
 
     Columns and sheets are given by name or by number, from 1. An option left at None is
     detected. Where the file leaves a doubt, a `ValueError` names the option that settles it.
-    If `need_ids` is None, identifiers are read only if a column of them is found.
+    If `need_ids` is None, identifiers are kept only if a column of them is found. `format` is
+    for `open_grids`.
     """
-    if decimal not in (None, ".", ","):
-        raise ValueError(f"--decimal must be '.' or ',', not {decimal!r}")
     column, id_column = (None if key is None else str(key) for key in (column, id_column))
-    name, data = source_name(source), read_bytes(source)
     notes: list[str] = []
-    if is_workbook(data):
-        layout = choose_sheet(workbook_grids(data, name, sheet), column, header, notes)
-        # Numeric cells have no decimal mark of their own.
-        decimal = None
-    elif sheet is not None:
-        raise ValueError(f"{name} is not an xlsx workbook, so --sheet does not apply")
+    layout = _layout(source, column, header, notes, decimal=decimal, **format)
+    names = column_names(layout, column, p_scale, notes)
+    p_index, scale = p_column(layout, names, column, p_scale, notes)
+    if scale != "p":
+        notes.append(
+            f"Column {listing(names, [p_index])} was read as {scale} p and converted to p-values."
+        )
+    row_filter = RowFilter(layout, names, rows or ())
+    labels = None if by is None else Labels(layout, names, by, "--by")
+    if id_column is None:
+        taken = [p_index, *row_filter.columns, *([labels.index] if labels else [])]
+        id_index = _guessed_identifiers(layout, names, taken, bool(need_ids), notes)
     else:
-        grids = text_grids(decode_lines(data, name, encoding, notes), name, delimiter, decimal)
+        id_index = find_column(layout, names, id_column, "--id-column")
+    plan = Plan(layout, names, p_index, id_index, need_ids is not False, row_filter, labels)
+    # A workbook's numeric cells have no decimal mark of their own.
+    parser = PColumn(scale, None if layout.grid.delimiter is None else decimal)
+    found = gather(plan, parser, limit, header, notes)
+    if need_ids and id_index is not None:
+        if not any(found.ids):
+            raise ValueError(
+                f"{layout.grid.name}: column {id_index + 1} is empty; choose another --id-column"
+            )
+        if id_column is None and may_number_rows(found.ids, names[id_index]):
+            raise no_identifiers(layout, names, id_index)
+    if layout.width == 1 and (gaps := int(np.sum(np.maximum(np.diff(found.lines) - 1, 0)))):
+        notes.append(f"{gaps} line(s) between the p-values hold no value and were skipped.")
+    if date := next(filter(_DATE.fullmatch, found.ids), None):
+        notes.append(f"Identifiers such as {date!r} look like gene names turned into dates.")
+    return PValueTable(plan, found, scale, tuple(notes))
+
+
+def _layout(
+    source: PathLike,
+    column: str | None,
+    header: bool | None,
+    notes: list[str],
+    **format: str | None,
+) -> Layout:
+    opened = Source(source, MAX_TABLE_BYTES)
+    grids = open_grids(opened, notes, **format)
+    if all(grid.delimiter is None for grid in grids):
+        layout = choose_sheet(grids, column, header, notes)
+    else:
         layout = choose_delimiter(grids, column, header)
-    del data
     if layout is None:
         raise ValueError(
-            f"{name} holds no p-values: no row with a number was found; "
+            f"{opened.name} holds no p-values: no row with a number was found; "
             "if there are some, check --delimiter, --encoding and --header"
         )
-
-    names = column_names(layout, column, notes)
-    p_index = p_column(layout, names, column, notes)
-    id_index = None
-    if need_ids or id_column is not None:
-        id_index = identifier_column(layout, names, id_column, p_index, notes)
-    elif need_ids is None:
-        with contextlib.suppress(ValueError):
-            id_index = identifier_column(layout, names, None, p_index, notes)
-    body = read_body(layout, p_index, id_index, notes)
-    if id_index is not None and body.lines and not any(body.id_cells):
-        raise ValueError(f"{name}: column {id_index + 1} is empty; choose another --id-column")
-    p_values = _parse(layout, body, names[p_index], decimal, notes)
-    if header is None:
-        _check_first_value(layout, body, notes)
-    if p_index == layout.width - 1:
-        _check_last_value(layout, body, p_values, notes)
-    _note_doubtful_rows(layout, body, names, notes)
-    return PValueTable(
-        p_values=p_values,
-        ids=None if id_index is None else tuple(body.id_cells),
-        column=names[p_index] or None,
-        id_column=None if id_index is None else names[id_index] or None,
-        notes=tuple(notes),
-        names=tuple(names),
-        _layout=layout,
-        _lines=np.array(body.lines),
-    )
+    return layout
 
 
-def _parse(
-    layout: Layout, body: Body, name: str, decimal: str | None, notes: list[str]
-) -> NDArray[np.float64]:
-    in_column = f", column {quoted(name)}" if name else ""
-
-    def place(index: int) -> str:
-        return layout.grid.at(body.lines[index]) + in_column
-
-    if is_minus_log10_p(name):
-        p_values = parse_minus_log10(body.p_cells, place, decimal)
-        notes.append(f"Column {quoted(name)} was read as -log10 p and converted to p-values.")
-    else:
-        p_values = parse_p_values(body.p_cells, place, decimal, notes)
-    if np.isnan(p_values).all():
-        raise ValueError(
-            f"{layout.grid.name}{in_column} holds no p-values, only missing ones; check --column"
-        )
-    return p_values
-
-
-def _check_first_value(layout: Layout, body: Body, notes: list[str]) -> None:
-    """pandas names an unnamed column 0, which as a p-value would be a certain discovery."""
-    is_one_a_line = len(body.lines) > 1 and body.lines[0] != body.lines[1]
-    if layout.header is not None or not is_one_a_line or body.p_cells[0] != "0":
-        return
-    place = layout.grid.at(body.lines[0])
-    # By default pandas writes 0.0 and 1.0, so another bare whole number speaks for a plain list.
-    if not any(cell in ("0", "1") for cell in body.p_cells[1:]):
-        raise ValueError(
-            f"{place}: '0' may be a p-value or the name that pandas gives a column; "
-            "say which with --no-header or --header"
-        )
-    notes.append(f"The '0' at {place} was read as a p-value; if it names the column, use --header.")
-
-
-def _check_last_value(
-    layout: Layout, body: Body, p_values: NDArray[np.float64], notes: list[str]
-) -> None:
-    """A file cut inside its last value still reads as a number: 0.73 becomes 0.7, or 0."""
-    if body.lines[-1] != layout.grid.open_line:
-        return
-    place, last = layout.grid.at(body.lines[-1]), clean(body.p_cells[-1])
-    if re.fullmatch(r"0[.,]?0*", last) and not np.any(p_values[:-1] == 0):
-        raise ValueError(
-            f"{place}: the file ends in {quoted(last)} with no line break, as if truncated; "
-            "if it is whole, add the line break"
-        )
-    notes.append(f"No line break ends {place}; check that {quoted(last)} is not cut short.")
-
-
-def _note_doubtful_rows(layout: Layout, body: Body, names: list[str], notes: list[str]) -> None:
-    if layout.width == 1 and (gaps := int(np.sum(np.maximum(np.diff(body.lines) - 1, 0)))):
-        notes.append(f"{gaps} line(s) between the p-values hold no value and were skipped.")
-    # PLINK writes a row for each covariate of each variant unless it is told not to.
-    if (
-        "TEST" in names
-        and len(tests := set(layout.sample_column(names.index("TEST"))) - {"TEST"}) > 1
-    ):
+def _guessed_identifiers(
+    layout: Layout, names: list[str], taken: list[int], needed: bool, notes: list[str]
+) -> int | None:
+    found = identifier_columns(layout, names, taken)
+    if needed and not found:
+        raise no_identifiers(layout, names)
+    if needed and len(found) > 1:
         notes.append(
-            f"Column 'TEST' has several values ({quoted(', '.join(sorted(tests)))}) and every row "
-            "counts as a hypothesis; remove the rows of covariates, or the bound counts them too."
+            f"Identifiers come from column {listing(names, found[:1])}, not "
+            f"{listing(names, found[1:])}; --id-column chooses another."
         )
-    if date := next(filter(_DATE.fullmatch, body.id_cells), None):
-        notes.append(f"Identifiers such as {date!r} look like gene names turned into dates.")
+    return found[0] if found else None

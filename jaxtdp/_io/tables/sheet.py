@@ -7,12 +7,13 @@ from itertools import islice, takewhile
 
 from jaxtdp._io.tables.cells import is_number
 from jaxtdp._io.tables.grid import Grid, Row, clean, filled_width, quoted
-from jaxtdp._io.tables.text import text_grids
-from jaxtdp._io.tables.workbook import is_workbook, workbook_grids
-from jaxtdp._io.text_source import decode_lines, read_bytes, source_name
+from jaxtdp._io.tables.opening import open_grids
+from jaxtdp._io.text_source import MIB, Source
 from jaxtdp._support.files import PathLike
 
 _HEAD_ROWS = 200
+# All its values are kept, and take about as much memory as their text.
+_MAX_BYTES = 2048 * MIB
 
 
 @dataclass(frozen=True)
@@ -56,13 +57,9 @@ def read_sheet(
     delimiter: str | None = None,
 ) -> Sheet:
     """The table of a text file or workbook. A header with some of `wanted` is preferred."""
-    name, data = source_name(source), read_bytes(source)
-    if is_workbook(data):
-        grids = workbook_grids(data, name, sheet)
-    elif sheet is not None:
-        raise ValueError(f"{name} is not an xlsx workbook, so --sheet does not apply")
-    else:
-        grids = text_grids(decode_lines(data, name, encoding, notes), name, delimiter, None)
+    opened = Source(source, _MAX_BYTES)
+    name = opened.name
+    grids = open_grids(opened, notes, sheet=sheet, encoding=encoding, delimiter=delimiter)
     found = [one for grid in grids if (one := _table_in(grid, set(wanted)))]
     if not found:
         raise ValueError(

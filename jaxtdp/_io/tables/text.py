@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import Any
 
+from jaxtdp._io.tables.blocks import MAX_LINES_IN_CELL, Text
 from jaxtdp._io.tables.cells import is_missing, is_number
 from jaxtdp._io.tables.grid import Grid, Row, quoted
 
@@ -24,12 +25,9 @@ _ALIGNED_CELL = {
     "  ": re.compile(r"\S+(?: \S+)*"),
 }
 _QUOTE_OR_BOUND = re.compile('["<>≤≥]')
-_MAX_LINES_IN_CELL = 50
 
 
-def text_grids(
-    lines: list[str], name: str, delimiter: str | None, decimal: str | None
-) -> list[Grid]:
+def text_grids(text: Text, delimiter: str | None, decimal: str | None) -> list[Grid]:
     """The readings of a text file that the layout must choose from."""
     if delimiter is not None:
         delimiter = _DELIMITER_NAMES.get(delimiter.lower(), delimiter)
@@ -37,21 +35,24 @@ def text_grids(
             raise ValueError(
                 f"--delimiter must be one punctuation mark, 'tab' or 'space', not {delimiter!r}"
             )
-    if hint := re.fullmatch(r'"?sep=([\t;,|])"?\s*', lines[0]):
-        delimiter, lines = delimiter or hint[1], ["", *lines[1:]]
-    open_line = len(lines) if lines[-1].strip() else None
-    if re.search(r'(^|[\t;,| ])"[^"]*$', lines[-1]) and lines[-1].count('"') % 2:
-        raise ValueError(f"{name}, line {open_line}: the file ends inside quotes; is it truncated?")
-    if values := _values_on_one_line(lines, name, delimiter, decimal):
+    name, delimiter = text.name, delimiter or text.delimiter
+    if text.is_short and (
+        values := _values_on_one_line(text.first.lines, name, delimiter, decimal)
+    ):
         return [Grid(name, partial(iter, values), "\t")]
     return [
-        Grid(name, partial(split_rows, lines, candidate), candidate, open_line)
+        Grid(name, partial(_all_rows, text, candidate), candidate, text)
         for candidate in ([delimiter] if delimiter else _DELIMITERS)
     ]
 
 
-def split_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
-    """The rows that hold anything, with quoted cells kept whole."""
+def _all_rows(text: Text, delimiter: str) -> Iterator[Row]:
+    for start, lines in text:
+        yield from split_rows(lines, delimiter, start)
+
+
+def split_rows(lines: list[str], delimiter: str, start: int = 1) -> Iterator[Row]:
+    """The rows that hold anything, with quoted cells kept whole. `start` numbers the first line."""
     aligned_cell = _ALIGNED_CELL.get(delimiter)
     # One reader, handed a line at a time, is much quicker than a new one for each line.
     pending: list[str] = []
@@ -74,7 +75,7 @@ def split_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
             except IndexError:  # the reader asked for a second line: a quote is still open
                 cells, resume = _split_record(lines, index, delimiter)
         if cells and (cells[0].strip() or "".join(cells).strip()):
-            yield Row(index + 1, cells)
+            yield Row(index + start, cells)
 
 
 def _csv_reader(lines: Iterable[str], delimiter: str) -> Any:
@@ -83,7 +84,7 @@ def _csv_reader(lines: Iterable[str], delimiter: str) -> Any:
 
 def _split_record(lines: list[str], index: int, delimiter: str) -> tuple[list[str], int]:
     """The cells of a record with line breaks in it, and the index of the line after it."""
-    record = lines[index : index + _MAX_LINES_IN_CELL]
+    record = lines[index : index + MAX_LINES_IN_CELL]
     with_literal_quotes = record[0].split(delimiter), index + 1
     reader = _csv_reader((line + "\n" for line in record), delimiter)
     try:

@@ -1,0 +1,125 @@
+"""Whether each row of a table is one hypothesis, and the table all of them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from jaxtdp._io.tables import names as named
+from jaxtdp._io.tables.columns import listing
+from jaxtdp._io.tables.grid import clean, quoted
+from jaxtdp._io.tables.identifiers import repeats
+from jaxtdp._io.tables.p_values import PValueTable
+from jaxtdp._model import cuts
+from jaxtdp._support.notes import some_of
+
+# Zeros beside a p-value as small as this are underflow, and need no warning.
+_NEAR_UNDERFLOW = 1e-200
+_INTERCEPTS = {"(Intercept)", "Intercept", "const", "_cons"}
+
+
+class Doubts(NamedTuple):
+    """Warnings, and whether the table was shown to be the top of a longer one."""
+
+    warnings: list[str]
+    is_top: bool
+
+
+def doubts_about(table: PValueTable, counts_rows: bool = True) -> Doubts:
+    """`counts_rows` is False if rows with one identifier will be merged."""
+    warnings = _zeros(table) + _covariates(table) + (_repeats(table) if counts_rows else [])
+    if proof := _top_of_longer(table):
+        return Doubts([*warnings, proof], True)
+    sign = next(
+        iter(_adjusted_for_more(table) + _no_large_p(table) + _no_small_change(table)), None
+    )
+    return Doubts(warnings + ([f"{sign}. {cuts.IF_CUT}"] if sign else []), False)
+
+
+def _zeros(table: PValueTable) -> list[str]:
+    p, found = table.p_values, []
+    if failed := table.found.failed:
+        found.append(
+            f"{failed} row(s) have p = 0 and a standard error of 0. They are failed tests, and "
+            "were omitted"
+        )
+    if (zeros := np.count_nonzero(p == 0)) and not np.any((p > 0) & (p < _NEAR_UNDERFLOW)):
+        found += [
+            f"{zeros} p-value(s) are exactly 0, and count as certain discoveries. If they come "
+            "from rounding or from failed tests, the bound may be too high"
+        ] * (table.scale == "p")
+    return found
+
+
+def _covariates(table: PValueTable) -> list[str]:
+    cells = (clean(cell) for row in table.plan.layout.sample for cell in row.cells)
+    intercept = next((cell for cell in cells if cell in _INTERCEPTS), None)
+    return [
+        f"a row is called {intercept!r}, so the table seems to list the terms of a model. Each "
+        "row counts as a hypothesis: keep those of interest with --rows COLUMN=VALUE"
+    ] * bool(intercept and not table.plan.row_filter.columns and not table.plan.by)
+
+
+def _repeats(table: PValueTable) -> list[str]:
+    found, index = table.found, table.plan.id_index
+    if found.keys is None or index is None:
+        return []
+    # One gene in two groups is two hypotheses.
+    keys = found.keys if found.groups is None else found.keys + found.groups
+    count, position = repeats(np.where((found.keys != 0) & (found.p_values >= 0), keys, 0))
+    if not count:
+        return []
+    example = clean(next(table.rows([position]))[index])
+    return [
+        f"{count} row(s) repeat an identifier in column {listing(table.names, [index])}, such as "
+        f"{quoted(example)}. Each row counts as a hypothesis, so one finding may count several "
+        "times. Part the table with --by COLUMN or --rows COLUMN=VALUE, or name the right "
+        "--id-column"
+    ]
+
+
+def _witnesses(table: PValueTable, are_adjusted: bool) -> list[tuple[str, np.ndarray]]:
+    columns = ((table.names[k], values) for k, values in table.found.witnesses.items())
+    return [one for one in columns if named.is_adjusted_p(one[0]) == are_adjusted]
+
+
+def _top_of_longer(table: PValueTable) -> str | None:
+    for name, adjusted in _witnesses(table, are_adjusted=True):
+        is_bh = not named.is_other_than_bh(name)
+        if (
+            is_bh
+            and not table.plan.row_filter.dropped
+            and (size := cuts.top_of(table.p_values, adjusted))
+        ):
+            return (
+                f"column {quoted(name)} shows that about {size:,} hypotheses were tested, and "
+                f"that these {len(adjusted):,} rows are the ones with the smallest p-values"
+            )
+    return None
+
+
+def _adjusted_for_more(table: PValueTable) -> list[str]:
+    dropped = table.plan.row_filter.dropped
+    rows = len(table.p_values) + dropped
+    return [
+        f"column {quoted(name)} was adjusted for more hypotheses than the table's {rows:,}"
+        for name, adjusted in _witnesses(table, are_adjusted=True)
+        if cuts.adjusted_for_more(
+            table.p_values, adjusted, rows, not dropped and not named.is_other_than_bh(name)
+        )
+    ]
+
+
+def _no_large_p(table: PValueTable) -> list[str]:
+    p = table.p_values
+    if cuts.lacks_large_p(p):
+        return [f"none of the {np.count_nonzero(p >= 0):,} p-values exceeds {np.nanmax(p):.2g}"]
+    short = [quoted(label) for label, rows in table.groups().items() if cuts.lacks_large_p(p[rows])]
+    return [f"there are no large p-values in {some_of(short)}"] * bool(short)
+
+
+def _no_small_change(table: PValueTable) -> list[str]:
+    return [
+        f"no row has a {quoted(name)} nearer to 0 than {np.nanmin(np.abs(changes)):.2g}"
+        for name, changes in _witnesses(table, are_adjusted=False)
+        if cuts.stops_short(np.abs(changes))
+    ]

@@ -1,0 +1,76 @@
+"""Choose the column of identifiers, and find those that repeat."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jaxtdp._io.tables import names as named
+from jaxtdp._io.tables.cells import is_number
+from jaxtdp._io.tables.columns import listing, where
+from jaxtdp._io.tables.grid import clean
+from jaxtdp._io.tables.layout import Layout
+from jaxtdp._model.identifiers import NO_NAME, are_row_numbers
+
+# Any real list of Entrez identifiers has larger ones, and a table of genes has fewer rows.
+_MOST_ROWS_OF_GENES = 100_000
+
+
+def identifier_columns(layout: Layout, names: list[str], taken: Collection[int]) -> list[int]:
+    """The columns that look like identifiers, best first. `taken` ones have another use."""
+    found = [k for k in where(names, named.is_identifier) if k not in taken]
+    first = layout.sample_column(0)
+    if 0 in taken or 0 in found or not first or named.is_chromosome(names[0]):
+        return found
+    if all(map(is_number, first)):
+        # Row names may be Entrez numbers, but beside named identifiers they are row numbers.
+        return found or [0] * (not names[0])
+    if names[0]:
+        return found or [0]
+    # R makes row names unique by a suffix, which can turn the gene RPL3 into the gene RPL31.
+    originals = [k for k in found if _are_made_from(first, layout.sample_column(k))]
+    return list(dict.fromkeys([*originals, 0, *found]))
+
+
+def _are_made_from(row_names: list[str], cells: list[str]) -> bool:
+    def plain(text: str) -> str:
+        return named.squeezed(text).lstrip("x")
+
+    pairs = zip(row_names, cells, strict=False)
+    return len(cells) == len(row_names) and all(plain(a).startswith(plain(b)) for a, b in pairs)
+
+
+def may_number_rows(ids: Sequence[str], name: str) -> bool:
+    """Row numbers stay with their rows when a table is sorted or filtered, and so have gaps."""
+    are_small = all(one.isdecimal() and float(one) <= _MOST_ROWS_OF_GENES for one in ids)
+    return are_row_numbers(ids) or (are_small and not name)
+
+
+def no_identifiers(layout: Layout, names: list[str], numbered: int | None = None) -> ValueError:
+    cause = "" if numbered is None else f" Column {listing(names, [numbered])} may be row numbers."
+    return ValueError(
+        f"{layout.grid.name}: found no column of identifiers among {listing(names)}; choose one "
+        f"with --id-column.{cause}"
+    )
+
+
+_UNNAMED = np.array([hash(text) for text in NO_NAME])
+
+
+def fingerprints(cells: list[str]) -> NDArray[np.int64]:
+    """A number for each identifier, and 0 for none: a GWAS has too many to keep as text."""
+    joined = "".join(cells)
+    texts = map(clean if '"' in joined or "'" in joined else str.strip, cells)
+    hashes = np.fromiter(map(hash, texts), np.int64, len(cells))
+    return np.where(np.isin(hashes, _UNNAMED), 0, hashes)
+
+
+def repeats(keys: NDArray[np.int64]) -> tuple[int, int]:
+    """How many rows repeat the fingerprint of an earlier one, and the position of such a row."""
+    ordered = np.sort(keys)
+    again = ordered[1:][(ordered[1:] == ordered[:-1]) & (ordered[1:] != 0)]
+    if not len(again):
+        return 0, 0
+    # An early one, because its name is fetched by reading the file again.
+    early = np.flatnonzero(np.isin(keys[:100_000], again))
+    return len(again), int(early[0] if len(early) else np.argmax(keys == again[0]))

@@ -1,0 +1,92 @@
+"""Read a column of p-values, or of their logarithms, a piece at a time."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jaxtdp._io.tables.cells import is_missing, read_printed
+from jaxtdp._io.tables.grid import clean, quoted
+from jaxtdp._io.tables.numbers import floats_in, number_in
+
+# Each scale of logarithms: its sign, and its base.
+LOG_SCALES = {"-log10": (-1, 10.0), "log10": (1, 10.0), "-ln": (-1, math.e), "ln": (1, math.e)}
+SCALES = ("p", *LOG_SCALES)
+
+Place = Callable[[int], str]
+
+
+class PColumn:
+    """Sees to it that all pieces use one decimal mark, and counts the cells that lost digits."""
+
+    def __init__(self, scale: str, decimal: str | None) -> None:
+        self._scale, self._decimal, self._mark = scale, decimal, decimal
+        self._remarks: Counter[str] = Counter()
+        self._examples: dict[str, str] = {}
+
+    def parse(self, cells: list[str], place: Place) -> NDArray[np.float64]:
+        """`place` says where the cell with an index is."""
+        read = self._plain if self._scale == "p" else self._from_logarithms
+        p_values = read(floats_in(cells), cells, place)
+        self._check_decimal_marks(cells, place)
+        return p_values
+
+    def notes(self) -> list[str]:
+        return [
+            f"{count} p-value(s), such as {quoted(self._examples[remark])}, {remark}."
+            for remark, count in self._remarks.items()
+        ]
+
+    def _plain(self, values: np.ndarray, cells: list[str], place: Place) -> np.ndarray:
+        for index in np.flatnonzero(~((values > 0) & (values <= 1))).tolist():
+            cell = cells[index].strip()
+            reading = read_printed(cell)
+            if reading is None:
+                raise ValueError(
+                    f"{place(index)}: {quoted(cell)} is not a p-value; correct it, write NA, "
+                    "or check --column and --delimiter"
+                )
+            values[index], remark = reading
+            if reading[0] < 0 or reading[0] > 1:
+                raise ValueError(
+                    f"{place(index)}: {quoted(cell)} is outside [0, 1], so it is not a p-value; "
+                    "choose another --column, or give --p-scale if these are logarithms"
+                )
+            if remark:
+                self._remarks[remark] += 1
+                self._examples.setdefault(remark, cell)
+        return values
+
+    def _from_logarithms(self, values: np.ndarray, cells: list[str], place: Place) -> np.ndarray:
+        sign, base = LOG_SCALES[self._scale]
+        for index in np.flatnonzero(~(sign * values <= 0)).tolist():
+            value = math.nan if is_missing(cells[index]) else number_in(cells[index])
+            if value is None or sign * value > 0:
+                raise ValueError(
+                    f"{place(index)}: {quoted(cells[index])} is not a value of {self._scale} p, "
+                    f"which is a number from 0 {'down' if sign > 0 else 'up'}; choose another "
+                    "--p-scale or --column"
+                )
+            values[index] = value
+        with np.errstate(under="ignore"):
+            return np.asarray(np.power(base, sign * values))
+
+    def _check_decimal_marks(self, cells: list[str], place: Place) -> None:
+        """Refuse a mix of marks, the trace of a spreadsheet that has rescaled some values."""
+        everything = "\n".join(cells)
+        first_use = {
+            mark: everything.count("\n", 0, found.start())
+            for mark in ".,"
+            if mark in everything and (found := re.search(re.escape(mark) + "[0-9]", everything))
+        }
+        self._mark = self._mark or min(first_use, key=first_use.__getitem__, default=None)
+        for mark, index in first_use.items():
+            if mark != self._mark:
+                cause = "--decimal says" if self._decimal else "earlier p-values have"
+                raise ValueError(
+                    f"{place(index)}: {quoted(clean(cells[index]))} has the decimal mark "
+                    f"{mark!r}, but {cause} {self._mark!r}; use one mark throughout"
+                )

@@ -1,0 +1,36 @@
+"""Leave out the sets that have too few or too many tested members."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from jaxtdp._support import validate
+from jaxtdp._support.notes import Notes
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """A size is known before any test is, so the choice costs no confidence."""
+
+    least: int | None = None
+    most: int | None = None
+
+    def __post_init__(self) -> None:
+        least = 0 if self.least is None else validate.whole("min_size", self.least, 0)
+        if self.most is not None:
+            validate.whole("max_size", self.most, max(least, 1))
+
+    def kept(self, sizes: Mapping[str, int], noun: str, notes: Notes) -> list[str]:
+        """The names of those within the limits."""
+        least, most = self.least or 0, self.most or max(sizes.values(), default=0)
+        kept = [name for name, size in sizes.items() if least <= size <= most]
+        limits = [f"fewer than {least}"] * bool(least) + [f"more than {most}"] * bool(self.most)
+        if sizes and not kept:
+            raise ValueError(
+                f"every {noun} has {' or '.join(limits)} tested members: they have from "
+                f"{min(sizes.values())} to {max(sizes.values())}. Change --min-size or --max-size"
+            )
+        if left_out := len(sizes) - len(kept):
+            notes.add(
+                f"{left_out} {noun}(s) with {' or '.join(limits)} tested members were left out"
+            )
+        return kept

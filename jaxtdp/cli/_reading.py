@@ -1,0 +1,99 @@
+"""How a table of p-values is read, and the account of what was read."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import numpy as np
+from typer import Option
+
+from jaxtdp._io.tables.columns import listing
+from jaxtdp._io.tables.gather import Limit
+from jaxtdp._io.tables.p_column import SCALES
+from jaxtdp._io.tables.p_values import PValueTable, read_p_values
+from jaxtdp._sets.facts import Fact
+from jaxtdp.cli import _output
+from jaxtdp.cli._options import TableFormat
+
+if TYPE_CHECKING:
+    Scale = str
+else:
+    Scale = Literal[SCALES]
+
+
+@dataclass(frozen=True)
+class Reading(TableFormat):
+    """Which p-values of a table are meant."""
+
+    column: Annotated[str | None, Option(help="The p-value column, by name or number.")] = None
+    p_scale: Annotated[
+        Scale | None, Option(help="What that column holds.  [default: by its name]")
+    ] = None
+    header: Annotated[
+        bool | None, Option("--header/--no-header", help="Whether the first row names the columns.")
+    ] = None
+    rows: Annotated[
+        list[str] | None,
+        Option(metavar="COLUMN=VALUE", help="Keep only rows with this label, as in TEST=ADD."),
+    ] = None
+    by: Annotated[
+        str | None,
+        Option(metavar="COLUMN", help="Give a bound for each label, such as each cluster."),
+    ] = None
+
+    def read(self, source: str, need_ids: bool | None, limit: Limit) -> PValueTable:
+        table = read_p_values(source, need_ids=need_ids, limit=limit, **vars(self))
+        for note in table.notes:
+            _output.tell(f"Note: {note}")
+        return table
+
+
+def _dropped(table: PValueTable) -> dict[str, int]:
+    row_filter, failed = table.plan.row_filter, table.found.failed
+    counts = {
+        f"not {row_filter}": row_filter.dropped,
+        "missing p-value": int(np.isnan(table.p_values).sum()) - failed,
+        "failed test (p = 0, standard error 0)": failed,
+    }
+    return {reason: count for reason, count in counts.items() if count}
+
+
+def read_record(table: PValueTable) -> dict[str, Any]:
+    """For JSON. A column without a name is given by its number."""
+    plan = table.plan
+
+    def column(index: int | None) -> str | int | None:
+        return None if index is None else table.names[index] or index + 1
+
+    return {
+        "column": column(plan.p_index),
+        "scale": table.scale,
+        "id_column": column(plan.id_index),
+        "by": column(plan.by.index if plan.by else None),
+        "rows": len(table.p_values) + plan.row_filter.dropped,
+        "dropped": _dropped(table),
+        "notes": list(table.notes),
+    }
+
+
+def read_facts(table: PValueTable) -> list[Fact]:
+    """The same for people."""
+    plan, record = table.plan, read_record(table)
+    roles = {
+        "p-values" if table.scale == "p" else f"{table.scale} p": plan.p_index,
+        "identifiers": plan.id_index,
+        "groups": plan.by.index if plan.by else None,
+    }
+    parts = [f"{record['rows']:,} rows"] + [
+        f"{role} from column {listing(table.names, [index])}"
+        for role, index in roles.items()
+        if index is not None
+    ]
+    return [("Read", "; ".join(parts)), ("Dropped", in_words(record["dropped"]))]
+
+
+def in_words(dropped: dict[str, int]) -> str:
+    return "; ".join(f"{count:,} row(s): {reason}" for reason, count in dropped.items())
+
+
+def as_sentences(facts: list[Fact]) -> list[str]:
+    return [f"{name} {text}" for name, text in facts if text]
