@@ -3,10 +3,13 @@
 Usage: python dependence.py [CASE ...]
 """
 
+import functools
+import gzip
 import json
 import resource
 import subprocess
 import sys
+import tempfile
 import time
 
 import numpy as np
@@ -108,6 +111,32 @@ def gwas():
     return timed(lambda: jaxtdp.simultaneous(p).largest(0.9))
 
 
+def _gwas_table(opener):
+    """Ten columns, as in the GWAS Catalog's format. Only the command's own process is measured."""
+    rng, rows = np.random.default_rng(0), 500_000
+    part = "".join(
+        f"1\t{37 * k}\tA\tG\t{beta:.6f}\t0.012345\t0.4321\t{p:.6g}\trs@{k}\t100000\n"
+        for k, beta, p in zip(range(rows), rng.normal(0, 0.01, rows), rng.random(rows), strict=True)
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        with opener(f"{folder}/gwas", "wt") as file:
+            file.write("chr\tpos\tA1\tA2\tbeta\tstandard_error\tfreq\tp_value\trsid\tn\n")
+            file.writelines(part.replace("@", str(copy)) for copy in range(10, 26))
+        command = [sys.executable, "-m", "jaxtdp", "bound", f"{folder}/gwas"]
+        seconds = timed(lambda: subprocess.run(command, stdout=subprocess.PIPE, check=True))
+    return f"{seconds:.1f} s", peak_megabytes(resource.RUSAGE_CHILDREN)
+
+
+def gwas_table():
+    """`jaxtdp bound` on a table of 8 million rows and 10 columns"""
+    return _gwas_table(open)
+
+
+def gwas_table_gzipped():
+    """The same, gzipped"""
+    return _gwas_table(functools.partial(gzip.open, compresslevel=1))
+
+
 def clusters():
     """The largest clusters with a TDP of 0.7, in a map of 216,000 voxels"""
     import nibabel
@@ -131,12 +160,14 @@ CASES = {
         berk_jones_slowest,
         gwas,
         clusters,
+        gwas_table,
+        gwas_table_gzipped,
     )
 }
 
 
-def peak_megabytes():
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+def peak_megabytes(who=resource.RUSAGE_SELF):
+    peak = resource.getrusage(who).ru_maxrss
     return peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 

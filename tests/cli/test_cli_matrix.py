@@ -91,6 +91,7 @@ FORMS = {
     "workbook": lambda path: (
         TABLE.to_excel(path.with_suffix(".xlsx")) or path.with_suffix(".xlsx").rename(path)
     ),
+    "total": lambda path: path.write_text(TABLE.to_csv() + "Total" + ",1.5" * 8 + ",9" * 8 + "\n"),
     "gzip": lambda path: TABLE.to_csv(path, compression="gzip"),
 }
 
@@ -224,3 +225,16 @@ def test_the_airway_table_gives_the_values_of_hommel():
         524,
         1510,
     )
+
+
+def test_a_matrix_says_what_was_read_and_what_is_doubtful():
+    got = answer(f"matrix matrix.csv {MODEL}")
+    dropped = {"constant or incomplete": 2}
+    assert got["read"] == {"id_column": "gene", "rows": 60, "dropped": dropped}
+    assert got["warnings"] == []
+    TABLE.iloc[[0, 1, 1, 2]].to_csv("best.csv")
+    repeated, cut = answer(f"matrix best.csv {MODEL}")["warnings"]
+    assert "repeat an identifier, such as 'g1'" in repeated
+    assert "no variable has a p-value above" in cut
+    TABLE.reset_index(drop=True).to_csv("numbered.csv")
+    assert "may be row numbers" in run(f"matrix numbered.csv {MODEL} --sets sets.gmt").stderr

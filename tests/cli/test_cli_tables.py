@@ -71,6 +71,7 @@ def counts(records):
         (CLUSTERS, "--by cluster", None, [(1, 2), (2, 3)], ""),
         (CLUSTERS, "--rows cluster=1 --rows side=l --rows side=r", None, [(2, 3)], ""),
         (CLUSTERS, "--rows cluster=1 --select p<0.01", None, [(2, 2)], ""),
+        ("side,p\nl,1e-9\nL,0.9\nl,0.8\n", "--rows side=l", None, [(1, 2)], "both 'l' and 'L'"),
         (CLUSTERS, "--by side", None, [(3, 3), (0, 2)], "no large p-values in 'l'"),
     ],
 )

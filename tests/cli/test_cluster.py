@@ -93,6 +93,18 @@ def test_regions_and_gene_sets_give_the_serial_output(client, tmp_path):
         assert found[0]["discoveries"] > 0
 
 
+def test_permutation_bounds_give_the_serial_output(client, tmp_path):
+    data = np.random.default_rng(0).normal(size=(30, 12)) + np.linspace(0, 2, 30)[:, None]
+    rows = (",".join(map(str, [f"G{k}", *values])) for k, values in enumerate(data))
+    (tmp_path / "m.csv").write_text("\n".join([",".join(["gene", *"abcdefghijkl"]), *rows, ""]))
+    sets = ([f"every {k}", "na", *(f"G{i}" for i in range(0, 30, k))] for k in (1, 2))
+    (tmp_path / "s.gmt").write_text("\n".join(map("\t".join, sets)))
+    words = ["matrix", str(tmp_path / "m.csv"), "--sets", str(tmp_path / "s.gmt"), "--json"]
+    found = json.loads(on_cluster(client, *words))
+    assert found == json.loads(CliRunner().invoke(app, words).stdout)
+    assert found[0]["discoveries"] > found[1]["discoveries"] > 0
+
+
 def test_a_killed_worker_changes_nothing(client, serial, tmp_path):
     workers, executor = set(client.run(os.getpid).values()), client.get_executor(pure=False)
     victim = tmp_path / "victim"

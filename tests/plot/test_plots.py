@@ -105,3 +105,15 @@ def test_names_are_not_mathtext(ax):
     sets = {"weak": ["g19"], "$x^{$": [f"g{i}" for i in range(20)], "empty": []}
     plot.bounds(jaxtdp.bound_sets(P, sets, ALT, ids=sets["$x^{$"]), ax)
     assert [label.get_text().split()[0] for label in ax.get_yticklabels()] == ["$x^{$", "weak"]
+
+
+def test_the_curve_and_the_volcano_show_the_bounds(ax):
+    p, effects = np.array([0.6, 1e-6, 0, 0.04, 1e-4]), np.arange(5.0)
+    every = jaxtdp.simultaneous(p)
+    chosen = every.bound([1, 3])
+    curve, mark = plot.confidence_curve(every, ax, chosen=chosen).lines
+    assert curve.get_ydata().tolist() == [1, 1, 1, 3 / 4, 3 / 5]
+    assert mark.get_xydata().tolist() == [[2, 0.5]]
+    others, marked = plot.volcano(chosen, effects, ax).lines[2:]
+    np.testing.assert_allclose(marked.get_xydata(), [[1, 6], [3, -np.log10(0.04)]])
+    np.testing.assert_allclose(others.get_ydata(), [-np.log10(0.6), 6, 4])

@@ -13,13 +13,11 @@ from jaxtdp._io.tables.blocks import MAX_LINES_IN_CELL, Block
 from jaxtdp._io.tables.cells import is_missing, is_number, is_probability
 from jaxtdp._io.tables.grid import Row, clean, filled_width, is_comment, quoted
 from jaxtdp._io.tables.layout import Layout
+from jaxtdp._io.tables.names import SUMMARY, is_summary
 from jaxtdp._io.tables.text import split_rows
 
-# MAX and MIN are left out because they are also the names of genes.
-_SUMMARY = r"(?i:(grand )?(totals?|sum|mean|average|median))"
-_SUMMARY_LABEL = re.compile(rf"{_SUMMARY}:?")
 # A first cell that may start something other than a row of data.
-_ODD_START = re.compile(rf"\n(?:\W|(?=[GTSMAgtsma]){_SUMMARY}\b)")
+_ODD_START = re.compile(rf"\n(?:\W|(?=[GTSMAgtsma]){SUMMARY}\b)")
 _MAX_FOOTER_ROWS = 20
 
 
@@ -179,7 +177,7 @@ def _is_remark(cells: list[str], p_index: int) -> bool:
     """Whether a row of the right length is a total, or has a sentence in place of a p-value."""
     if p_index:
         label = cells[0] or next(filter(None, cells))
-        return _SUMMARY_LABEL.fullmatch(label.strip()) is not None
+        return is_summary(label)
     return " " in cells[0] and _is_prose(cells[0]) and not is_number(cells[0])
 
 
@@ -190,7 +188,7 @@ def _is_prose(text: str) -> bool:
 def _is_footer(layout: Layout, row: Row, last_data_line: int) -> bool:
     """Whether a last row that does not fit is a remark, and not a damaged row of data."""
     cells = [clean(cell) for cell in row.cells if not is_missing(cell)]
-    if cells and _SUMMARY_LABEL.fullmatch(cells[0]):
+    if cells and is_summary(cells[0]):
         return True
     is_set_apart = row.line > last_data_line + 1
     if row.line == layout.grid.open_line and not is_set_apart:

@@ -26,7 +26,8 @@ class Doubts(NamedTuple):
 
 def doubts_about(table: PValueTable, counts_rows: bool = True) -> Doubts:
     """`counts_rows` is False if rows with one identifier will be merged."""
-    warnings = _zeros(table) + _covariates(table) + (_repeats(table) if counts_rows else [])
+    warnings = _zeros(table) + _covariates(table) + _labels(table)
+    warnings += _repeats(table) if counts_rows else []
     if proof := _top_of_longer(table):
         return Doubts([*warnings, proof], True)
     sign = next(
@@ -57,6 +58,16 @@ def _covariates(table: PValueTable) -> list[str]:
         f"a row is called {intercept!r}, so the table seems to list the terms of a model. Each "
         "row counts as a hypothesis: keep those of interest with --rows COLUMN=VALUE"
     ] * bool(intercept and not table.plan.row_filter.columns and not table.plan.by)
+
+
+def _labels(table: PValueTable) -> list[str]:
+    columns = [*table.plan.row_filter.columns.values(), *filter(None, [table.plan.by])]
+    return [
+        f"column {quoted(labels.name)} has both {' and '.join(map(quoted, pair))}, which count "
+        "as different labels"
+        for labels in columns
+        if (pair := labels.lookalikes())
+    ]
 
 
 def _repeats(table: PValueTable) -> list[str]:

@@ -1,6 +1,7 @@
 """Keep rows, or group them, by the labels in their columns of text."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -49,6 +50,15 @@ class Labels:
                 raise self._refusal(f"has more than {_MOST_LABELS:,} labels")
             self.codes[label] = len(self.codes)
         return self.codes[label]
+
+    def lookalikes(self) -> list[str]:
+        """Two labels that are perhaps one, typed in two ways; or none."""
+        first: dict[str, str] = {}
+        for label in self.codes:
+            key = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
+            if first.setdefault(key, label) != label:
+                return [first[key], label]
+        return []
 
     def _refusal(self, cause: str) -> ValueError:
         return ValueError(

@@ -8,7 +8,7 @@ from itertools import chain, islice
 import numpy as np
 
 from jaxtdp._io.tables.grid import Row, clean, quoted
-from jaxtdp._io.tables.names import is_identifier
+from jaxtdp._io.tables.names import is_identifier, is_summary
 from jaxtdp._io.tables.numbers import Numbers, number_in
 from jaxtdp._io.tables.sheet import Sheet, read_sheet
 from jaxtdp._support.files import PathLike
@@ -92,6 +92,9 @@ def read_matrix(
             )
         )
     numbers.finish()
+    while len(ids) > 1 and is_summary(ids[-1]):
+        notes.append(f"The row {quoted(ids.pop())} at the end sums up the others, and was skipped.")
+        values.pop()
     if line == sheet.grid.open_line:
         notes.append(f"No line break ends {sheet.grid.at(line)}; check that it is not cut short.")
     id_name = None if id_index is None else names[id_index] or None

@@ -1,4 +1,4 @@
-"""What the name of a column says about its content."""
+"""What the name of a column or row says about its content."""
 
 import re
 
@@ -26,6 +26,13 @@ _VERDICT_WORD = re.compile(
     r"sig|signif(?:icant|icance)?|direction|regulat(?:ed|ion)|diffexpressed|degs?|reject(?:ed)?"
     r"|updown|threshold"
 )
+# MAX and MIN are left out because they are also the names of genes.
+SUMMARY = r"(?i:(grand )?(totals?|sum|mean|average|median))"
+
+
+def is_summary(label: str) -> bool:
+    """Whether this is the label of a row that sums up the others."""
+    return re.fullmatch(rf"{SUMMARY}:?", label.strip()) is not None
 
 
 def squeezed(name: str) -> str:
