@@ -116,6 +116,27 @@ def all_sets(conditions, welch=False, adjust=True, m1=10):
     return [cell(*pair) for pair in np.mean(found, axis=0)]
 
 
+def many_variables(sizes, variance_ratio, welch, m=4000, runs=200):
+    """No effect at all: how often the bound is above 0, and how often that is not flagged."""
+    group, found = np.arange(sum(sizes)) < sizes[0], []
+    for seed in range(runs):
+        data = np.random.default_rng(seed).normal(size=(len(group), m))
+        data[group] *= math.sqrt(variance_ratio)
+        null = jaxtdp.permute(data, group, welch=welch, permutations=PERMUTATIONS, seed=seed)
+        result = jaxtdp.bound(null, alpha=ALPHA)
+        is_wrong = result.discoveries > 0
+        found.append((result.discoveries, is_wrong, is_wrong and not result.contradictions))
+    return "{:.1f} / {:.2f} / {:.2f}".format(*np.mean(found, axis=0))
+
+
+def variances():
+    row("Groups", "Variance of the first over the second", "pooled", "Welch")
+    row(*["---"] * 4)
+    for sizes, ratio in (((5, 15), 1), ((5, 15), 1.2), ((5, 15), 4), ((10, 10), 4)):
+        cells = (many_variables(sizes, ratio, welch) for welch in (False, True))
+        row("{} and {}".format(*sizes), str(ratio), *cells)
+
+
 def row(*cells):
     print("|", " | ".join(cells), "|", flush=True)
 
@@ -132,3 +153,5 @@ if __name__ == "__main__":
     for name, conditions, told in scenarios():
         if not {"times", "correlation"} & set(told):
             row(name, *all_sets(conditions, **told))
+    print()
+    variances()

@@ -26,6 +26,7 @@ _SKIP_FROM = 500
 _LONGEST_RUN = 8000
 # The chance is nearly a power of the statistic. This steers the search and decides nothing.
 _POWER = 0.87
+_ROUND_TRIP = 1e-8
 _BLOCK = 32
 _PIECE = 2**20
 
@@ -54,6 +55,23 @@ def _statistics(ordered: np.ndarray, candidates: np.ndarray) -> np.ndarray:
     return least
 
 
+def _beta_quantiles(a: np.ndarray, b: np.ndarray, chance: float, upper: bool) -> np.ndarray:
+    """SciPy 1.17's are far off for a = 1000 and some b, so each is checked, and bisected if bad."""
+    inverse, tail = (
+        (special.betainccinv, special.betaincc) if upper else (special.betaincinv, special.betainc)
+    )
+    x = inverse(a, b, chance)
+    bad = np.flatnonzero(~(np.abs(tail(a, b, x) - chance) <= _ROUND_TRIP * chance))
+    # Positive floats are in the order of their bits.
+    low, high = np.zeros(len(bad), np.int64), np.ones(len(bad)).view(np.int64)
+    while (high - low > 1).any():
+        middle = (low + high) // 2
+        is_beyond = (tail(a[bad], b[bad], middle.view(float)) > chance) != upper
+        low, high = np.where(is_beyond, low, middle), np.where(is_beyond, middle, high)
+    x[bad] = (low if upper else high).view(float)
+    return np.asarray(x)
+
+
 def null_chances(n: int, statistic: float, extra: int = 0) -> np.ndarray:
     """The chance that n uniform p-values give `statistic` or less; then upper limits for n + 1, ...
 
@@ -63,8 +81,8 @@ def null_chances(n: int, statistic: float, extra: int = 0) -> np.ndarray:
         return np.array([statistic])
     lower = (n - extra + 1) // 2
     ranks, others = np.arange(1.0, lower + extra + 1), np.arange(float(n - lower))
-    below = n * special.betaincinv(ranks, n + 1 - ranks, statistic)
-    above = n * special.betainccinv(others + 1, n - others, statistic)
+    below = n * _beta_quantiles(ranks, n + 1 - ranks, statistic, upper=False)
+    above = n * _beta_quantiles(others + 1, n - others, statistic, upper=True)
     if extra:
         # Hoeffding's comparison of binomials needs this, and leaves out the lowest level.
         if (below[1:] > ranks[:-1]).any() or (above < others + 1).any():

@@ -7,7 +7,12 @@ from typing import Any
 
 from jaxtdp._bounds.table import METHODS
 from jaxtdp._model.bound import Bound
-from jaxtdp._model.contradictions import BY_PERMUTATION, meanings, with_dependence_contradicted
+from jaxtdp._model.contradictions import (
+    BY_PERMUTATION,
+    meanings,
+    with_dependence_contradicted,
+    with_variances_checked,
+)
 from jaxtdp._model.method import Dependence, Method
 from jaxtdp._model.p_values import PValues
 from jaxtdp._support import validate
@@ -73,5 +78,8 @@ class Request:
             and data.permutations._contradicts(result.correlation)
         ):
             result = with_dependence_contradicted(result, BY_PERMUTATION)
+            warn(meanings(result)[-1], ContradictionWarning)
+        if data.permutations is not None and data.permutations._tests.variance_ratio:
+            result = with_variances_checked(result, data.permutations._tests)
             warn(meanings(result)[-1], ContradictionWarning)
         return result

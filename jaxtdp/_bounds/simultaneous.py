@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from jaxtdp._bounds.calibration import Shape, calibrated_scale
 from jaxtdp._bounds.goeman_solari import TIE, goeman_solari_counts
 from jaxtdp._model.bound import Bound, confidence
+from jaxtdp._model.contradictions import with_variances_checked
 from jaxtdp._model.method import Tests
 from jaxtdp._model.p_values import check_p_values
 from jaxtdp._model.permutations import Permutations
@@ -64,10 +65,11 @@ class Simultaneous:
         ranks = self._first_rank[tested]
         passing = np.cumsum(np.bincount(ranks[ranks <= len(tested)])[1:])
         found = int(np.max(passing - np.arange(len(passing)), initial=0))
-        return Bound(
+        result = Bound(
             len(tested), found, found, self.alpha, self.method, len(chosen) - len(tested),
             tests=self._tests, simultaneous=self, selection=tested,
         )  # fmt: skip
+        return with_variances_checked(result, self._tests) if self._tests else result
 
     @cached_property
     def order(self) -> np.ndarray:

@@ -23,9 +23,11 @@ from jaxtdp._support import progress
 # A p-value above this is scored as 0.5. The scores must not depend on α or on the data.
 _SIGNIFICANT = 0.05
 _SMALLEST_P = 1e-300
+# Rounding must not decide a tie, even between p-values of 0, which cannot be made smaller.
+_TIE = 1 + 1e-12
 _MIXTURES = (0.1, 0.3, 0.5, 0.7, 0.9)
 # The pair step sorts at most this many numbers, which takes a few seconds, unless that would
-# leave fewer transformations than this in a group.
+# leave fewer than about this many transformations in a group.
 _PAIR_WORK, _SMALLEST_GROUP = 4e8, 8
 
 
@@ -48,7 +50,7 @@ def _gains(null: Permutations, rows: np.ndarray) -> Iterator[Gains]:
     order = np.argsort(observed, kind="stable")
     significant, others = order[observed[order] > 0], (observed == 0).astype(float)
     for p in null._permuted.p_values(rows, _SIGNIFICANT):
-        scores = _scores(p)
+        scores = _scores(p) * _TIE
         yield Gains(scores[:, significant] - observed[significant], scores @ others)
 
 

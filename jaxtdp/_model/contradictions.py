@@ -6,12 +6,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jaxtdp._model.bound import Bound
+from jaxtdp._model.method import Tests
 from jaxtdp._support.warnings import ContradictionWarning, warn
 
 EFFECT, DEPENDENCE = "the assumed effect", "the assumed correlation"
 INDEPENDENCE = "the assumption of independent tests"
 IN_ADVANCE = "the assumption that the hypotheses were fixed in advance"
+VARIANCES = "the assumption of equal variances"
 _MEANINGS = {
+    VARIANCES: "the groups differ in variance, so the bound can be too high",
     IN_ADVANCE: "the table holds only its best rows, so the bound can be far too high",
     EFFECT: (
         "the small p-values are too small for the assumed effect, even if every null is false. The "
@@ -39,6 +42,19 @@ def meanings(result: Bound) -> tuple[str, ...]:
 def with_dependence_contradicted(result: Bound, remedy: str) -> Bound:
     what = DEPENDENCE if result.correlation else INDEPENDENCE
     contradictions = tuple(dict.fromkeys((*result.contradictions, what)))
+    return replace(result, contradictions=contradictions, remedy=remedy, _contradicted=None)
+
+
+def with_variances_checked(result: Bound, tests: Tests) -> Bound:
+    if tests.variance_ratio is None:
+        return result
+    remedy = f"One group's variance is {tests.variance_ratio:.2g} times the other's, and no method "
+    remedy += "here is exact then. " + (
+        "By Welch's test the excess is usually a small share of the hypotheses"
+        if tests.allows_for_variances
+        else "Welch's test (--welch) comes much nearer"
+    )
+    contradictions = (*result.contradictions, VARIANCES)
     return replace(result, contradictions=contradictions, remedy=remedy, _contradicted=None)
 
 

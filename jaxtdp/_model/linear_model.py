@@ -37,11 +37,16 @@ class LinearModel:
         return int(subjects - columns - (0 if self.blocks is None else self.blocks.max() + 1))
 
     @property
+    def freedom(self) -> np.ndarray:
+        """Each subject's share of `df`: 1 less its leverage."""
+        own_block = 0 if self.blocks is None else 1 / np.bincount(self.blocks)[self.blocks]
+        return np.asarray(1 - np.square(self.basis).sum(axis=1) - own_block)
+
+    @property
     def group_df(self) -> np.ndarray:
-        """Each of Welch's groups' share of `df`: the sum of 1 − leverage over its subjects."""
-        assert self.in_second is not None and self.blocks is not None
-        free = 1 - np.square(self.basis).sum(axis=1) - 1 / np.bincount(self.blocks)[self.blocks]
-        return np.bincount(self.in_second.astype(int), free)
+        """Each of Welch's groups' share of `df`."""
+        assert self.in_second is not None
+        return np.bincount(self.in_second.astype(int), self.freedom)
 
     def residuals(self, data: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The data less blocks and covariates, with unit columns; and which are constant."""

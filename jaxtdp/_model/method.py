@@ -22,6 +22,9 @@ class Tests:
     transformations: str
     assumptions: tuple[str, ...]
     has_covariates: bool = False
+    # The larger of two groups' variances over the smaller, if they clearly differ.
+    variance_ratio: float | None = None
+    allows_for_variances: bool = False
 
     @property
     def description(self) -> str:

@@ -1,6 +1,7 @@
 """From subjects' data to `Permutations`."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,9 @@ from jaxtdp._model.method import Tests
 from jaxtdp._model.names import SIDES
 from jaxtdp._model.permutations import Permutations
 from jaxtdp._model.permuted import FittedPValues
-from jaxtdp._model.subjects import Subjects, Variable
+from jaxtdp._model.subjects import Subjects, Variable, check_one_order
 from jaxtdp._model.transformations import transformations_for
+from jaxtdp._model.variances import variance_ratio
 from jaxtdp._support import validate
 from jaxtdp._support.warnings import warn
 
@@ -49,7 +51,7 @@ def permute(
         blocks: a label for each subject. Permutations stay within blocks, and each block gets a
             mean of its own. Blocks of one subject from each group give the paired test.
         sided: "two", "greater" or "less".
-        welch: let two groups differ in variance.
+        welch: use Welch's statistic, which suffers less if two groups differ in variance.
         permutations: a count, or a `[B, subjects]` array of signs or of orders that starts with
             the identity. If the subjects allow no more than the count, each is used once.
         seed: of the random transformations. Fix it before you see any result.
@@ -89,6 +91,8 @@ def fit(
     values = subjects_by_variables("data", data)
     is_table = isinstance(data, pd.DataFrame)
     subjects = Subjects(len(values), values.shape[1], data.index if is_table else None)  # type: ignore[union-attr]
+    if not is_table:
+        check_one_order(tested, covariates, blocks)
     effect = None if tested is None else subjects.variable("tested", tested)
     groups = None if blocks is None else subjects.variable("blocks", blocks, labels=True)
     model = linear_model(len(values), effect, subjects.covariates(covariates), groups, welch)
@@ -108,12 +112,15 @@ def fit(
     permuted = FittedPValues(model, transformations, sided, residuals)
     statistics, p_values = (np.where(usable, part, np.nan) for part in permuted.observed())
     words = f"{SIDES[sided]} {model.description}", str(transformations)
+    tests = Tests(*words, _assumptions(model), has_covariates=model.basis.shape[1] > 1)
+    if effect is not None and (ratio := variance_ratio(model, effect, residuals, usable)):
+        tests = replace(tests, variance_ratio=ratio, allows_for_variances=welch)
     return Permutations(
         p_values,
         statistics,
         np.where(usable, effects, np.nan),
         tuple(data.columns) if is_table else None,  # type: ignore[union-attr]
-        Tests(*words, _assumptions(model), has_covariates=model.basis.shape[1] > 1),
+        tests,
         permuted,
     )
 
@@ -157,7 +164,9 @@ def _assumptions(model: LinearModel) -> tuple[str, ...]:
         )
     sentences = [first]
     if model.in_second is not None:
-        sentences.append("If the groups differ in variance, the level is approximate.")
+        sentences.append(
+            "Welch's statistic lessens the harm of unequal variances, but does not remove it."
+        )
     if model.basis.shape[1] > 1:
         sentences.append("With covariates the level is approximate (Freedman–Lane).")
     return tuple(sentences)

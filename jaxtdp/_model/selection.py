@@ -1,6 +1,8 @@
 """Some of m variables, chosen by mask, position or name."""
 
 from collections.abc import Sequence
+from itertools import compress
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -9,7 +11,7 @@ from jaxtdp._support.notes import some_of
 
 
 def positions_of(chosen: Any, m: int, names: Sequence[Any] | None = None) -> np.ndarray:
-    """Distinct positions from 0. Text is always a name, and a whole number a position."""
+    """Distinct positions from 0. Text and a pandas Index are names, and other numbers positions."""
     if isinstance(chosen, slice):
         return np.arange(m)[chosen]
     if isinstance(chosen, set | frozenset):
@@ -22,14 +24,12 @@ def positions_of(chosen: Any, m: int, names: Sequence[Any] | None = None) -> np.
             raise ValueError(
                 f"a mask must have one value for each of {m} variables, got {len(array)}"
             )
-        own = list(chosen.index) if hasattr(chosen, "iloc") and names else []
-        # A sorted table's mask is about its own rows, wherever they stand here.
-        if names and own != list(names) and set(own) == set(names):
-            return _by_name(chosen.index[array], names)
-        return np.flatnonzero(array)
+        return _by_mask(array, list(chosen.index) if hasattr(chosen, "iloc") else [], names)
     if not array.size:
         return np.empty(0, np.intp)
-    if array.dtype.kind in "iu":
+    if array.dtype.kind in "iu" and _are_labels(chosen, array, names):
+        positions = _by_name(array.tolist(), names)
+    elif array.dtype.kind in "iu":
         if outside := array[(array < -m) | (array >= m)].tolist():
             raise ValueError(f"positions must lie from 0 to {m - 1}, got {outside[0]}")
         positions = array.astype(np.intp) % m
@@ -40,6 +40,39 @@ def positions_of(chosen: Any, m: int, names: Sequence[Any] | None = None) -> np.
     if np.unique(positions).size < positions.size:
         raise ValueError("the selection repeats a variable; a mask must be Boolean, not 0/1")
     return positions
+
+
+def _says_nothing(names: Sequence[Any] | None) -> bool:
+    return not names or all(name == position for position, name in enumerate(names))
+
+
+def _by_mask(mask: np.ndarray, own: list[Any], names: Sequence[Any] | None) -> np.ndarray:
+    if not own or not names or own == list(names):
+        return np.flatnonzero(mask)
+    # A sorted table's mask is about its own rows, wherever they stand here.
+    if not (others := set(own) ^ set(names)):
+        return _by_name(list(compress(own, mask)), names)
+    if _says_nothing(own) or _says_nothing(names):
+        return np.flatnonzero(mask)
+    raise ValueError(
+        f"the mask and the variables differ in the names {some_of(sorted(map(str, others)))}; "
+        "to go by order, give mask.to_numpy()"
+    )
+
+
+def _are_labels(chosen: Any, numbers: np.ndarray, names: Sequence[Any] | None) -> bool:
+    """A sorted table's index, or Entrez identifiers, are whole numbers that are no positions."""
+    if not names or not isinstance(names[0], Integral) or isinstance(chosen, np.ndarray):
+        return False
+    if hasattr(chosen, "get_indexer"):
+        return True
+    are_own = all(0 <= k < len(names) and names[k] == k for k in numbers.tolist())
+    if not are_own and set(numbers.tolist()) <= set(names):
+        raise ValueError(
+            "the variables are named by numbers, so this selection may be names or positions; "
+            "give a pandas Index for names, or a NumPy array for positions"
+        )
+    return False
 
 
 def _by_name(wanted: Sequence[Any], names: Sequence[Any] | None) -> np.ndarray:

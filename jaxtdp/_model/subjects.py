@@ -83,6 +83,9 @@ class Subjects:
         names, own = self.names, column.index
         if names is None or names.equals(own) or len(own) == self.variables != self.count:
             return column
+        # Rows that are merely numbered cannot pick their values from a longer column.
+        if _is_default(names) and len(own) != self.count:
+            return column
         if own.is_unique and names.is_unique and names.isin(own).all():
             return column.loc[names]
         if _is_default(names) or _is_default(own):
@@ -93,6 +96,24 @@ class Subjects:
             raise ValueError(f"subjects are repeated: {some_of(map(str, repeated))}")
         lost = some_of(map(str, names[~names.isin(own)]))
         raise ValueError(f"{role} is matched to data by name, and has no value for: {lost}")
+
+
+def indexes_of(*arguments: Any) -> list[pd.Index]:
+    """Those of the pandas objects among `arguments` that name their subjects."""
+    parts = (
+        part for one in arguments for part in (one.values() if isinstance(one, Mapping) else [one])
+    )
+    return [part.index for part in parts if hasattr(part, "iloc") and not _is_default(part.index)]
+
+
+def check_one_order(*arguments: Any) -> None:
+    """Data without names are matched by order, which only one order of the others can fit."""
+    indexes = indexes_of(*arguments)
+    if any(not index.equals(indexes[0]) for index in indexes):
+        raise ValueError(
+            "tested, covariates and blocks list their subjects in different orders, and data has "
+            "no names to match them by; give data as a DataFrame with the subjects as its index"
+        )
 
 
 def _is_text(value: object) -> bool:

@@ -43,7 +43,9 @@ def transformations_for(model: LinearModel, given: int | ArrayLike, seed: int) -
     """The user's own, every distinct one if there are no more than asked for, or random ones."""
     subjects, signs, seed = len(model.basis), model.blocks is None, validate.seed(seed)
     if np.ndim(given):
-        return Transformations(_checked(validate.finite("permutations", given), model), signs)
+        rows = _checked(validate.finite("permutations", given), model)
+        _check_variety(rows, model)
+        return Transformations(rows, signs)
     count = validate.whole("permutations", given, 2, _MOST_ENTRIES // subjects)
     rng = np.random.default_rng(seed)
     if model.blocks is None:
@@ -86,6 +88,21 @@ def _arrangements(members: np.ndarray, kinds: np.ndarray) -> list[np.ndarray]:
     positions = placings(tuple(range(len(members))), sizes)
     back = np.argsort(by_kind)
     return [members[by_kind][np.argsort(places)][back] for places in positions]
+
+
+def _check_variety(rows: np.ndarray, model: LinearModel) -> None:
+    """Few transformations given many times would pass for many, and void the level."""
+    if model.blocks is None:
+        possible = 2 ** len(model.basis)
+    else:
+        blocks = range(model.blocks.max() + 1)
+        possible = math.prod(_arrangement_count(model.kinds[model.blocks == k]) for k in blocks)
+    # Uniform draws would give over 60% of this.
+    if 3 * (distinct := len(np.unique(rows, axis=0))) < min(len(rows), possible):
+        raise ValueError(
+            f"permutations has only {distinct} distinct rows among {len(rows)}. After the identity "
+            "they must be drawn uniformly at random, or be all that there are"
+        )
 
 
 def _checked(rows: np.ndarray, model: LinearModel) -> np.ndarray:

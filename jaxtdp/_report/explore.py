@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element, SubElement
 import numpy as np
 from numpy.typing import ArrayLike
 
-from jaxtdp._model.bound import Bound, confidence
+from jaxtdp._model.bound import Bound, confidence, no_level
 from jaxtdp._report.page import add, add_script
 from jaxtdp._support import validate
 from jaxtdp.neuro import ClusterBounds
@@ -41,6 +41,8 @@ class Volcano:
         thresholds: tuple[float | None, float | None],
     ) -> "Volcano":
         every = chosen.simultaneous
+        if hasattr(effects, "iloc") and every.names and tuple(effects.index) != every.names:  # type: ignore[union-attr, arg-type]
+            raise ValueError("effects must have the hypotheses' names as its index, in their order")
         values = None if effects is None else validate.floats("effects", effects)
         listed = every.names if names is None else list(names)
         for role, given in (("effects", values), ("names", listed)):
@@ -68,12 +70,11 @@ def _control(panel: Element, key: str, label: str, value: float, **slider: float
 
 def _panel(body: Element, bound: Bound) -> Element:
     add(body, "h2", "Explore")
-    add(
-        body,
-        "p",
+    promise = (
         f"Move the thresholds as you like. All these bounds hold together with "
-        f"{confidence(bound.alpha)} confidence, so you may report whichever you end on.",
+        f"{confidence(bound.alpha)} confidence, so you may report whichever you end on."
     )
+    add(body, "p", no_level(bound.contradictions) if bound.contradictions else promise)
     add(add(body, "noscript"), "p", "This part needs JavaScript.", "small")
     return add(body, "div", kind="explore")
 

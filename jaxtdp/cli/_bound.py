@@ -119,7 +119,7 @@ class _Analysis:
             return table.p_values if _means_p(name, table) else table.numbers(name)
 
         every = jaxtdp.simultaneous(table.p_values, self.tuning.level, nan_policy="omit")
-        return every.bound(self.choice.positions(every, column))
+        return every.bound(self.choice.positions(every, column, table.names))
 
 
 def _means_p(name: str, table: PValueTable) -> bool:

@@ -49,14 +49,23 @@ class Choice:
     def conditions(self) -> list[Condition]:
         return [] if self.select is None else parse_conditions(self.select)
 
-    def positions(self, every: Simultaneous, column: Callable[[str], np.ndarray]) -> np.ndarray:
-        """The chosen hypotheses. `column` gives the values that a condition names."""
+    def positions(
+        self, every: Simultaneous, column: Callable[[str], np.ndarray], names: Sequence[str]
+    ) -> np.ndarray:
+        """The chosen hypotheses. `column` gives the values of one of the `names`."""
         if self.tdp is not None:
             return every.largest(self.tdp)
         if self.top is not None:
             return every.order[
                 : validate.whole("--top", self.top, 1, every.m, ", the number of tests")
             ]
+        # Names match without their punctuation, which would drop the sign of -logFC.
+        for one in self.conditions:
+            if one.column[0] in "-!~" and one.column not in names:
+                raise ValueError(
+                    f"--select does no arithmetic, and no column is named {one.column!r}; write "
+                    "a condition such as logFC<-1"
+                )
         return np.flatnonzero(
             np.all([one.holds(column(one.column)) for one in self.conditions], axis=0)
         )

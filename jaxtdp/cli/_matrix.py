@@ -148,7 +148,7 @@ def matrix(
         every, plain = calibrate(
             null, Level(shape.level, method, simultaneous=True), **shape.keywords()
         )
-        chosen = choice.positions(every, lambda name: _column(null, name))
+        chosen = choice.positions(every, lambda name: _column(null, name), _COLUMNS)
         result = every.bound(chosen)
         ids = table.ids or range(1, len(null) + 1)
         rows = ([ids[k], *(_column(null, name)[k] for name in _COLUMNS)] for k in np.sort(chosen))

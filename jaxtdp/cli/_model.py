@@ -45,7 +45,7 @@ class Model:
     blocks: Annotated[
         str | None, Option(metavar="COLUMN", help="Permute only within these: pairs, or sites.")
     ] = None
-    welch: Annotated[bool, Option("--welch", help="Let two groups differ in variance.")] = False
+    welch: Annotated[bool, Option("--welch", help="Use Welch's t, for unequal variances.")] = False
     sample_column: Annotated[
         str | None,
         Option(metavar="COLUMN", help="Its column of names.  [default: the one that fits]"),

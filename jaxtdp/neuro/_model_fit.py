@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from jaxtdp._io.images.subject_names import subject_keys
 from jaxtdp._model.permutations import Permutations
 from jaxtdp._model.permute import fit
+from jaxtdp._model.subjects import indexes_of
 from jaxtdp.neuro._subject_data import SubjectData
 
 
@@ -31,12 +32,10 @@ class Model:
 
     def fitted(self, data: SubjectData, sided: str) -> Permutations:
         index = data.index
-        labelled = (
-            part for part in (self.tested, self.covariates, self.blocks) if hasattr(part, "iloc")
-        )
-        named = next((part.index for part in labelled if part.index.dtype.kind not in "iu"), None)
-        if data.grid and named is not None:
-            index = subject_keys(data.names, list(named))
+        named = indexes_of(self.tested, self.covariates, self.blocks)
+        if data.grid and named:
+            key_of = {str(key): key for key in named[0]}
+            index = [key_of[text] for text in subject_keys(data.names, list(named[0]))]
         values = data.values if index is None else pd.DataFrame(data.values, index, copy=False)
         count = 1000 if self.permutations is None else self.permutations
         return fit(

@@ -77,3 +77,9 @@ def test_its_level_is_exact_and_it_beats_the_papers_bound_at_a_weak_effect():
     weak = jaxtdp.simulate(100, 50, method="berk_jones", replicates=runs, **truth)
     assert weak.mean == pytest.approx(33.5, abs=4 * weak.mean_se)
     assert weak.error_rate < 0.2
+
+
+def test_the_law_is_smooth_in_n_where_scipys_quantiles_fail():
+    # For 10,100 the quantile of rank 1,000 is far off in SciPy 1.17.
+    before, at, after = (null_chances(n, 1e-3)[0] for n in (10_000, 10_100, 10_200))
+    assert at == pytest.approx((before + after) / 2, rel=1e-4)

@@ -102,6 +102,7 @@ def test_right_result(table, arguments, sets, expected, said):
         ("ID\tp.value\tx\ty\nv1\t0.001\t5\nv2\t0.4\t6\n", "", None, "4 names and the rows have 3"),
         ("7.3\n0.2\n", "", None, "--p-scale"),
         ("7.3\n0.2\n", "--p-scale ln", None, "from 0 down"),
+        ("logFC,p\n2,0.5\n", "--select -logFC>1", None, "no arithmetic"),
         (ABC, "--n1 5 --cohens-d 1", None, "needs --n2"),
         (ABC, "--n1 5 --n2 5 --theta 1", None, "for two groups give --cohens-d"),
         (ABC, "--n 9 --n1 5 --n2 5 --cohens-d 1", None, "--n does not go"),

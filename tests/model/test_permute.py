@@ -232,3 +232,60 @@ def test_the_kernels_lower_for_cuda_and_leave_the_flags_alone():
     )
     with jax.enable_x64(False):
         assert permute(DATA + 1e3).p_values.max() < 1e-30
+
+
+def test_subjects_that_cannot_be_matched_are_refused():
+    about = pd.DataFrame({"group": GROUP, "age": AGE}, [f"s{k}" for k in range(N)])
+    for covariates in (about["age"][::-1], {"age": about["age"][::-1]}):
+        with pytest.raises(ValueError, match="different orders"):
+            permute(DATA, about["group"], covariates)
+    with pytest.raises(ValueError, match="14 values for 13 subjects"):
+        permute(pd.DataFrame(DATA[1:]), pd.Series(GROUP))
+
+
+def test_one_transformation_given_many_times_is_refused():
+    signs = np.ones((100, N))
+    signs[1:, ::2] = -1
+    with pytest.raises(ValueError, match="only 2 distinct rows among 100"):
+        permute(DATA, permutations=signs)
+
+
+def test_numbers_in_a_pandas_index_are_names():
+    p = pd.Series([0.9, 0.8, 1e-9, 1e-8]).sort_values()
+    every = jaxtdp.simultaneous(p)
+    assert every.bound(p.index[p > 0.5]).discoveries == 0
+    assert every.bound(np.array([0, 1])).discoveries == 2
+    with pytest.raises(ValueError, match="may be names or positions"):
+        every.bound([0, 1])
+    named = jaxtdp.simultaneous(p.set_axis(list("abcd")))
+    with pytest.raises(ValueError, match="differ in the names a; z"):
+        named.bound(pd.Series([True, True, False, False], list("dcbz")))
+
+
+def test_ties_at_zero_count_against_rejection():
+    # Every row is the first with its columns exchanged, so none stands out.
+    matrix = np.where(np.arange(100) // 5 == np.arange(20)[:, None], 0.0, 1.0)
+    assert jaxtdp.bound(Permutations.from_p_values(matrix)).discoveries == 0
+
+
+@pytest.mark.parametrize("welch", [False, True])
+def test_unequal_variances_take_away_the_confidence_level(welch):
+    group = np.arange(20) < 5
+    data = np.random.default_rng(1).normal(size=(20, 200)) * (1 + group[:, None])
+    null = permute(data, group, welch=welch, permutations=40)
+    with pytest.warns(TDPWarning, match="groups differ in variance"):
+        fixed = jaxtdp.bound(null[:50])
+    for result in (fixed, jaxtdp.simultaneous(null).bound()):
+        assert result.statement.startswith("No confidence level")
+        assert ("--welch" in result.statement) != welch
+    pooled = [data[own].var(axis=0, ddof=1) / data.var(axis=0) for own in (group, ~group)]
+    assert null._tests.variance_ratio == pytest.approx(pooled[0].sum() / pooled[1].sum())
+
+
+def test_equal_variances_seldom_raise_that_alarm():
+    rng, group, alarms = np.random.default_rng(0), np.arange(20) < 5, 0
+    for run in range(300):
+        noise = rng.lognormal(size=(20, 100)) + run % 2 * rng.normal(size=(20, 1))
+        data = noise + np.outer(group, np.arange(100) < 30) * 2
+        alarms += permute(data, group, permutations=2)._tests.variance_ratio is not None
+    assert alarms <= 3

@@ -172,6 +172,18 @@ def test_maps_are_matched_to_subjects_by_name_in_any_order(tmp_path, monkeypatch
         files, Box((6, -6, -3), 6), tested=about.set_index("label")["group"][::-1], permutations=100
     )
     assert expected[0].bound.discoveries > 10
+    # Participants may be numbered, and a covariate may stand in a mapping.
+    numbered = [file.with_name(f"sub-{101 + k}.nii") for k, file in enumerate(map(Path, files))]
+    for file, copy in zip(files, numbered, strict=True):
+        copy.write_bytes(Path(file).read_bytes())
+    group = about["group"].set_axis(range(101, 101 + len(files)))
+    box, age = Box((6, -6, -3), 6), pd.Series(np.arange(len(files)) ** 2.0, group.index)
+    for given, plain in (
+        ({"tested": group[::-1]}, {"tested": group.to_numpy()}),
+        ({"covariates": {"age": age[::-1]}}, {"covariates": age.to_numpy()}),
+    ):
+        found, wanted = (bound_subjects(numbered, box, **one)[0] for one in (given, plain))
+        np.testing.assert_array_equal(found.p_values, wanted.p_values)
     for result in (
         roi(files, "files.csv"),
         roi(files, "labels.tsv"),
