@@ -44,7 +44,7 @@ def add_overview(body: Element, findings: Findings) -> None:
         caption = f"Each {findings.noun}'s bound, highest first."
         with _figure(grid, caption, size_for(min(len(findings.parts), MOST_ROWS))) as ax:
             plot.bounds(findings.parts, ax)
-    if findings.clusters or (findings.regions and findings.regions[0]._affine is not None):
+    if findings.clusters or (findings.regions and findings.regions._space.affine is not None):
         caption = (
             f"The {findings.noun}s, coloured by their bound. The outline is the MNI brain, and "
             "fits only data in that space. Where they lie behind one another the highest bound "

@@ -65,10 +65,15 @@ def _matching(findings: Findings) -> str:
             kept = "first" if findings.lead.tests else "largest"
             sentence += f" An identifier with several p-values counted once, with the {kept}."
         return sentence
+    images = findings.regions or findings.clusters
+    if images is not None:
+        sentences = {
+            "dropped": "Voxels outside the mask or without usable data were left out.",
+            "set_to_one": "Blank voxels that were not left out counted with p = 1.",
+        }
+        return " ".join(text for key, text in sentences.items() if images.read.get(key))
     if not (omitted := sum(part.bound.omitted for part in findings.parts)):
         return ""
-    if findings.regions:
-        return "Voxels outside the mask or without usable data were left out."
     return f"We left out {omitted:,} more whose p-value was missing."
 
 

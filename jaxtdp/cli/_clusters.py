@@ -9,7 +9,7 @@ from jaxtdp._io.images.volumes import is_one_volume
 from jaxtdp._support import validate
 from jaxtdp._support.notes import Notes
 from jaxtdp.cli import _files, _results
-from jaxtdp.cli._images import BrainMask, MapReading, Maps, Outputs
+from jaxtdp.cli._images import AtlasThreshold, BrainMask, MapReading, Maps, Outputs, Volume
 from jaxtdp.cli._model import Model
 from jaxtdp.cli._options import Json, Method, Sided, checked_method, given_flags
 from jaxtdp.cli._set_options import Shape
@@ -26,7 +26,10 @@ def clusters(
     outputs: Outputs,
     threshold: Annotated[
         float | None,
-        Option(metavar="Z", help="Form clusters beyond this z; t for a t map or subjects' maps."),
+        Option(
+            metavar="Z",
+            help="Form clusters beyond this z; t for a t map or subjects' maps, F for an F map.",
+        ),
     ] = None,
     tdp: Annotated[
         str | None, Option(metavar="Q", help="Find the largest clusters with a TDP of at least Q.")
@@ -36,8 +39,10 @@ def clusters(
     atlas: Annotated[
         Path | None, Option(metavar="LABELS", help="Name the peaks by this atlas.")
     ] = None,
+    atlas_threshold: AtlasThreshold = None,
     names: Annotated[Path | None, Option(help="The names of the atlas's labels.")] = None,
-    df: Annotated[float | None, Option(help="Degrees of freedom of a t map.")] = None,
+    df: Annotated[float | None, Option(help="Degrees of freedom of a t or F map.")] = None,
+    volume: Volume = None,
     sided: Sided = None,
     method: Method = None,
     label_image: Annotated[
@@ -52,11 +57,11 @@ def clusters(
     """
     if (threshold is None) == (tdp is None):
         raise ValueError("give exactly one of --threshold and --tdp")
-    if names and not atlas:
-        raise ValueError("--names needs --atlas")
+    if (names or atlas_threshold is not None) and not atlas:
+        raise ValueError(f"{'--names' if names else '--atlas-threshold'} needs --atlas")
     inputs = [*maps, *brain.inputs, *model.inputs, *shape.inputs, *filter(None, (atlas, names))]
     outputs.check(inputs, label_image)
-    is_group_map, notes = is_one_volume(maps), Notes()
+    is_group_map, notes = is_one_volume(maps, volume), Notes()
     method = checked_method(method, False, not is_group_map, True, given_flags(shape))
     options: dict[str, Any] = reading.keywords() | {"df": df}
     if is_group_map:
@@ -69,7 +74,8 @@ def clusters(
 
     results = neuro.bound_clusters(
         maps, threshold=threshold, tdp=tdp, connectivity=connectivity, min_size=min_size,
-        atlas=atlas and neuro.Atlas(atlas, names), mask=brain.build(), sided=sided or "two",
+        atlas=atlas and neuro.Atlas(atlas, names, threshold=atlas_threshold),
+        mask=brain.build(), sided=sided, volume=volume,
         alpha=shape.level, method=method, **options, **shape.keywords(),
     )  # fmt: skip
     outputs.save(results)

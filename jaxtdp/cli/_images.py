@@ -6,12 +6,24 @@ from typing import Annotated, Any, Literal
 
 from typer import Argument, Option
 
-from jaxtdp._io.images.volumes import check_nifti_name, files_of
+from jaxtdp._io.images.volumes import VOLUME_ENDINGS, check_image_name, files_of, open_image
 from jaxtdp._model.names import Side
 from jaxtdp.cli import _files
 
 Maps = Annotated[
     list[Path], Argument(help="One group map, or subjects' contrast maps (3-D, or one 4-D).")
+]
+Volume = Annotated[
+    str | None,
+    Option(
+        metavar="N|LABEL|all",
+        help="Which map of each file: its number from 0, or its label. With all, the maps of one "
+        "AFNI bucket, GIFTI or CIFTI file are subjects.",
+    ),
+]
+AtlasThreshold = Annotated[
+    float | None,
+    Option(help="A region of a 4-D --atlas is where its volume is above this, such as 25."),
 ]
 
 
@@ -20,19 +32,32 @@ class MapReading:
     """What a group map holds."""
 
     stat: Annotated[
-        Literal["z", "t", "p", "1-p", "logp"] | None,
-        Option(help="What a group map holds; logp is -log10 p.  [default: its header]"),
+        Literal["z", "t", "f", "p", "1-p", "logp", "lnp"] | None,
+        Option(help="What a group map holds; logp is ±log10 p.  [default: its header]"),
+    ] = None
+    df1: Annotated[
+        float | None, Option(help="An F map's numerator degrees of freedom; --df is the other.")
     ] = None
     p_sided: Annotated[
         Side | None,
         Option(help="The side for which a p map was computed.  [default: --sided]"),
+    ] = None
+    underflow: Annotated[
+        bool,
+        Option("--underflow", help="Within --mask, a p of 0 is too small to store, not blank."),
+    ] = False
+    background: Annotated[
+        float | None,
+        Option(help="The value of voxels without data.  [default: what fills the border]"),
     ] = None
     no_check_map: Annotated[
         bool, Option("--no-check-map", help="Only warn if the map contradicts --stat.")
     ] = False
 
     def keywords(self) -> dict[str, Any]:
-        return {"stat": self.stat, "p_sided": self.p_sided, "check_map": not self.no_check_map}
+        values = dict(vars(self))
+        values["check_map"] = not values.pop("no_check_map")
+        return values
 
 
 @dataclass(frozen=True)
@@ -64,19 +89,21 @@ class Outputs:
 
     csv: Annotated[Path | None, Option(help="Save the table as CSV.")] = None
     tdp_image: Annotated[
-        Path | None, Option(help="Save the TDP bounds as a .nii or .nii.gz image.")
+        Path | None,
+        Option(help="Save the TDP bounds as .nii or .nii.gz; on a surface .gii or .dscalar.nii."),
     ] = None
     report: _files.Report = None
 
     def check(self, inputs: list[Path], label_image: Path | None = None) -> None:
-
-        for path in filter(None, (self.tdp_image, label_image)):
-            check_nifti_name(path)
+        """The first of `inputs` is a map, whose format the images take."""
         _files.check_outputs(
             [file for source in inputs for file in files_of(source)],
             **vars(self),
             label_image=label_image,
         )
+        for path in filter(None, (self.tdp_image, label_image)):
+            layout = open_image(inputs[0]).layout
+            check_image_name(path, layout.endings if layout else VOLUME_ENDINGS)
 
     def save(self, results: Any) -> None:
         """The table and the image. They come first, since a closed pager ends the command."""

@@ -10,7 +10,7 @@ from jaxtdp._support import validate
 from jaxtdp._support.notes import Notes
 from jaxtdp.cli import _files, _results
 from jaxtdp.cli._cluster import Scheduler, executor_at
-from jaxtdp.cli._images import BrainMask, MapReading, Maps, Outputs
+from jaxtdp.cli._images import BrainMask, MapReading, Maps, Outputs, Volume
 from jaxtdp.cli._model import Model
 from jaxtdp.cli._options import Effect, Json, Method, Tuning, checked_method, given_flags
 from jaxtdp.cli._roi_regions import Regions
@@ -75,6 +75,7 @@ def roi(
     estimation: Estimation,
     tuning: Tuning,
     outputs: Outputs,
+    volume: Volume = None,
     method: Method = None,
     joint: Annotated[
         bool, Option("--joint", help="Make the level hold for all regions together.")
@@ -90,9 +91,9 @@ def roi(
     Both hold for smooth images. Spheres, boxes and masks that share a NAME form one region.
 
     The paper's bound needs independent voxels, and an effect: state it as for `jaxtdp bound`, or
-    use --estimate-on. --df also gives the degrees of freedom of a t map.
+    use --estimate-on. --df also gives the degrees of freedom of a t or F map.
     """
-    map_has_df = reading.stat == "t" or (reading.stat is None and effect.ncp is None)
+    map_has_df = reading.stat in ("t", "f") or (reading.stat is None and effect.ncp is None)
     spare = ("--df",) if map_has_df else ()
     estimating = estimation.estimate_on is not None
     if estimating:
@@ -100,10 +101,14 @@ def roi(
     is_stated = not estimating and effect.is_given(spare)
     inputs = [*maps, *regions.inputs, *brain.inputs, *model.inputs, *tuning.inputs]
     outputs.check(inputs)
-    is_group_map = not estimating and is_one_volume(maps)
+    is_group_map = not estimating and is_one_volume(maps, volume)
+    regions.check_space_of(maps[0])
     described = given_flags(reading) + ["--df"] * (effect.df is not None and not is_stated)
     if described and not is_group_map:
-        raise ValueError(f"{described[0]} describes one group map, but several volumes are given")
+        raise ValueError(
+            f"{described[0]} describes one group map, but several volumes are given; leave it out "
+            "for subjects' maps, or give one file and choose its map with --volume"
+        )
     of_model = [flag for flag in given_flags(model) if not (estimating and flag == "--seed")]
     if of_model and (is_group_map or is_stated or estimating):
         either = "--estimate-on, or " * (of_model[0] == "--seed")
@@ -115,7 +120,12 @@ def roi(
 
     notes, alternative = Notes(), effect.alternative(spare) if is_stated else None
     shared: dict[str, Any] = {"mask": brain.build(), "sided": effect.sided, "joint": joint}
-    shared |= {"method": method, "simultaneous": simultaneous, **tuning.keywords()}
+    shared |= {
+        "method": method,
+        "simultaneous": simultaneous,
+        "volume": volume,
+        **tuning.keywords(),
+    }
     shared |= {} if family_shift is None else {"shift": family_shift}
     with executor_at(scheduler) as shared["executor"]:
         if is_group_map:

@@ -7,6 +7,10 @@ from typing import Annotated, Any, Literal
 
 from typer import Option
 
+from jaxtdp._io.images.headers import TALAIRACH
+from jaxtdp._io.images.volumes import open_image
+from jaxtdp.cli._images import AtlasThreshold
+
 _SHAPE_FORMS = {"--sphere": ("X,Y,Z,RADIUS", (4,)), "--box": ("X,Y,Z,WIDTH", (4, 6))}
 
 
@@ -18,15 +22,21 @@ def _repeatable(metavar: str, text: str) -> Any:
 class Regions:
     """Where to look. Spheres, boxes and masks that share a name form one region."""
 
-    sphere: Annotated[list[str] | None, _repeatable("X,Y,Z,RADIUS", "A sphere, in mm.")] = None
+    sphere: Annotated[
+        list[str] | None, _repeatable("X,Y,Z,RADIUS", "A sphere, in mm; +x is right and +y front.")
+    ] = None
     box: Annotated[list[str] | None, _repeatable("X,Y,Z,WIDTH", "A box, in mm.")] = None
     roi: Annotated[list[str] | None, _repeatable("MASK", "A mask image.")] = None
     roi_threshold: Annotated[
         float | None, Option(help="A --roi mask holds the voxels above this.")
     ] = None
     atlas: Annotated[
-        list[Path] | None, Option(metavar="LABELS", help="An image with one label a region.")
+        list[Path] | None,
+        Option(
+            metavar="LABELS", help="An image or label file with one label, or one volume, a region."
+        ),
     ] = None
+    atlas_threshold: AtlasThreshold = None
     names: Annotated[Path | None, Option(help="The names of the atlas's labels.")] = None
     label: Annotated[
         list[str] | None, Option(help="Keep this label, by name or number. May be repeated.")
@@ -44,6 +54,7 @@ class Regions:
             ("--names", self.names, "exactly one --atlas", one_atlas),
             ("--label", self.label or None, "exactly one --atlas", one_atlas),
             ("--roi-threshold", self.roi_threshold, "--roi", self.roi),
+            ("--atlas-threshold", self.atlas_threshold, "--atlas", self.atlas),
             ("--talairach", self.talairach, "--sphere or --box", self.sphere or self.box),
         ):
             if value is not None and not present:
@@ -54,6 +65,13 @@ class Regions:
         """The files that these options read."""
         files = [*(path for _, path in self._masks()), *(self.atlas or ()), self.names]
         return [file for file in files if file]
+
+    def check_space_of(self, image: Path) -> None:
+        if self.talairach and open_image(image).placement.space == TALAIRACH:
+            raise ValueError(
+                f"--talairach converts centres to MNI, but the header of {image} puts it in "
+                "Talairach space; leave --talairach out. If the header is wrong, give MNI centres"
+            )
 
     def build(self) -> list[Any]:
         from jaxtdp.neuro import Atlas, Box, Mask, Sphere, Union, talairach_to_mni
@@ -74,7 +92,8 @@ class Regions:
             Union(*group, name=key) if isinstance(key, str) else group[0]
             for key, group in groups.items()
         ]
-        return regions + [Atlas(path, self.names, self.label or None) for path in self.atlas or ()]
+        shared = self.names, self.label or None, self.atlas_threshold
+        return regions + [Atlas(path, *shared) for path in self.atlas or ()]
 
     def _shapes(self) -> list[tuple[str, str, list[float]]]:
         given = [("--sphere", text) for text in self.sphere or ()]

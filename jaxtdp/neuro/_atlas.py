@@ -1,36 +1,59 @@
-"""Regions given by the labels of an atlas."""
+"""Regions given by an atlas: of labels, or with a map of probabilities for each region."""
 
-import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from jaxtdp._io.images.label_names import names_in_order, read_label_names
+from jaxtdp._io.images.image import Image
 from jaxtdp._io.images.volumes import ImageLike, open_image
-from jaxtdp._support.notes import Notes, some_of
+from jaxtdp._support import validate
+from jaxtdp._support.notes import Notes, printable, some_of
+from jaxtdp.neuro._atlas_names import names_of_labels, names_of_volumes
 from jaxtdp.neuro._grid import Grid, Voxels
 from jaxtdp.neuro._masks import DUST, aligned
+
+Named = list[tuple[str, Voxels]]
 
 
 @dataclass(frozen=True, eq=False)
 class Atlas:
-    """One region for each non-zero label of an image.
+    """One region for each non-zero label of an image, or for each volume of a probabilistic one.
 
     Args:
-        image: A 3-D image of whole numbers.
+        image: A 3-D image of whole numbers, a GIFTI, CIFTI or FreeSurfer label file, or a 4-D
+            image with a volume for each region.
         names: The labels' names: a file, a mapping from label to name, a table with the columns
-            "index" and "name" (nilearn's `lut`), or a list in the order of the labels.
+            "index" and "name" (nilearn's `lut`), or a list in the order of the labels. A label
+            file has its own.
         select: The labels to keep, by number or by name. The default is all.
+        threshold: For a 4-D atlas: a region is where its volume is above this. Regions may overlap.
     """
 
     image: ImageLike
     names: Any = None
     select: Sequence[int | str] | None = None
+    threshold: float | None = None
 
-    def _regions(self, grid: Grid, notes: Notes) -> list[tuple[str, Voxels]]:
+    def _regions(self, grid: Grid, notes: Notes, *, overlapping: bool = True) -> Named:
+        """If not `overlapping`, a probabilistic atlas gives a voxel to its likeliest region."""
         image = open_image(self.image, unnamed="the atlas")
+        if image.count > 1 and not image.label_names:
+            return self._from_probabilities(image, grid, notes, overlapping)
+        if self.threshold is not None:
+            raise ValueError(
+                f"a threshold belongs to an atlas with a volume for each region, and {image.name} "
+                "is none; give one graded image as a mask (--roi with --roi-threshold)"
+            )
+        maps = [image] if image.count == 1 else list(map(image.narrowed, range(image.count)))
+        entries = [entry for one in maps for entry in self._from_labels(one, grid, notes)]
+        chosen = self._selected([(label, name) for label, name, _ in entries])
+        return [entries[position][1:] for position in chosen]
+
+    def _from_labels(
+        self, image: Image, grid: Grid, notes: Notes
+    ) -> Iterator[tuple[int, str, Voxels]]:
         values = np.nan_to_num(image.only_volume("an atlas of labels"))
         if np.abs(values - np.rint(values)).max() > DUST or np.abs(values).max() >= 2**53:
             raise ValueError(
@@ -41,54 +64,68 @@ class Atlas:
         present = np.unique(labels[labels != 0]).tolist()
         if not present:
             raise ValueError(f"the atlas {image.name} is empty")
-        names = self._names(present, notes)
+        names = names_of_labels(self.names, image, present, notes)
+        # The maps of one file often use the same names.
+        prefix = "" if image.chosen is None else f"{image.label or image.chosen}: "
         voxels, found = aligned(image, labels, grid, notes)
-        return [(names[label], voxels[found == label]) for label in self._selected(names)]
+        for label, name in names.items():
+            yield label, prefix + printable(name), voxels[found == label]
 
-    def _names(self, present: list[int], notes: Notes) -> dict[int, str]:
-        given = {} if self.names is None else _as_mapping(self.names, present, notes)
-        unnamed = [label for label in present if not given.get(label)]
-        if self.names is not None and unnamed:
-            if len(unnamed) == len(present) or (0 in given and unnamed == [max(given) + 1]):
-                raise ValueError(
-                    f"the names are for labels {min(given, default=0)} to {max(given, default=0)}"
-                    f", but the atlas has labels {present[0]} to {present[-1]}; give each name "
-                    "the value that its voxels hold"
-                )
-            notes.warn(f"atlas labels without a name: {some_of(map(str, unnamed))}")
-        return {label: given.get(label) or f"label {label}" for label in present}
+    def _from_probabilities(
+        self, image: Image, grid: Grid, notes: Notes, overlapping: bool
+    ) -> Named:
+        if self.threshold is None:
+            raise ValueError(
+                f"the atlas {image.name} has {image.count} volumes. If each is a region's "
+                "probability, give the value above which a voxel is inside (--atlas-threshold; "
+                "Atlas(image, threshold=...)), such as 25 for FSL's percentages"
+            )
+        threshold = validate.number("threshold", self.threshold)
+        if threshold < 0:
+            raise ValueError(f"the atlas's threshold must be 0 or more, got {threshold:g}")
+        names = list(names_of_volumes(self.names, image, notes).items())
+        chosen, regions, top, is_whole = self._selected(names), {}, 0.0, True
+        best, winners = np.full(image.shape, threshold), np.zeros(image.shape, dtype=np.int32)
+        for number, values in enumerate(image.volumes()):
+            inside = values > threshold
+            above = values[inside]
+            top, is_whole = max(top, above.max(initial=0)), is_whole and not (above % 1).any()
+            if not overlapping:
+                ahead = values > best
+                best[ahead], winners[ahead] = values[ahead], number + 1
+            elif number in chosen:
+                regions[number] = aligned(image, inside, grid, notes)[0]
+        _check_scale(image.name, threshold, top, is_whole)
+        if not overlapping:
+            voxels, found = aligned(image, winners, grid, notes)
+            regions = {number: voxels[found == number + 1] for number in chosen}
+        notes.add(f"A region of {image.name} is where its volume is above {threshold:g}")
+        return [(names[number][1], regions[number]) for number in chosen]
 
-    def _selected(self, names: dict[int, str]) -> list[int]:
+    def _selected(self, names: list[tuple[int, str]]) -> list[int]:
+        """Positions in `names`, which pairs labels with their names."""
         if self.select is None:
-            return list(names)
+            return list(range(len(names)))
         wanted = [self.select] if isinstance(self.select, str | int) else self.select
         chosen = []
         for key in map(str, wanted):
-            matching = [label for label, name in names.items() if key in (name, str(label))]
+            matching = [k for k, (label, name) in enumerate(names) if key in (name, str(label))]
             if not matching:
-                raise ValueError(f"the atlas has no label {key!r}: only {some_of(names.values())}")
+                known = some_of(name for _, name in names)
+                raise ValueError(f"the atlas has no label {key!r}: only {known}")
             chosen += matching
         return list(dict.fromkeys(chosen))
 
 
-def _as_mapping(names: Any, present: list[int], notes: Notes) -> dict[int, str]:
-    if isinstance(names, str | os.PathLike):
-        remarks: list[str] = []
-        read = read_label_names(names, present, remarks)
-        for remark in remarks:
-            # The decoder goes on to name a flag that only tables have.
-            notes.warn(remark.partition("; --")[0])
-        return read
-    pairs: Iterable[tuple[Any, Any]]
-    if hasattr(names, "columns"):
-        if not {"index", "name"} <= set(names.columns):
-            raise ValueError(f"names needs the columns index and name; got {list(names.columns)}")
-        pairs = zip(names["index"], names["name"], strict=True)
-    elif isinstance(names, Mapping):
-        pairs = names.items()
-    else:
-        return names_in_order([str(name) for name in names], present, "names")
-    try:
-        return {int(label): str(name) for label, name in pairs}
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"names must map whole numbers to names: {error}") from error
+def _check_scale(name: str, threshold: float, top: float, is_whole: bool) -> None:
+    """`top` and `is_whole` are about the values above the threshold."""
+    if not top:
+        raise ValueError(
+            f"no value of the atlas {name} is above {threshold:g}; if it holds probabilities from "
+            "0 to 1, give a threshold such as 0.25"
+        )
+    if 0 < threshold < 1 < top and is_whole:
+        raise ValueError(
+            f"the atlas {name} holds whole numbers up to {top:g}, such as percentages, so a "
+            f"threshold of {threshold:g} keeps them all; give {100 * threshold:g}, or 0 for all"
+        )

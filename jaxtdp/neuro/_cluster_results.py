@@ -1,6 +1,6 @@
 """The bounds of clusters, as objects, a table and images."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -11,7 +11,7 @@ from jaxtdp._model.bound import Bound
 from jaxtdp._sets.results import NamedBounds
 from jaxtdp._support.files import PathLike
 from jaxtdp.neuro._brain import Brain
-from jaxtdp.neuro._volumes import InVolume, OnGrid, Space, save_image
+from jaxtdp.neuro._volumes import InVolume, OnGrid, Space
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +39,7 @@ class ClusterBound(InVolume):
     peak_label: str | None
     edge_statistic: float
     _positions: NDArray[np.intp] = field(repr=False)
-    _shape: tuple[int, ...] = field(repr=False)
-    _affine: NDArray[np.float64] | None = field(repr=False)
+    _space: Space = field(repr=False)
 
     def __str__(self) -> str:
         where = ", ".join(f"{value:z.0f}" for value in self.peak)
@@ -57,6 +56,7 @@ class ClusterBounds(NamedBounds[ClusterBound], OnGrid):
         rule: The same in words.
         notes: How the input was read.
         warnings: The warnings about it.
+        read: What was read, and the voxels that were dropped or set to p = 1, by reason.
     """
 
     clusters: tuple[ClusterBound, ...]
@@ -66,6 +66,7 @@ class ClusterBounds(NamedBounds[ClusterBound], OnGrid):
     rule: str
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    read: Mapping[str, Any]
     _brain: Brain = field(repr=False)
 
     joint = False
@@ -95,7 +96,7 @@ class ClusterBounds(NamedBounds[ClusterBound], OnGrid):
 
     def save_label_image(self, path: PathLike) -> None:
         """Write `label_image` atomically, as .nii or .nii.gz."""
-        save_image(path, self.label_image())
+        self._space.save(path, self.label_image())
 
     @property
     def _first(self) -> Bound:
@@ -103,14 +104,15 @@ class ClusterBounds(NamedBounds[ClusterBound], OnGrid):
 
     @property
     def _space(self) -> Space:
-        return Space(self._brain.grid.shape, self._brain.grid.affine)
+        return Space.of(self._brain.grid)
 
     @property
     def _keys(self) -> list[str]:
         nowhere = np.empty(0, np.intp)
         blank = ClusterBound(
-            "", self.overall, self.overall, np.empty(0), 0, 0, (0, 0, 0), None, 0, nowhere, (), None
-        )
+            "", self.overall, self.overall, np.empty(0), 0, 0, (0, 0, 0), None, 0, nowhere,
+            self._space,
+        )  # fmt: skip
         return list(self._record(blank))
 
     def _record(self, one: ClusterBound) -> dict[str, Any]:
@@ -139,4 +141,4 @@ class ClusterBounds(NamedBounds[ClusterBound], OnGrid):
         ]
 
     def _details(self, one: ClusterBound) -> dict[str, Any]:
-        return {"notes": self.notes, "warnings": self.warnings}
+        return {"read": self.read, "notes": self.notes, "warnings": self.warnings}

@@ -6,21 +6,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jaxtdp._bounds.simultaneous import Simultaneous
-from jaxtdp._io.images.volumes import ImageLike, is_one_volume, open_image, without_other_halves
+from jaxtdp._io.images.volumes import ImageLike, is_one_volume, without_other_halves
 from jaxtdp._sets.jobs import Evidence, Level, calibrate
 from jaxtdp._support import validate
 from jaxtdp._support.notes import Notes
 from jaxtdp.neuro._atlas import Atlas
 from jaxtdp.neuro._brain import Brain
+from jaxtdp.neuro._claim import Stated
 from jaxtdp.neuro._cluster_results import ClusterBound, ClusterBounds
 from jaxtdp.neuro._forest import CONNECTIVITIES
-from jaxtdp.neuro._from_map import warn_of_fill_values
 from jaxtdp.neuro._grid import Grid
-from jaxtdp.neuro._group_map import GroupMap
+from jaxtdp.neuro._group_map import read_group_map
 from jaxtdp.neuro._jobs import side_of
-from jaxtdp.neuro._locate import brain_mask
 from jaxtdp.neuro._model_fit import Model
+from jaxtdp.neuro._record import counts_record, note_counts
 from jaxtdp.neuro._subject_data import Scope, gather
+from jaxtdp.neuro._volumes import Space
 
 
 def bound_clusters(
@@ -32,12 +33,16 @@ def bound_clusters(
     min_size: int = 1,
     atlas: Atlas | ImageLike | None = None,
     mask: ImageLike | None = None,
-    sided: str = "two",
+    sided: str | None = None,
     alpha: float = 0.05,
     method: str | None = None,
     stat: str | None = None,
     df: float | None = None,
+    df1: float | None = None,
+    volume: int | str | None = None,
     p_sided: str | None = None,
+    underflow: bool = False,
+    background: float | None = None,
     check_map: bool = True,
     tested: Any = None,
     covariates: Any = None,
@@ -56,21 +61,27 @@ def bound_clusters(
     Args:
         maps: One unthresholded group map, or subjects' maps as for `bound_subjects`.
         threshold: Clusters are formed of the voxels whose statistic lies beyond this. That is t for
-            a t map and for subjects' maps, and otherwise z.
+            a t map and for subjects' maps, F for an F map, and otherwise z.
         tdp: In place of a threshold: the largest clusters, of any threshold, that reach this TDP.
         connectivity: 6, 18 or 26 neighbours.
         min_size: Leave smaller clusters out of the result.
         atlas: Names the peaks.
         mask: The brain mask. All bounds are calibrated over it.
         method: "permutation", the default for subjects' maps, or "goeman_solari".
-        stat, df, p_sided, check_map: For a group map, as for `bound_map`.
+        sided: "two" (the default), "greater" or "less".
+        volume: As for `bound_map` or `bound_subjects`.
+        stat, df, df1, p_sided, underflow, background, check_map: For a group map, as for
+            `bound_map`.
         tested, covariates, blocks, welch, permutations, seed, contrast: For subjects' maps, as for
             `bound_subjects`.
         **shape: `family` and `shift`, as for `jaxtdp.simultaneous`.
     """
     if (threshold is None) == (tdp is None):
         raise ValueError("give exactly one of threshold and tdp (--threshold, --tdp)")
-    sided, notes = side_of(None, sided), Notes()
+    stated, notes = (
+        Stated(stat, df, df1, p_sided, underflow, background, check_map, volume),
+        Notes(),
+    )
     floor = 0.0 if threshold is None else validate.number("threshold", threshold)
     if floor < 0 and sided != "less":
         raise ValueError(
@@ -81,38 +92,35 @@ def bound_clusters(
         raise ValueError(f"connectivity must be 6, 18 or 26, got {connectivity!r}")
     min_size = validate.whole("min_size", min_size, 1)
     listed = list(maps) if isinstance(maps, list | tuple) else [maps]
-    is_map = is_one_volume(listed)
+    is_map = is_one_volume(listed, volume)
     level = Level.of(alpha, False, True, method, has_effect=False, has_permutations=not is_map)
     model = Model(tested, covariates, blocks, welch, permutations, seed)
 
     tests: Evidence
     if is_map:
         validate.unused(model.given, "one group map is given")
-        opened = open_image(without_other_halves(listed)[0], unnamed="the map")
-        group_map, grid = GroupMap.of(opened, stat, check_map, notes), Grid.of(opened, notes)
-        df = group_map.degrees_of_freedom(df, None)
-        inside = None if mask is None else brain_mask(mask, grid, notes)
-        p, statistics, _ = group_map.tests(inside, df, sided, p_sided)
-        if mask is None:
-            warn_of_fill_values(p, p, notes)
-        if group_map.stat not in ("z", "t") and (p_sided or sided) == "two":
+        group_map = read_group_map(
+            without_other_halves(listed)[0], stated, mask, None, sided, notes
+        )
+        grid, sided, whole = group_map.grid, group_map.sided, group_map.whole_brain()
+        grid.require_position()
+        if not group_map.has_signs:
             notes.warn("two-sided p-values have no sign, so a cluster may hold both signs")
-        positions = np.flatnonzero(~np.isnan(p))
-        tests, statistics, letter = p[positions], statistics[positions], "t" if df else "z"
+        positions, letter, record = whole.positions, group_map.letter, group_map.record
+        tests, statistics = group_map.p[positions], group_map.statistics[positions]
     else:
-        described = {"stat": stat, "df": df, "p_sided": p_sided}
-        validate.unused((k for k, v in described.items() if v), "subjects' maps are given")
-        data = gather(maps, Scope(None, mask, True, tested is None), contrast, notes)
-        if data.grid is None:
+        validate.unused(stated.given, "subjects' maps are given")
+        sided = side_of(None, sided)
+        data = gather(maps, Scope(None, mask, True, tested is None, volume), contrast, notes)
+        if data.grid is None or data.brain is None:
             raise ValueError("clusters need images, since an array has no neighbours")
+        data.grid.require_position()
         tests, grid, positions, letter = model.fitted(data, sided), data.grid, data.positions, "t"
         statistics = np.asarray(tests.statistics)
-        if tests.omitted:
-            notes.add(
-                f"{tests.omitted} voxel(s) are constant or missing in some subjects, and omitted"
-            )
+        whole, record = data.tested(data.brain, tests.p_values), data.record
         if level.method != "permutation":
             notes.add(f"The p-values are from {tests._tests.model}")
+    note_counts([whole], grid.places, notes)
     labels = _labels(atlas, grid, notes)
     every, comparator = calibrate(tests, level, **shape)
     brain = Brain(grid, positions, statistics, letter, sided, connectivity, every)
@@ -130,7 +138,7 @@ def bound_clusters(
     height, reached = (None, float(share)) if share else (floor, None)
     return ClusterBounds(
         tuple(clusters), every.bound(), height, reached, rule,
-        tuple(notes.sentences), tuple(notes.warnings), brain,
+        tuple(notes.sentences), tuple(notes.warnings), record | counts_record([whole]), brain,
     )  # fmt: skip
 
 
@@ -139,7 +147,8 @@ def _labels(atlas: Atlas | ImageLike | None, grid: Grid, notes: Notes) -> np.nda
     if atlas is None:
         return None
     labels = np.full(np.prod(grid.shape), None)
-    for name, voxels in (atlas if isinstance(atlas, Atlas) else Atlas(atlas))._regions(grid, notes):
+    atlas = atlas if isinstance(atlas, Atlas) else Atlas(atlas)
+    for name, voxels in atlas._regions(grid, notes, overlapping=False):
         labels[grid.flat(voxels[grid.holds(voxels)])] = name
     return labels
 
@@ -165,6 +174,5 @@ def _cluster(
         peak_label=None if labels is None else labels[brain.positions[columns[0]]],
         edge_statistic=float(brain.statistics[columns[-1]]),
         _positions=brain.positions[in_order],
-        _shape=grid.shape,
-        _affine=grid.affine,
+        _space=Space.of(grid),
     )

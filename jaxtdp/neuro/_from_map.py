@@ -3,23 +3,19 @@
 from concurrent.futures import Executor
 from typing import Any
 
-import numpy as np
-
-from jaxtdp._io.images.volumes import ImageLike, open_image
+from jaxtdp._io.images.volumes import ImageLike
 from jaxtdp._model.alternatives import Alternative
 from jaxtdp._sets.jobs import Level
 from jaxtdp._support.notes import Notes
-from jaxtdp.neuro._grid import Grid
-from jaxtdp.neuro._group_map import GroupMap
-from jaxtdp.neuro._jobs import Settings, Tested, run, side_of
-from jaxtdp.neuro._locate import Regions, brain_mask, locate, with_data
+from jaxtdp.neuro._claim import Stated
+from jaxtdp.neuro._group_map import GroupMap, read_group_map
+from jaxtdp.neuro._jobs import Settings, Tested, run
+from jaxtdp.neuro._locate import Regions, locate, with_data
+from jaxtdp.neuro._record import counts_record, note_counts
 from jaxtdp.neuro._results import RegionBounds
-from jaxtdp.neuro._smoothness import smoothness
+from jaxtdp.neuro._smoothness import Smoothness, smoothness
 from jaxtdp.neuro._volumes import Space
 
-# A value that fills this share of an image is its background.
-_FILL_SHARE_OF_IMAGE = 0.25
-_FILL_P_VALUES = (0.5, 1.0)
 _WITHOUT_EFFECT = (
     "For a bound that needs neither an effect nor independence, run `jaxtdp roi MAP` or `jaxtdp "
     "roi SUBJECT_MAPS` with no effect and no --method"
@@ -33,9 +29,13 @@ def bound_map(
     *,
     stat: str | None = None,
     df: float | None = None,
+    df1: float | None = None,
+    volume: int | str | None = None,
     mask: ImageLike | None = None,
     sided: str | None = None,
     p_sided: str | None = None,
+    underflow: bool = False,
+    background: float | None = None,
     check_map: bool = True,
     alpha: float = 0.05,
     joint: bool = False,
@@ -43,10 +43,11 @@ def bound_map(
     executor: Executor | None = None,
     **options: Any,
 ) -> RegionBounds:
-    """Bound the number of active voxels in each region of a group z, t or p map.
+    """Bound the number of active voxels in each region of a group z, t, F or p map.
 
-    Voxels outside `mask` are omitted and counted, and blank ones within it have p = 1. Without a
-    mask, voxels that are 0 or NaN are omitted.
+    Voxels outside `mask` are omitted and counted, and blank ones within it have p = 1. Blank is 0,
+    NaN, or the value that fills the image's border. Without a mask, the blank voxels around an
+    unthresholded map are omitted.
 
     Args:
         image: The unthresholded map: a path or a nibabel image.
@@ -55,12 +56,18 @@ def bound_map(
             looking at the map.
         alternative: The assumed effect, as for `jaxtdp.bound`. Without one, the bound is
             Goeman and Solari's, which holds for smooth maps too.
-        stat: "z", "t", "p", "1-p" or "logp" (−log10 p). The default is what the header says.
-        df: The degrees of freedom of a t map. The default is the header's, else the
-            alternative's.
+        stat: "z", "t", "f", "p", "1-p", "logp" (±log10 p) or "lnp" (±ln p). The default is what
+            the header says.
+        df: The degrees of freedom of a t map, or of an F map's denominator. The default is the
+            header's, else the alternative's.
+        df1: Those of an F map's numerator. The default is the header's.
+        volume: Which map of a file with several: its number from 0, or its label.
         mask: The brain mask.
         sided: The side to test, "two" by default. An alternative has its own.
         p_sided: How the values of a p map were computed, if not for the side that is tested.
+        underflow: Within the mask, a p of exactly 0 is a value too small to store, not a blank.
+        background: The value of voxels without data, beside 0 and NaN. The default is the one
+            that fills the border.
         check_map: Refuse a map whose header, name or values contradict `stat`. False only warns.
         alpha: The error level of each region's bound.
         joint: Make `alpha` hold for all regions together, by Bonferroni.
@@ -74,43 +81,42 @@ def bound_map(
         alpha, joint, simultaneous, options.pop("method", None),
         has_effect=alternative is not None, has_permutations=False,
     )  # fmt: skip
-    settings, sided, notes = Settings(level, options), side_of(alternative, sided), Notes()
-    opened = open_image(image, unnamed="the map")
-    group_map = GroupMap.of(opened, stat, check_map, notes)
-    df = group_map.degrees_of_freedom(df, getattr(alternative, "df", None))
-    grid = Grid.of(opened, notes)
-    brain = brain_mask(mask, grid, notes)
-    p, _, scores = group_map.tests(None if mask is None else brain, df, sided, p_sided)
-    located = [
-        region.without(np.isnan(p[region.positions]), "in the background")
-        for region in locate(regions, grid, brain, notes)
-    ]
+    settings, notes = Settings(level, options), Notes()
+    stated = Stated(stat, df, df1, p_sided, underflow, background, check_map, volume)
+    group_map = read_group_map(image, stated, mask, alternative, sided, notes)
+    grid = group_map.grid
+    located = list(map(group_map.tested, locate(regions, grid, group_map.brain, notes)))
     located = with_data(located, notes)
-    if mask is None:
-        warn_of_fill_values(p, p[np.concatenate([one.positions for one in located])], notes)
-    smooth = smoothness(scores.reshape(grid.shape)) if settings.assumes_independence else None
+    note_counts(located, grid.places, notes)
+    if level.simultaneous:
+        note_counts([group_map.whole_brain()], grid.places, notes)
+    smooth = _checked_smoothness(group_map, notes) if settings.assumes_independence else None
     remedy = _WITHOUT_EFFECT if smooth and smooth.is_evident else None
-    if smooth and remedy:
-        notes.warn(
-            f"{opened.name} is smooth: its neighbouring voxels have a correlation of about "
-            f"{smooth.correlation:.2f}"
-        )
     tested = [
         Tested(one, one.positions, alternative, remedy=remedy if one.positions.size > 1 else None)
         for one in located
     ]
-    space = Space(grid.shape, grid.affine)
+    results = run(group_map.p, tested, settings, Space.of(grid), executor, notes, _WITHOUT_EFFECT)
     return RegionBounds(
-        run(p, tested, settings, space, executor, notes, _WITHOUT_EFFECT), level.alpha, level.joint,
-        sided, None, tuple(notes.sentences), tuple(notes.warnings), smooth and smooth.correlation,
+        results, level.alpha, level.joint, group_map.sided, None, tuple(notes.sentences),
+        tuple(notes.warnings), smooth and smooth.correlation,
+        group_map.record | counts_record(located),
     )  # fmt: skip
 
 
-def warn_of_fill_values(p: np.ndarray, used: np.ndarray, notes: Notes) -> None:
-    """A p map computed from a zero background holds 0.5 or 1 there, which are also real values."""
-    for fill in _FILL_P_VALUES:
-        if np.mean(p == fill) > _FILL_SHARE_OF_IMAGE and fill in used:
-            notes.warn(
-                f"p is exactly {fill:g} in much of the map, which looks like background. Those "
-                "voxels were kept, which lowers the TDP; give the brain mask (--mask) to omit them"
-            )
+def _checked_smoothness(group_map: GroupMap, notes: Notes) -> Smoothness | None:
+    grid = group_map.grid
+    smooth = smoothness(group_map.scores.reshape(grid.shape))
+    if smooth and smooth.is_evident:
+        notes.warn(
+            f"{grid.name} is smooth: its neighbouring {grid.places} have a correlation of about "
+            f"{smooth.correlation:.2f}"
+        )
+    elif grid.layout is not None:
+        # Vertices that follow each other in a file are neighbours in some meshes only.
+        notes.warn(
+            f"{grid.name} does not say which {grid.places} are neighbours, so their independence "
+            f"could not be checked, and maps on a surface are smooth. {_WITHOUT_EFFECT}"
+        )
+        return None
+    return smooth

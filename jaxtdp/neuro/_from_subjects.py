@@ -20,13 +20,12 @@ from jaxtdp._support.notes import Notes
 from jaxtdp.neuro._jobs import Settings, Tested, run, side_of
 from jaxtdp.neuro._locate import Located, Regions, with_data
 from jaxtdp.neuro._model_fit import Model
+from jaxtdp.neuro._record import counts_record, note_counts
 from jaxtdp.neuro._results import RegionBounds
 from jaxtdp.neuro._split import Split, split_subjects
-from jaxtdp.neuro._subject_data import Scope, SubjectData, gather
+from jaxtdp.neuro._subject_data import CONSTANT, Scope, SubjectData, gather
 
 Values = NDArray[np.float64]
-
-_CONSTANT = "constant over subjects"
 
 
 def bound_subjects(
@@ -48,6 +47,7 @@ def bound_subjects(
     floor: float = 0.0,
     mask: ImageLike | None = None,
     contrast: Any = None,
+    volume: int | str | None = None,
     sided: str | None = None,
     alpha: float = 0.05,
     joint: bool = False,
@@ -75,6 +75,8 @@ def bound_subjects(
             Fix it before seeing any result.
         shuffle: If False, the first `estimate_on` subjects are set aside.
         rule, level, absolute, floor: As for `jaxtdp.estimate_effect`.
+        volume: Which map of each subject's file is the contrast: its number from 0, or its
+            label. "all" says that the maps of one AFNI bucket, GIFTI or CIFTI file are subjects.
         sided: "two" (the default, unless `alternative` has a side), "greater" or "less".
         mask, alpha, joint, simultaneous, executor: As for `bound_map`.
         **options: For `jaxtdp.bound`: `family`, `gamma`, `method`, `correlation` and so on.
@@ -99,7 +101,8 @@ def bound_subjects(
     settings = Settings(shared, options, estimating=estimate_on is not None)
     sided = side_of(alternative, sided)
     estimator, notes = Estimator(rule, level, absolute, floor, sided), Notes()
-    data = gather(maps, Scope(regions, mask, shared.simultaneous, tested is None), contrast, notes)
+    scope = Scope(regions, mask, shared.simultaneous, tested is None, volume)
+    data = gather(maps, scope, contrast, notes)
     split = split_subjects(data.names, estimate_on, seed, shuffle)
     tests: Evidence
     if has_effect:
@@ -109,16 +112,19 @@ def bound_subjects(
         ready = _without_effect(data, tests, notes)
         if shared.method != "permutation":
             notes.add(f"The p-values are from {tests._tests.model}")
+        if data.brain:
+            note_counts([data.tested(data.brain, tests.p_values)], data.places, notes)
+    located = [one.region for one in ready]
+    note_counts(located, data.places, notes)
     results = run(tests, ready, settings, data.space, executor, notes, BY_PERMUTATION)
     return RegionBounds(
         results, shared.alpha, shared.joint, sided, split if has_effect else None,
-        tuple(notes.sentences), tuple(notes.warnings),
+        tuple(notes.sentences), tuple(notes.warnings), None, data.record | counts_record(located),
     )  # fmt: skip
 
 
 def _without_effect(data: SubjectData, null: Permutations, notes: Notes) -> list[Tested]:
-    regions = [_complete(region, data) for region in data.regions]
-    regions = [r.without(np.isnan(null.p_values[data.columns(r)]), _CONSTANT) for r in regions]
+    regions = [data.tested(region, null.p_values) for region in data.regions]
     ready = []
     for region in with_data(regions, notes):
         errors = null[data.columns(region)]._permuted.errors()
@@ -154,19 +160,14 @@ def _with_effect(
     return p, ready
 
 
-def _complete(region: Located, data: SubjectData) -> Located:
-    missing = np.asarray(np.isnan(data.of(region)).any(axis=0))
-    return region.without(missing, "missing in some subjects")
-
-
 def _testable(region: Located, data: SubjectData, split: Split) -> Located:
     """Omit voxels without a t-value. One value in all subjects would give an infinite one."""
-    region = _complete(region, data)
+    region = data.complete(region)
     values = data.of(region)
     constant = np.zeros(values.shape[1], dtype=bool)
     for subjects in filter(None, (split.estimation, split.inference)):
         constant |= are_constant(values[list(subjects)])
-    return region.without(constant, _CONSTANT)
+    return region.without(constant, CONSTANT)
 
 
 def _t_values(values: Values, subjects: tuple[int, ...]) -> Values:

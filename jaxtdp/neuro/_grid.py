@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxtdp._io.images.volumes import MOST_VOXELS, Image
+from jaxtdp._io.images.image import Image
+from jaxtdp._io.images.layout import UNNAMED, Layout
+from jaxtdp._io.images.volumes import MOST_VOXELS
 from jaxtdp._support.notes import Notes
 
 Points = NDArray[np.float64]  # [n, 3], in world mm
@@ -19,18 +21,61 @@ _MOST_CANDIDATES = MOST_VOXELS // 4
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """The voxels of the image called `name`."""
+    """The voxels of the image called `name`. With a `layout` they are a column of vertices."""
 
     name: str
     shape: tuple[int, int, int]
     affine: NDArray[np.float64]
     placed: bool
+    space: str | None = None
+    layout: Layout | None = None
 
     @classmethod
     def of(cls, image: Image, notes: Notes) -> "Grid":
         if image.placement.doubt:
             notes.warn(f"{image.name}: {image.placement.doubt}")
-        return cls(image.name, image.shape, image.placement.affine, image.placement.known)
+        placed = image.placement
+        return cls(image.name, image.shape, placed.affine, placed.known, placed.space, image.layout)
+
+    @property
+    def places(self) -> str:
+        """What the values belong to."""
+        if self.layout is None:
+            return "voxels"
+        return "vertices" if self.layout.axis is None else "grayordinates"
+
+    def check_space(self, image: Image, notes: Notes) -> None:
+        space = image.placement.space
+        if space and self.space and space != self.space:
+            notes.warn(
+                f"{self.name} and {image.name} are in different spaces by their headers, "
+                f"{self.space} and {space}. Nothing is registered here, so unless a header is "
+                "wrong the voxels do not correspond; use images of one space"
+            )
+
+    def columns_of(self, image: Image, notes: Notes) -> NDArray[np.intp] | None:
+        """Where these data hold each vertex of `image`, or -1. None if both are volumes."""
+        if self.layout is None and image.layout is None:
+            return None
+        if self.layout is None or image.layout is None:
+            surface, volume = (self, image) if self.layout else (image, self)
+            raise ValueError(
+                f"{surface.name} is on a surface, and {volume.name} is a volume; give maps, masks "
+                "and atlases all as volumes, or all as GIFTI or CIFTI files"
+            )
+        columns = self.layout.columns_of(image.layout)
+        if columns is None:
+            raise ValueError(
+                f"{self.name} is on {self.layout}, but {image.name} is on {image.layout}; give "
+                "files of the same hemisphere and mesh"
+            )
+        if (UNNAMED in self.layout.parts) != (UNNAMED in image.layout.parts):
+            unnamed, named = (self, image) if UNNAMED in self.layout.parts else (image, self)
+            notes.warn(
+                f"{unnamed.name} does not say which hemisphere it is of; it was taken to be on "
+                f"{named.layout}"
+            )
+        return columns
 
     def matches(self, image: Image) -> bool:
         """Whether `image` has the same voxels in the same order."""
@@ -39,11 +84,11 @@ class Grid:
         return image.shape == self.shape and bool(np.abs(shift).max() <= TOLERANCE_MM)
 
     def world(self, voxels: Voxels | Points) -> Points:
-        self._require_position()
+        self.require_position()
         return transform(self.affine, voxels)
 
     def nearest(self, points: Points) -> Voxels:
-        self._require_position()
+        self.require_position()
         # The nudge settles points midway between voxels by world direction, so that the answer
         # does not depend on the order in which a file stores its axes.
         indices = transform(np.linalg.inv(self.affine), points + TOLERANCE_MM)
@@ -58,7 +103,7 @@ class Grid:
 
     def voxels_around(self, low: Points, high: Points, what: str) -> Voxels:
         """A block of voxels that covers the world box from `low` to `high`."""
-        self._require_position()
+        self.require_position()
         corners = transform(np.linalg.inv(self.affine), _corners(low, high))
         first, last = np.floor(corners.min(axis=0)), np.ceil(corners.max(axis=0))
         if np.abs(corners).max() > _MOST_CANDIDATES or np.prod(last - first + 1) > _MOST_CANDIDATES:
@@ -71,7 +116,12 @@ class Grid:
         outline = other.world(_corners(voxels.min(axis=0) - 0.5, voxels.max(axis=0) + 0.5))
         return self.voxels_around(outline.min(axis=0), outline.max(axis=0), other.name)
 
-    def _require_position(self) -> None:
+    def require_position(self) -> None:
+        if self.layout is not None:
+            raise ValueError(
+                f"{self.name} is on a surface, and spheres, boxes and clusters need a voxel grid; "
+                "give regions as a label file (--atlas) or a mask (--roi) on the same mesh"
+            )
         if not self.placed:
             raise ValueError(
                 f"{self.name} has no world coordinates (its sform and qform codes are 0), so it "

@@ -1,199 +1,229 @@
-"""Turn a group z, t or p map into p-values."""
+"""Read a group map as tests, and decide which voxels count."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
-from jaxtdp._io.images.volumes import Image
-from jaxtdp._model.names import SIDES
-from jaxtdp._model.p_values import p_values_of
+from jaxtdp._io.images.volumes import ImageLike, open_image
 from jaxtdp._support import validate
 from jaxtdp._support.notes import Notes
 from jaxtdp.neuro import _map_checks as checks
+from jaxtdp.neuro._background import Blanks, Flags, Values, commonest
+from jaxtdp.neuro._claim import SIDE_WORDS, Claim, Stated, a_map_of
+from jaxtdp.neuro._grid import Grid
+from jaxtdp.neuro._locate import Located, brain_mask
+from jaxtdp.neuro._map_values import Converted, converted
+from jaxtdp.neuro._record import image_record, in_space
 
-Values = NDArray[np.float64]
+# A significant value that ties in this share of an image may be a background that went unseen.
+_SUSPECT_SHARE, _SIGNIFICANT = 0.05, 0.001
+# A float32 map that comes this close to 0 is likely to have passed it.
+_NEAR_UNDERFLOW = 1e-30
+_SOURCES = {"argument": "as given", "header": "from its header", "effect": "those of the effect"}
 
-STATISTICS = ("z", "t", "p", "1-p", "logp")
-_SIDE_WORDS = {"two": "two-sided", "greater": "one-sided (greater)", "less": "one-sided (less)"}
-# SPM's description rounds the degrees of freedom to one decimal.
-_DF_ROUNDING = 0.051
 
-
-class VoxelTests(NamedTuple):
-    """Raveled, with NaN for the background.
+@dataclass(frozen=True, eq=False)
+class GroupMap:
+    """The tests of a map. Arrays are raveled, with NaN where there is no value.
 
     Attributes:
-        p: for the tested side.
-        statistics: z or t as stored, or the z of a p map, which has no sign if it is two-sided.
-        scores: values that are nearly standard normal under the null.
+        brain: the mask, or everything.
+        p, statistics, scores: as in `Converted`.
+        set_to_one: the voxels that count with p = 1 for want of a usable value, by reason.
+        letter: what `statistics` are called.
+        record: what was read, for the result.
     """
 
+    grid: Grid
+    brain: Flags
     p: Values
     statistics: Values
     scores: Values
+    set_to_one: dict[str, Flags]
+    sided: str
+    letter: str
+    has_signs: bool
+    record: dict[str, Any]
+
+    def tested(self, region: Located) -> Located:
+        """A region of the brain, without its background and with its voxels at p = 1 counted."""
+        region = region.without(np.isnan(self.p[region.positions]), "in the background")
+        return region.with_ones({why: at[region.positions] for why, at in self.set_to_one.items()})
+
+    def whole_brain(self) -> Located:
+        everything = Located("the whole image", np.arange(self.p.size))
+        return self.tested(everything.without(~self.brain, "outside the mask"))
 
 
-@dataclass
-class GroupMap:
-    """A map, what the user says it holds, and the checks of that claim."""
-
-    image: Image
-    stat: str
-    check: bool
-    notes: Notes
-
-    @classmethod
-    def of(cls, image: Image, stat: str | None, check: bool, notes: Notes) -> "GroupMap":
-        declared = image.declared
-        if stat is None:
-            if not (declared and declared.source == "header" and declared.statistic in ("z", "t")):
-                raise ValueError(
-                    f"say what {image.name} holds: stat (--stat) is one of {', '.join(STATISTICS)}"
-                )
-            stat = declared.statistic
-        validate.choice("stat", stat, STATISTICS)
-        group_map = cls(image, stat, check, notes)
-        if declared is not None and declared.statistic != stat:
-            # A p map often keeps the header of the map it was computed from; its range vouches
-            # for it instead.
-            inherited = stat not in ("z", "t") and declared.statistic in ("z", "t", "p")
-            if not inherited:
-                group_map._object(f"its {declared.source} marks it as a {declared.statistic} map")
-        return group_map
-
-    def degrees_of_freedom(self, given: float | None, assumed: float | None) -> float | None:
-        """The df of a t map: as given, else from its header, else the alternative's."""
-        if self.stat != "t":
-            if given is not None:
-                raise ValueError(f"df belongs to a t map, but stat is {self.stat!r}")
-            return None
-        in_header = self.image.declared.df if self.image.declared else None
-        df = next((value for value in (given, in_header, assumed) if value is not None), None)
-        if df is None:
-            raise ValueError(f"the t map {self.image.name} needs its degrees of freedom (--df)")
-        if validate.number("df", df) < 1:
-            raise ValueError(f"df must be at least 1, got {df}")
-        if in_header is not None and abs(df - in_header) > _DF_ROUNDING:
-            self._object(f"its header gives {in_header:g} degrees of freedom, not {df:g}")
-        if assumed is not None and abs(df - assumed) > _DF_ROUNDING:
-            self.notes.warn(
-                f"the map has {df:g} degrees of freedom, but the assumed effect is for {assumed:g}"
-            )
-        return float(df)
-
-    def tests(
-        self, mask: NDArray[np.bool_] | None, df: float | None, sided: str, p_sided: str | None
-    ) -> VoxelTests:
-        """The map as tests of the side `sided`."""
-        stored = self.image.only_volume("a group map").ravel()
-        stored = np.where((stored != 0) & (True if mask is None else mask), stored, np.nan)
-        if np.isnan(stored).all():
-            raise ValueError(f"{self.image.name} holds only 0 and NaN where it was read")
-        if self.stat in ("z", "t"):
-            if p_sided is not None:
-                raise ValueError(f"p_sided belongs to a p map, but stat is {self.stat!r}")
-            values, p = stored, self._from_statistics(stored, df, sided)
-            statistics = scores = stored
-            if df is not None:
-                scores = np.sign(stored) * np.sqrt(df * np.log1p(stored**2 / df))
-        else:
-            values = self._plain_p(stored)
-            p = self._on_side(values, p_sided or sided, sided)
-            scores = -special.ndtri(values)
-            statistics = {"two": -special.ndtri(values / 2), "greater": scores, "less": -scores}[
-                p_sided or sided
-            ]
-            statistics = np.where(np.isnan(p), np.nan, statistics)
-            if p_sided is None:
-                self.notes.warn(
-                    f"a p map does not record its side, and {_SIDE_WORDS[sided]} was assumed. "
-                    "Most imaging software writes one-sided p-values; state the side (--p-sided)"
-                )
-        return VoxelTests(self._with_blanks(p, values, mask), statistics, scores)
-
-    def _from_statistics(self, statistics: Values, df: float | None, sided: str) -> Values:
-        present = ~np.isnan(statistics)
-        self._object(checks.whole_numbers(statistics[present]))
-        self._object(checks.unsigned_statistic(statistics[present]))
-        p = np.full(statistics.shape, np.nan)
-        p[present] = p_values_of(statistics[present], df, sided)
-        degrees = "" if df is None else f" with {df:g} degrees of freedom"
-        self.notes.add(
-            f"{self.image.name} was read as a {self.stat} map{degrees}; the tests are "
-            f"{_SIDE_WORDS[sided]}"
+def read_group_map(
+    source: ImageLike,
+    stated: Stated,
+    mask: ImageLike | None,
+    alternative: Any,
+    sided: str | None,
+    notes: Notes,
+) -> GroupMap:
+    image = open_image(source, unnamed="the map").narrowed(stated.volume)
+    if image.count > 1:
+        raise ValueError(
+            f"{image.name} has {image.count} volumes, but a group map is one; say which "
+            f"(--volume): {image.listing()}"
         )
-        return p
+    claim, grid = Claim(image, stated, alternative, sided, notes), Grid.of(image, notes)
+    if stated.underflow and mask is None:
+        raise ValueError("underflow needs the brain mask (--mask), since the background is 0 too")
+    if stated.background is not None:
+        validate.floats("background", stated.background)
+    brain, volume = brain_mask(mask, grid, notes), image.only_volume("a group map")
+    blanks = Blanks.of(volume, grid.layout is not None, stated.background)
+    stored, blank = volume.ravel(), blanks.where.ravel()
+    p_is_zero = stored == {"p": 0, "1-p": 1}.get(claim.stat, np.nan)
+    present = brain & (~blank | (p_is_zero & stated.underflow))
+    if not present.any():
+        fill = "" if blanks.fill is None else f", and {blanks.fill:.7g} as background,"
+        raise ValueError(f"{image.name} holds only 0 and NaN{fill} where it was read")
+    tests = converted(stored[present], claim)
+    p, statistics, scores = (
+        _spread(values, present) for values in (tests.p, tests.statistics, tests.scores)
+    )
+    _say_how_read(claim, tests, blanks, grid)
 
-    def _plain_p(self, stored: Values) -> Values:
-        low, high = np.nanmin(stored), np.nanmax(stored)
-        if low < 0 or (high > 1 and self.stat != "logp"):
-            hint = "--stat z or t" if low < 0 else "--stat logp if it holds -log10 p"
-            raise ValueError(
-                f"{self.image.name} is not a {self.stat} map: its values run from {low:.4g} to "
-                f"{high:.4g}. Use {hint}"
+    lacking = brain & ~present
+    if mask is None:
+        lacking &= _kept_without_mask(claim, tests, blanks, volume, grid)
+        _warn_of_ties(stored, p, claim, grid)
+        if claim.stat == "p" and (p_is_zero & ~lacking).any() and (p < _NEAR_UNDERFLOW).any():
+            notes.warn(
+                f"the zeros of {image.name} were taken as background, but some may be p-values too "
+                "small to store; if so, give --mask and --underflow"
             )
-        if self.stat == "logp":
-            if high <= 1:
-                self._object("none of its values is above 1, as in a map of plain p-values")
-            return 10.0**-stored
-        # A 1 in a map of 1 − p may be background, and must not become a discovery.
-        return stored if self.stat == "p" else np.where(stored == 1, np.nan, 1 - stored)
+    else:
+        _warn_within_mask(claim, tests, lacking, blanks, grid)
+    lacking |= present & np.isnan(p)
+    _say_of_zeros(claim, p_is_zero & brain, p_is_zero & lacking, p_is_zero[~brain], grid)
+    filled = blanks.filled.ravel()
+    reasons = {
+        "blank": blank & ~filled,
+        "holding the background's value": filled,
+        "with a p of exactly 0 or 1": ~blank,
+    }
+    record = image_record(image, mask) | {
+        "statistic": claim.stat, "statistic_from": claim.stat_from, "df": claim.df,
+        "df1": claim.df1, "df_from": claim.df_from, "p_sided": tests.p_sided,
+        "background": None if blanks.fill is None else f"{blanks.fill:.7g}",
+        "underflow": int(np.count_nonzero(p_is_zero & brain)) * stated.underflow,
+    }  # fmt: skip
+    return GroupMap(
+        grid, brain, np.where(lacking, 1.0, p), statistics, scores,
+        {reason: at & lacking for reason, at in reasons.items()},
+        claim.sided, {"t": "t", "f": "F"}.get(claim.stat, "z"), tests.has_signs, record,
+    )  # fmt: skip
 
-    def _on_side(self, p: Values, p_sided: str, sided: str) -> Values:
-        validate.choice("p_sided", p_sided, SIDES)
-        reading = f"{self.image.name} was read as {_SIDE_WORDS[p_sided]} {self.stat} values"
-        if p_sided == "two":
-            if sided != "two":
-                raise ValueError(
-                    "two-sided p-values have no sign; use the z or t map, or test both"
-                )
-            self._object(checks.not_two_sided(p[~np.isnan(p)]))
-        if p_sided == sided:
-            self.notes.add(reading)
-            return p
-        self.notes.add(f"{reading}, and converted to {_SIDE_WORDS[sided]}")
-        # A 1 may be background, and would turn into p = 0.
-        p = np.where(p == 1, np.nan, p)
-        return 2 * np.minimum(p, 1 - p) if sided == "two" else 1 - p
 
-    def _with_blanks(self, p: Values, values: Values, mask: NDArray[np.bool_] | None) -> Values:
-        """A mask decides m. Omitting its blank voxels would raise every bound and the TDP."""
-        present = values[~np.isnan(values)]
-        only_strong = present.size and checks.lacks_weak_values(present, self.stat)
-        thresholded = only_strong and checks.is_thresholded(present, self.stat)
-        if mask is not None:
-            blank = mask & np.isnan(p)
-            if thresholded and blank.any():
-                self.notes.warn(
-                    f"{self.image.name} looks thresholded, so its blank voxels within the mask "
-                    "were kept, with p = 1. The unthresholded map gives a better bound"
-                )
-            elif blank.any():
-                self.notes.add(
-                    f"{blank.sum()} voxel(s) within the mask are blank, and count with p = 1"
-                )
-            return np.where(blank, 1.0, p)
-        if thresholded and present.size < values.size:
-            self._object(
-                "it looks thresholded, and omitting its blank voxels would overstate the TDP. Use "
-                "the unthresholded map, or give the brain mask (--mask)"
-            )
-        elif only_strong and present.size < values.size:
-            self.notes.warn(
-                f"every voxel of {self.image.name} that is not 0 or NaN is significant. If it is "
-                "thresholded or a mask, the TDP is too high: use the unthresholded map"
-            )
-        return p
+def _spread(values: Values, present: Flags) -> Values:
+    everywhere = np.full(present.shape, np.nan)
+    everywhere[present] = values
+    return everywhere
 
-    def _object(self, evidence: str | None) -> None:
-        if evidence is None:
-            return
-        objection = f"{self.image.name} is doubtful as a {self.stat} map: {evidence}"
-        if self.check:
-            raise ValueError(
-                f"{objection}. If you are sure of the map, pass --no-check-map (check_map=False)"
+
+def _looks_thresholded(claim: Claim, tests: Converted) -> bool:
+    return _is_marked_thresholded(claim) or checks.lacks_weak_values(tests.own_p)
+
+
+def _is_marked_thresholded(claim: Claim) -> bool:
+    return bool(claim.image.declared and claim.image.declared.is_thresholded)
+
+
+def _kept_without_mask(
+    claim: Claim, tests: Converted, blanks: Blanks, volume: Values, grid: Grid
+) -> NDArray[np.bool_]:
+    """The blank voxels that count. To omit one for its value would overstate the TDP."""
+    if not blanks.where.any():
+        return blanks.where.ravel()
+    if _looks_thresholded(claim, tests):
+        if _is_marked_thresholded(claim) or checks.piles_up_at_a_cut(tests.own_p):
+            claim.object(
+                "it looks thresholded, so its blank voxels cannot be told from the background. "
+                "Use the unthresholded map, or give the brain mask (--mask)"
             )
-        self.notes.warn(objection)
+        claim.notes.warn(
+            f"{claim.image.name} has hardly any weak values, as if it were thresholded or a mask, "
+            f"so all its blank {grid.places} were kept, with p = 1. Use the unthresholded map, or "
+            "give the brain mask (--mask)"
+        )
+        return blanks.where.ravel()
+    if grid.layout is not None:
+        return np.zeros(volume.size, dtype=bool)
+    # NaN says that no test was made, whereas 0 may be a result.
+    return (blanks.enclosed() & ~np.isnan(volume)).ravel()
+
+
+def _warn_within_mask(
+    claim: Claim, tests: Converted, lacking: Flags, blanks: Blanks, grid: Grid
+) -> None:
+    name = claim.image.name
+    if claim.stated.underflow and _looks_thresholded(claim, tests):
+        claim.object(
+            "it looks thresholded, so its p-values of 0 may be the voxels that were removed; "
+            "leave out --underflow"
+        )
+    if lacking.any() and _looks_thresholded(claim, tests):
+        claim.notes.warn(
+            f"{name} looks thresholded, so its blank {grid.places} within the mask were kept, "
+            "with p = 1. The unthresholded map gives a better bound"
+        )
+
+
+def _warn_of_ties(stored: Values, p: Values, claim: Claim, grid: Grid) -> None:
+    tied = commonest(np.where(p < _SIGNIFICANT, stored, np.nan), _SUSPECT_SHARE)
+    if tied is not None and claim.stated.background is None:
+        claim.notes.warn(
+            f"many {grid.places} of {claim.image.name} hold exactly {tied:.7g}, and were taken as "
+            f"significant. If that is its background, give --background {tied:.9g}, or --mask"
+        )
+
+
+def _say_of_zeros(claim: Claim, in_brain: Flags, at_one: Flags, outside: Flags, grid: Grid) -> None:
+    """Each argument marks p-values of exactly 0."""
+    if at_one.any():
+        claim.notes.warn(
+            f"{at_one.sum()} {grid.places} of {claim.image.name} have a p of exactly 0, which may "
+            "mean no data, so they count with p = 1. If they are p-values too small to store, give "
+            "--underflow, with --mask"
+        )
+    elif claim.stated.underflow and in_brain.any():
+        sentence = f"{in_brain.sum()} p-values of 0 within the mask were taken as underflow"
+        if outside.any():
+            claim.notes.warn(
+                f"{sentence}, though p is 0 outside it too. If the mask reaches beyond the "
+                f"{grid.places} that were analysed, the bound is too high"
+            )
+        else:
+            claim.notes.add(sentence)
+
+
+def _say_how_read(claim: Claim, tests: Converted, blanks: Blanks, grid: Grid) -> None:
+    image, sided = claim.image, SIDE_WORDS[claim.sided]
+    reading = f"{image.name} was read as {a_map_of(claim.stat)} ({_SOURCES[claim.stat_from]})"
+    if claim.df_from:
+        degrees = " and ".join(f"{df:g}" for df in (claim.df1, claim.df) if df)
+        reading += f" with {degrees} degrees of freedom ({_SOURCES[claim.df_from]})"
+    if tests.p_sided:
+        reading += f" of {SIDE_WORDS[tests.p_sided]} tests"
+        reading += ", with the effect's sign" * (tests.has_signs and tests.p_sided == "two")
+        reading += f", and converted to {sided}" * (tests.p_sided != claim.sided)
+    else:
+        reading += "; the tests have no sign" if claim.stat == "f" else f"; the tests are {sided}"
+    claim.notes.add(reading + in_space(image))
+    if blanks.fill is not None:
+        sentence = (
+            f"{blanks.fill:.7g} fills {blanks.filled.mean():.0%} of {image.name}, and was taken as "
+            "its background"
+        )
+        # On a surface, with no border to go by, the smallest p of a permutation test ties too.
+        if grid.layout is not None and claim.stated.background is None:
+            claim.notes.warn(f"{sentence}. If those values are results, give --background 0")
+        else:
+            claim.notes.add(sentence)

@@ -108,7 +108,7 @@ def run(
             RegionBound(
                 job.name, bound, comparator, validate.frozen(p_values_in(tests)[one.columns]),
                 one.alternative, one.effect, one.mean_correlation, dict(one.region.omitted),
-                remarks, one.region.positions, *space,
+                remarks, one.region.positions, space, one.region.set_to_one,
             )
         )  # fmt: skip
     for sentence in by_sentence((region.name, region.notes) for region in results):

@@ -27,6 +27,12 @@ class Located:
     positions: NDArray[np.intp]
     omitted: Mapping[str, int] = field(default_factory=dict)
     from_atlas: bool = False
+    # How many of the positions count with p = 1, by reason.
+    set_to_one: Mapping[str, int] = field(default_factory=dict)
+
+    def with_ones(self, by_reason: Mapping[str, NDArray[np.bool_]]) -> "Located":
+        counts = {reason: int(at.sum()) for reason, at in by_reason.items() if at.any()}
+        return replace(self, set_to_one=counts)
 
     def without(self, unusable: NDArray[np.bool_], reason: str) -> "Located":
         """Omit the positions at which `unusable`, of the same length, is true."""
@@ -91,7 +97,7 @@ def with_data(located: list[Located], notes: Notes) -> list[Located]:
     empty = [region for region in located if region.positions.size == 0]
     for region in empty:
         if not region.from_atlas or len(empty) == len(located):
-            cause = describe_omitted(region.omitted) or "it holds no voxel centre"
+            cause = describe_counts(region.omitted) or "it holds no voxel centre"
             raise ValueError(f"{region.name} has no usable voxel: {cause}")
     if empty:
         names = some_of(region.name for region in empty)
@@ -99,8 +105,8 @@ def with_data(located: list[Located], notes: Notes) -> list[Located]:
     return [region for region in located if region.positions.size]
 
 
-def describe_omitted(omitted: Mapping[str, int]) -> str:
-    return ", ".join(f"{count} {reason}" for reason, count in omitted.items())
+def describe_counts(by_reason: Mapping[str, int]) -> str:
+    return ", ".join(f"{count} {reason}" for reason, count in by_reason.items())
 
 
 def _named_voxels(regions: Regions, grid: Grid, notes: Notes) -> Iterable[tuple[str, Voxels, bool]]:

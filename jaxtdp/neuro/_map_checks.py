@@ -10,9 +10,10 @@ from scipy import special
 Values = NDArray[np.float64]
 
 _ENOUGH_VOXELS = 100
-# |z| below this is a one-sided p above 0.1: weaker than any threshold in use.
-_WEAK_STATISTIC = 1.28
-_WEAK_P = 0.1
+# Two in five null voxels have a p above this. A map with one tail removed stops near 0.5.
+_WEAK_P = 0.6
+# A few stray voxels do not make a map unthresholded.
+_STRAY_SHARE = 0.02
 _TAIL = 0.05
 
 
@@ -54,18 +55,14 @@ def not_two_sided(p: Values) -> str | None:
     )
 
 
-def lacks_weak_values(values: Values, stat: str) -> bool:
-    """Whether every voxel of the map is significant on its own."""
-    if stat in ("z", "t"):
-        return bool(np.abs(values).min() > _WEAK_STATISTIC)
-    return bool(values.max() < _WEAK_P)
+def lacks_weak_values(p: Values) -> bool:
+    """Whether hardly any voxel of the map looks null."""
+    return bool(np.mean(p > _WEAK_P) < _STRAY_SHARE)
 
 
-def is_thresholded(values: Values, stat: str) -> bool:
-    """Whether the map has no weak values, and its values pile up against a cut."""
-    if not lacks_weak_values(values, stat):
-        return False
-    strength = np.abs(values if stat in ("z", "t") else special.ndtri(values))
+def piles_up_at_a_cut(p: Values) -> bool:
+    """Whether the values crowd at their weak end, as those beyond a threshold do."""
+    strength = -special.ndtri(p / 2)
     distinct = np.unique(strength[np.isfinite(strength)])
     if distinct.size < _ENOUGH_VOXELS / 5:
         return False

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxtdp._io.images.volumes import Image, ImageLike, is_image, open_image
+from jaxtdp._io.images.image import Image
+from jaxtdp._io.images.volumes import ImageLike, is_image, open_image
 from jaxtdp._support import validate
 from jaxtdp._support.notes import Notes
 from jaxtdp.neuro._grid import Grid, Voxels
@@ -56,12 +57,18 @@ class Mask(Region):
 def aligned(image: Image, labels: NDArray, grid: Grid, notes: Notes) -> tuple[Voxels, NDArray]:
     """The voxels of `grid` at which `image` has a non-zero label, and those labels."""
     voxels = np.argwhere(labels)
-    if grid.matches(image):
+    grid.check_space(image, notes)
+    if (columns := grid.columns_of(image, notes)) is not None:
+        found, own = labels[tuple(voxels.T)], voxels[:, 0]
+        # Vertices that the data lack get distinct places beyond the image, to be counted there.
+        voxels[:, 0] = np.where(columns[own] >= 0, columns[own], -1 - own)
+        return voxels, found
+    if grid.matches(image) or not len(voxels):
         return voxels, labels[tuple(voxels.T)]
-    own = Grid.of(image, notes)
-    candidates = grid.voxels_over(own, voxels)
-    nearest = own.nearest(grid.world(candidates))
-    held = own.holds(nearest)
+    theirs = Grid.of(image, notes)
+    candidates = grid.voxels_over(theirs, voxels)
+    nearest = theirs.nearest(grid.world(candidates))
+    held = theirs.holds(nearest)
     found = labels[tuple(nearest[held].T)]
     notes.warn(
         f"{image.name} is on another grid than {grid.name}; it was aligned in world space, by "

@@ -12,9 +12,9 @@ from jaxtdp._model.bound import Bound
 from jaxtdp._model.effect import EffectEstimate
 from jaxtdp._sets.results import NamedBounds, assumed_in
 from jaxtdp._support.notes import some_of
-from jaxtdp.neuro._locate import describe_omitted
+from jaxtdp.neuro._locate import describe_counts
 from jaxtdp.neuro._split import Split
-from jaxtdp.neuro._volumes import InVolume, OnGrid
+from jaxtdp.neuro._volumes import InVolume, OnGrid, Space
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +31,7 @@ class RegionBound(InVolume):
         mean_correlation: Between voxels, over all subjects; None for a group map or one voxel.
         omitted: How many of the region's voxels were not tested, by reason.
         notes: The warnings about this region.
+        set_to_one: How many of the tested voxels had no usable value and count with p = 1.
     """
 
     name: str
@@ -43,8 +44,8 @@ class RegionBound(InVolume):
     omitted: Mapping[str, int]
     notes: tuple[str, ...]
     _positions: NDArray[np.intp] = field(repr=False)
-    _shape: tuple[int, ...] = field(repr=False)
-    _affine: NDArray[np.float64] | None = field(repr=False)
+    _space: Space = field(repr=False)
+    set_to_one: Mapping[str, int] = field(default_factory=dict)
 
     def __str__(self) -> str:
         beside = f" Goeman–Solari: {self.goeman_solari.discoveries}."
@@ -64,6 +65,7 @@ class RegionBounds(NamedBounds[RegionBound], OnGrid):
         notes: How the input was read.
         warnings: The warnings about the input. Those about one region are in its `notes`.
         neighbour_correlation: That of a group map's noise, if the method assumes independence.
+        read: What was read, and the voxels dropped or set to p = 1, summed over the regions.
     """
 
     regions: tuple[RegionBound, ...]
@@ -74,6 +76,7 @@ class RegionBounds(NamedBounds[RegionBound], OnGrid):
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     neighbour_correlation: float | None = None
+    read: Mapping[str, Any] = field(default_factory=dict)
 
     _noun = "region"
     _columns: ClassVar = {
@@ -136,14 +139,17 @@ class RegionBounds(NamedBounds[RegionBound], OnGrid):
             lines.append(f"Effect: rule {effect.rule} at level {effect.level:g}{absolute}.")
         if raised := [r.name for r in self if r.effect and r.effect.theta != r.effect.raw_theta]:
             lines.append(f"θ was raised to the floor in: {some_of(raised)}.")
-        incomplete = (region for region in self if region.omitted)
-        return lines + [
-            f"Omitted from {r.name}: {describe_omitted(r.omitted)}." for r in incomplete
-        ]
+        for region in self:
+            if region.omitted:
+                lines.append(f"Omitted from {region.name}: {describe_counts(region.omitted)}.")
+            if region.set_to_one:
+                lines.append(f"With p = 1 in {region.name}: {describe_counts(region.set_to_one)}.")
+        return lines
 
     def _details(self, one: RegionBound) -> dict[str, Any]:
         return ({"alternative": None} if one.alternative is None else {}) | {
             "omitted_by_reason": one.omitted,
+            "read": {**self.read, "dropped": one.omitted, "set_to_one": one.set_to_one},
             "effect": asdict(one.effect) if one.effect else None,
             "split": asdict(self.split) if self.split else None,
             "neighbour_correlation": self.neighbour_correlation,

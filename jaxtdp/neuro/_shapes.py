@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from jaxtdp._io.images.headers import TALAIRACH
 from jaxtdp._support import validate
 from jaxtdp._support.notes import Notes
 from jaxtdp.neuro._grid import TOLERANCE_MM, Grid, Points, Voxels
@@ -38,7 +39,7 @@ class Sphere(Region):
         self.name = name or f"sphere {_commas(self.center)} r {self.radius:g}"
 
     def _voxels(self, grid: Grid, notes: Notes) -> Voxels:
-        voxels, offsets = _around(grid, self.center, np.full(3, self.radius), self.name)
+        voxels, offsets = _around(grid, self.center, np.full(3, self.radius), self.name, notes)
         return voxels[np.linalg.norm(offsets, axis=1) <= self.radius + TOLERANCE_MM]
 
 
@@ -57,7 +58,7 @@ class Box(Region):
 
     def _voxels(self, grid: Grid, notes: Notes) -> Voxels:
         reach = np.broadcast_to(self.width, 3) / 2
-        voxels, offsets = _around(grid, self.center, reach, self.name)
+        voxels, offsets = _around(grid, self.center, reach, self.name, notes)
         return voxels[(np.abs(offsets) <= reach + TOLERANCE_MM).all(axis=1)]
 
 
@@ -83,9 +84,14 @@ class Union(Region):
 
 
 def _around(
-    grid: Grid, center: tuple[float, ...], reach: Points, name: str
+    grid: Grid, center: tuple[float, ...], reach: Points, name: str, notes: Notes
 ) -> tuple[Voxels, Points]:
     """Candidate voxels, and their offsets in mm from `center`."""
+    if grid.space == TALAIRACH:
+        notes.warn(
+            f"the header of {grid.name} puts it in Talairach space, so the centres of spheres and "
+            "boxes were taken as Talairach coordinates, not MNI"
+        )
     middle = np.array(center)
     voxels = grid.voxels_around(middle - reach, middle + reach, name)
     return voxels, grid.world(voxels) - middle

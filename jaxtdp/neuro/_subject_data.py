@@ -2,21 +2,25 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxtdp._io.images.volumes import Image, ImageLike, is_image, open_image, without_other_halves
+from jaxtdp._io.images.image import Choice, Image
+from jaxtdp._io.images.volumes import ImageLike, is_image, open_image, without_other_halves
 from jaxtdp._model.permute import doubts_about, subjects_by_variables
 from jaxtdp._support.notes import Notes, some_of
+from jaxtdp.neuro._background import Blanks
 from jaxtdp.neuro._grid import Grid
 from jaxtdp.neuro._locate import Located, Regions, brain_mask, locate, locate_columns
+from jaxtdp.neuro._record import image_record, in_space
 from jaxtdp.neuro._volumes import Space
 
 # With this many values, a contrast map without a negative one is no accident.
 _MANY_VOXELS = 1000
+MISSING, CONSTANT = "missing in some subjects", "constant over subjects"
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +35,26 @@ class SubjectData:
     grid: Grid | None = None
     # The index of a DataFrame.
     index: Any = None
+    # What was read, for the result.
+    record: dict[str, Any] = field(default_factory=dict)
+    # If the whole brain was read: its positions, and how many of the image's are not among them.
+    brain: Located | None = None
+
+    @property
+    def places(self) -> str:
+        return self.grid.places if self.grid else "variables"
 
     def columns(self, region: Located) -> NDArray[np.intp]:
         return np.searchsorted(self.positions, region.positions)
+
+    def complete(self, region: Located) -> Located:
+        """Without the positions that some subject lacks."""
+        return region.without(np.asarray(np.isnan(self.of(region)).any(axis=0)), MISSING)
+
+    def tested(self, region: Located, p: NDArray[np.float64]) -> Located:
+        """Without those, and without the others that have no p-value among `p`."""
+        region = self.complete(region)
+        return region.without(np.isnan(p[self.columns(region)]), CONSTANT)
 
     def of(self, region: Located) -> NDArray[np.float64]:
         return self.values[:, self.columns(region)]
@@ -47,6 +68,7 @@ class Scope:
     mask: ImageLike | None
     whole_brain: bool = False
     tests_mean: bool = True
+    volume: Choice = None
 
 
 def gather(maps: Any, scope: Scope, contrast: Any, notes: Notes) -> SubjectData:
@@ -61,6 +83,8 @@ def gather(maps: Any, scope: Scope, contrast: Any, notes: Notes) -> SubjectData:
         return _from_images(without_other_halves(entries), scope, notes)
     if scope.mask is not None:
         raise ValueError("an array has no world coordinates, so it takes no brain mask")
+    if scope.volume is not None:
+        raise ValueError("volume chooses among the maps of an image, but maps is an array")
     return _from_array(maps, scope, notes)
 
 
@@ -79,6 +103,7 @@ def _effect_map(entry: Any, contrast: Any) -> Any:
 
 def _from_images(entries: list[ImageLike], scope: Scope, notes: Notes) -> SubjectData:
     images = [open_image(entry, unnamed=f"map {k}") for k, entry in enumerate(entries, 1)]
+    images = [image.narrowed(scope.volume) for image in images]
     if len(images) > 1:
         _require_one_volume_each(images)
     grid = Grid.of(images[0], notes)
@@ -86,20 +111,29 @@ def _from_images(entries: list[ImageLike], scope: Scope, notes: Notes) -> Subjec
     only_brain = scope.whole_brain and scope.regions is None
     located = [] if only_brain else locate(scope.regions, grid, brain, notes)
     wanted = [region.positions for region in located]
+    whole = None
     if scope.whole_brain:
+        whole = Located("the whole image", np.arange(brain.size)).without(
+            ~brain, "outside the mask"
+        )
         # A voxel that the first subject lacks would be omitted anyway.
-        wanted.append(np.flatnonzero(brain & _present(next(images[0].volumes()).ravel())))
+        lacking = _missing(next(images[0].volumes()), grid)[0]
+        whole = whole.without(lacking[whole.positions], MISSING)
+        wanted.append(whole.positions)
     positions = np.unique(np.concatenate(wanted))
     values, unsigned = np.empty((sum(image.count for image in images), len(positions))), []
     names: dict[bytes, str] = {}
+    fills = {}
     for image in images:
         sources = _positions_in(image, grid, positions, notes)
         for number, volume in enumerate(image.volumes(), 1):
             name = image.name if image.count == 1 else f"{image.name}, volume {number}"
-            flat = volume.ravel()
-            present = _present(flat)
+            missing, fill = _missing(volume, grid)
+            flat, present = volume.ravel(), ~missing
+            if fill is not None:
+                fills[name] = f"{fill:.7g}"
             if not present.any():
-                raise ValueError(f"{name} holds only 0 and NaN; leave that subject out")
+                raise ValueError(f"{name} holds only 0, NaN or one value; leave that subject out")
             _record_once(name, flat, names)
             if present.sum() >= _MANY_VOXELS and flat[present].min() > 0:
                 unsigned.append(name)
@@ -111,13 +145,37 @@ def _from_images(entries: list[ImageLike], scope: Scope, notes: Notes) -> Subjec
             f"no value is negative in {some_of(unsigned)}. The test is against a mean of 0, so "
             "masks, time series, and p, variance or accuracy maps give a bound that is too high"
         )
-    space = Space(grid.shape, grid.affine)
-    return SubjectData(tuple(names.values()), values, positions, located, space, grid)
+    _say_how_read(images, list(names.values()), fills, notes)
+    record = image_record(images[0], scope.mask) | {
+        "file": [image.file for image in images], "statistic": "contrast", "subjects": len(names),
+        "volume": [image.chosen for image in images] if images[0].chosen is not None else None,
+        "background": fills or None,
+    }  # fmt: skip
+    return SubjectData(
+        tuple(names.values()), values, positions, located, Space.of(grid), grid, None, record, whole
+    )
 
 
-def _present(values: NDArray[np.float64]) -> NDArray[np.bool_]:
-    """FSL and nilearn write 0 outside a subject's own mask, where SPM writes NaN."""
-    return np.isfinite(values) & (values != 0)
+def _missing(volume: NDArray[np.float64], grid: Grid) -> tuple[NDArray[np.bool_], float | None]:
+    """Raveled, and the fill. Outside a subject's own mask FSL writes 0, and SPM NaN."""
+    blanks = Blanks.of(volume, grid.layout is not None)
+    return (blanks.where | np.isinf(volume)).ravel(), blanks.fill
+
+
+def _say_how_read(
+    images: list[Image], names: list[str], fills: dict[str, str], notes: Notes
+) -> None:
+    source = some_of(names) if len(images) > 1 else f"the volumes of {images[0].name}"
+    whose = "The first one's" if len(images) > 1 else "Its"
+    notes.add(f"{len(names)} subjects' maps were read: {source}{in_space(images[0], whose)}")
+    if fills:
+        listed = some_of(f"{fill} in {name}" for name, fill in fills.items())
+        notes.add(f"A value that fills the background was taken as missing: {listed}")
+    if len(labels := {image.label for image in images if image.chosen is not None}) > 1:
+        notes.warn(
+            f"the chosen volumes have different labels ({some_of(sorted(map(str, labels)))}); "
+            "check that they are one contrast, or give --volume its label"
+        )
 
 
 def _require_one_volume_each(images: list[Image]) -> None:
@@ -125,7 +183,8 @@ def _require_one_volume_each(images: list[Image]) -> None:
         if image.count > 1:
             raise ValueError(
                 f"{image.name} has {image.count} volumes; give one 3-D map for each subject, or a "
-                "single 4-D file with one volume for each"
+                "single 4-D file with one volume for each, or say which volume of every file is "
+                f"the contrast (--volume): {image.listing()}"
             )
 
 
@@ -133,6 +192,11 @@ def _positions_in(
     image: Image, grid: Grid, positions: NDArray[np.intp], notes: Notes
 ) -> NDArray[np.intp]:
     """Where `image` stores the voxels at `positions` of `grid`; -1 where it has none."""
+    grid.check_space(image, notes)
+    if (columns := grid.columns_of(image, notes)) is not None:
+        inverse = np.full(grid.shape[0], -1)
+        inverse[columns[columns >= 0]] = np.flatnonzero(columns >= 0)
+        return inverse[positions]
     if grid.matches(image):
         return positions
     own = Grid.of(image, notes)
@@ -170,4 +234,5 @@ def _from_array(array: Any, scope: Scope, notes: Notes) -> SubjectData:
         regions=locate_columns(scope.regions, variables),
         space=Space((variables,), None),
         index=array.index if hasattr(array, "iloc") else None,
+        record={"subjects": subjects},
     )

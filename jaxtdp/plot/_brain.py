@@ -36,6 +36,11 @@ def _glass_brain(
 ) -> Axes:
     require("matplotlib", "plot")
     plotting = require("nilearn.plotting", "neuro")
+    if results._space.layout is not None:
+        raise ValueError(
+            "a glass brain needs volumes; for data on a surface, open the file from "
+            "save_tdp_image in a surface viewer, or use plot.bounds"
+        )
     image = results.tdp_image()
     volume = np.asarray(image.dataobj).copy()
     for region in results:

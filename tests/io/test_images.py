@@ -82,7 +82,7 @@ def test_forms_that_disagree_on_left_and_right_are_doubted(tmp_path):
         ("a.nii", ("t test", (19,)), "", ("t", 19)),
         ("a.nii", ("t test", (0,)), "", ("t", None)),
         ("a.nii", None, "SPM{T_[28.0]} - contrast 1: faces", ("t", 28)),
-        ("a.nii", None, "SPM{F_[2.0,28.0]} - contrast 2", ("F", None)),
+        ("a.nii", None, "SPM{F_[2.0,28.0]} - contrast 2", ("f", 28)),
         ("a.nii", ("z score",), "", ("z", None)),
         ("thresh_zstat1.nii", None, "", ("z", None)),
         ("tstat1.nii", None, "", ("t", None)),
@@ -114,7 +114,7 @@ def test_unreadable_files_name_the_cause(tmp_path):
     cases = {
         "absent.nii": (None, "no such file"),
         "con.img": (None, "con.hdr is missing"),
-        "text.nii": (b"p\n0.5\n", "as a NIfTI or Analyze image"),
+        "text.nii": (b"p\n0.5\n", "as a NIfTI, Analyze, AFNI"),
         "short.nii": (whole[:-8], "cut short"),
         "short.nii.gz": (gzip.compress(whole)[:-30], "cannot read"),
         "huge.nii": (huge.binaryblock + bytes(4), "voxels a volume"),

@@ -69,9 +69,8 @@ def test_a_zero_background_of_a_p_map_is_no_discovery():
     assert (result.bound.omitted, result.p_values.min() > 0) == (9, True)
 
 
-def test_a_background_of_ones_is_kept_with_a_warning_unless_masked():
-    with pytest.warns(TDPWarning, match="looks like background"):
-        assert only(two_sided(Z), EDGE, stat="p", p_sided="two").bound.m == 27
+def test_a_background_of_ones_is_omitted():
+    assert only(two_sided(Z), EDGE, stat="p", p_sided="two").omitted == {"in the background": 9}
     masked = only(two_sided(Z), EDGE, stat="p", p_sided="two", mask=image(3 * BRAIN))
     assert masked.omitted == {"outside the mask": 9}
 

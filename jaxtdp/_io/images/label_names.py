@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Sequence
+from pathlib import PurePath
 from xml.etree import ElementTree
 
 from jaxtdp._io.text_source import decode_lines, read_bytes, source_name
@@ -14,7 +15,7 @@ Row = tuple[int, list[str]]
 # In order of preference. "label" is a number in some atlases and a name in others.
 _INDEX_HEADERS = ("index", "value", "id", "roiid", "labelid", "roilabel", "number", "label")
 _NAME_HEADERS = ("name", "labelname", "roiname", "regionname", "region", "roi", "label")
-_BACKGROUND_NAMES = ("background", "unknown")
+BACKGROUND_NAMES = ("background", "unknown")
 _DELIMITERS = "\t;,|"
 # A row may start with a colour such as #ff0000.
 _COMMENT = re.compile(r"\s*#(?![0-9a-fA-F]{6,8}[\t;,|])")
@@ -23,15 +24,20 @@ _COLOUR_CHANNELS = 3
 _REMEDY = "save it as a table with the columns index and name"
 
 
-def read_label_names(path: PathLike, present: Sequence[int], notes: list[str]) -> dict[int, str]:
-    """Names by label. `present`, the labels that the image holds, tells which column is meant."""
+def read_label_names(
+    path: PathLike, present: Sequence[int], notes: list[str], atlas: str | None = None
+) -> dict[int, str]:
+    """Names by label. `present`, the labels that the image holds, tells which column is meant.
+
+    `atlas` is the path of that image, for names that say which image they belong to.
+    """
     source = source_name(path)
     text = decode_lines(read_bytes(path), source, None, notes)
     lines = [
         (number, line) for number, line in enumerate(text, 1) if line.strip(' \xa0"' + _DELIMITERS)
     ]
     if lines and lines[0][1].lstrip().startswith("<"):
-        return _from_xml("\n".join(text).strip(), source)
+        return _from_xml("\n".join(text).strip(), source, atlas, notes)
     lines = [(number, line) for number, line in lines if not _COMMENT.match(line)]
     if not lines:
         raise ValueError(f"{source} holds no label names")
@@ -43,7 +49,7 @@ def read_label_names(path: PathLike, present: Sequence[int], notes: list[str]) -
 
 def names_in_order(names: list[str], present: Sequence[int], source: str) -> dict[int, str]:
     """Number a plain list from 1, if its length leaves no doubt that this is meant."""
-    if names and names[0].lower() in _BACKGROUND_NAMES:
+    if names and names[0].lower() in BACKGROUND_NAMES:
         names = names[1:]
     if min(present) < 1 or len(names) != max(present):
         raise ValueError(
@@ -53,13 +59,19 @@ def names_in_order(names: list[str], present: Sequence[int], source: str) -> dic
     return dict(enumerate(names, 1))
 
 
-def _from_xml(text: str, source: str) -> dict[int, str]:
+def _from_xml(text: str, source: str, atlas: str | None, notes: list[str]) -> dict[int, str]:
     if "<!ENTITY" in text:
         raise ValueError(f"{source} defines XML entities, which no atlas needs")
     try:
         root = ElementTree.fromstring(text)
     except ElementTree.ParseError as error:
         raise ValueError(f"{source} is not well-formed XML: {error}") from None
+    own = [PurePath((one.text or "").strip()).name for one in root.iterfind("header/images/*")]
+    if atlas and any(own) and _atlas_family(PurePath(atlas).name) not in map(_atlas_family, own):
+        notes.append(
+            f"{source} names the labels of {_tidy(own[-1])}, but the atlas is {atlas}. Unless that "
+            "is a renamed copy, the names are another atlas's; give its own file (--names)"
+        )
     # In FSL's probabilistic atlases the index counts volumes from 0; the label is one more.
     kind = root.findtext("header/type", "").strip().lower()
     offset = 1 if kind.startswith(("prob", "stat")) else 0
@@ -72,6 +84,11 @@ def _from_xml(text: str, source: str) -> dict[int, str]:
         for number, label in enumerate(root.iter("label"), 1)
     ]
     return {index + offset: name for index, name in _collected(entries, source).items()}
+
+
+def _atlas_family(file: str) -> str:
+    """What FSL's images of one atlas share: "juelich" of Juelich-maxprob-thr25-2mm.nii.gz."""
+    return re.split(r"[-_](?:maxprob|prob|labels|thr\d|[\d.]+mm)|\.nii", file.lower())[0]
 
 
 def _from_header(lines: list[tuple[int, str]], source: str) -> dict[int, str] | None:

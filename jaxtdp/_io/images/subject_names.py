@@ -7,7 +7,9 @@ from pathlib import Path
 
 from jaxtdp._support.notes import some_of
 
-_ENDING = re.compile(r"(?i)\.(nii|img|hdr)(\.gz)?$")
+_ENDING = re.compile(
+    r"(?i)((\.(dscalar|dtseries|func|shape))?\.[gn]ii|\.(img|hdr|head|brik|mg[hz]))(\.gz)?$"
+)
 _BIDS_LABEL = re.compile(r"(?<![A-Za-z0-9])sub-([A-Za-z0-9]+)")
 
 

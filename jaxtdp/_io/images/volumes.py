@@ -1,17 +1,17 @@
-"""Read NIfTI and Analyze images, one volume at a time."""
+"""Open brain images of every format, through nibabel."""
 
 import math
 import os
-import zlib
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
+from xml.parsers.expat import ExpatError
 
 import numpy as np
-from numpy.typing import NDArray
 
-from jaxtdp._io.images.headers import Declared, Placement, declared_statistic, placement
+from jaxtdp._io.images import afni, surfaces
+from jaxtdp._io.images.headers import declared_in_header, placement, with_file_name
+from jaxtdp._io.images.image import READ_ERRORS, Choice, Image, first_line
 from jaxtdp._support.extras import require
 from jaxtdp._support.files import PathLike
 
@@ -21,45 +21,15 @@ ImageLike = Any
 # A whole brain at 0.5 mm has 58 million voxels. The header is checked before any data are read.
 MOST_VOXELS = 2**27
 
+VOLUME_ENDINGS = (".nii", ".nii.gz")
+_FORMATS = "NIfTI, Analyze, AFNI, MGZ, GIFTI or CIFTI"
 _PAIR_ENDINGS = (".hdr", ".img", ".mat")
-_READ_ERRORS = (OSError, EOFError, ValueError, OverflowError, zlib.error)
-
-
-@dataclass(frozen=True)
-class Image:
-    """An opened image whose voxels are still on disk."""
-
-    name: str
-    shape: tuple[int, int, int]
-    count: int
-    placement: Placement
-    declared: Declared | None
-    source: Any
-
-    def volumes(self) -> Iterator[NDArray[np.float64]]:
-        """Each 3-D volume in turn, scaled as the header says."""
-        stored = self.source.dataobj
-        beyond_space = stored.shape[3:]
-        for position in np.ndindex(*beyond_space):
-            try:
-                volume = np.asarray(stored[(..., *position)], dtype=np.float64)
-            except _READ_ERRORS as error:
-                raise ValueError(
-                    f"cannot read the voxels of {self.name}; is it cut short, or is half of a "
-                    f".hdr/.img pair missing? ({_first_line(error)})"
-                ) from error
-            yield volume.reshape(self.shape)
-
-    def only_volume(self, role: str) -> NDArray[np.float64]:
-        """The volume of an image that, as `role`, may have just one."""
-        if self.count != 1:
-            raise ValueError(f"{self.name} has {self.count} volumes, but {role} must have one")
-        return next(self.volumes())
+_AFNI_ENDINGS = (".HEAD", ".BRIK", ".BRIK.gz", ".BRIK.bz2")
 
 
 def is_image(candidate: object) -> bool:
     """Whether `candidate` is a path or a nibabel image, as opposed to an array or a list."""
-    return isinstance(candidate, str | os.PathLike | Image) or hasattr(candidate, "dataobj")
+    return isinstance(candidate, str | os.PathLike | Image) or hasattr(candidate, "file_map")
 
 
 def open_image(image: ImageLike, *, unnamed: str = "the image") -> Image:
@@ -73,31 +43,26 @@ def open_image(image: ImageLike, *, unnamed: str = "the image") -> Image:
         name = image.get_filename() or unnamed
     else:
         raise ValueError(f"{unnamed} must be a path or a nibabel image; got {type(image).__name__}")
-    if not isinstance(image, nibabel.analyze.AnalyzeImage):
-        raise ValueError(f"{name} is not a NIfTI or Analyze volume ({type(image).__name__})")
-    dimensions = tuple(int(size) for size in image.shape)
-    if len(dimensions) < 3 or min(dimensions) < 1 or sum(n > 1 for n in dimensions[3:]) > 1:
-        raise ValueError(f"{name} must be a 3-D or 4-D image; its shape is {dimensions}")
-    if math.prod(dimensions[:3]) > MOST_VOXELS:
-        raise ValueError(f"{name} has shape {dimensions}: over {MOST_VOXELS:,} voxels a volume")
-    if image.dataobj.dtype.kind not in "biuf":
-        raise ValueError(f"{name} must hold real numbers; it holds {image.dataobj.dtype}")
-    placed = placement(image)
-    if not np.isfinite(placed.affine).all() or np.linalg.matrix_rank(placed.affine) < 4:
-        raise ValueError(f"{name} has a broken header: its affine cannot be inverted")
-    return Image(
-        name=name,
-        shape=(dimensions[0], dimensions[1], dimensions[2]),
-        count=math.prod(dimensions[3:]),
-        placement=placed,
-        declared=declared_statistic(image),
-        source=image,
-    )
+    if isinstance(image, tuple):
+        return surfaces.from_annotation(image[0], image[2], name)
+    if isinstance(image, nibabel.GiftiImage):
+        return surfaces.from_gifti(image, name)
+    if isinstance(image, nibabel.Cifti2Image):
+        return surfaces.from_cifti(image, name)
+    if not isinstance(image, nibabel.AnalyzeImage | nibabel.brikhead.AFNIImage | nibabel.MGHImage):
+        raise ValueError(f"{name} is not a {_FORMATS} image ({type(image).__name__})")
+    opened = _from_volumes(image, name)
+    if isinstance(image, nibabel.MGHImage) and opened.shape[1:] == (1, 1):
+        return replace(opened, layout=surfaces.surface_of(name, opened.shape[0]))
+    return opened
 
 
 def files_of(path: PathLike) -> list[Path]:
-    """Every file that belongs to the image at `path`: an Analyze pair has two, or three."""
+    """Every file that may belong to the image at `path`: Analyze and AFNI use several."""
     file = Path(path)
+    for ending in _AFNI_ENDINGS:
+        if file.name.endswith(ending):
+            return [file.with_name(file.name.removesuffix(ending) + one) for one in _AFNI_ENDINGS]
     compression = file.suffix if file.suffix.lower() == ".gz" else ""
     plain = file.with_suffix("") if compression else file
     if plain.suffix.lower() not in _PAIR_ENDINGS:
@@ -106,10 +71,10 @@ def files_of(path: PathLike) -> list[Path]:
     return [plain.with_name(plain.stem + ending + compression) for ending in endings]
 
 
-def check_nifti_name(path: PathLike) -> None:
-    """Refuse an output that nibabel would write as two files, which cannot be done atomically."""
-    if not Path(path).name.endswith((".nii", ".nii.gz")):
-        raise ValueError(f"cannot write {path}: the name must end in .nii or .nii.gz")
+def check_image_name(path: PathLike, endings: tuple[str, ...] = VOLUME_ENDINGS) -> None:
+    """Refuse an output of another format, or in two files, which cannot be written atomically."""
+    if not Path(path).name.endswith(endings):
+        raise ValueError(f"cannot write {path}: the name must end in {' or '.join(endings)}")
 
 
 def without_other_halves(images: list[ImageLike]) -> list[ImageLike]:
@@ -126,28 +91,73 @@ def without_other_halves(images: list[ImageLike]) -> list[ImageLike]:
     return kept
 
 
-def is_one_volume(maps: list[Any]) -> bool:
+def is_one_volume(maps: list[Any], volume: Choice = None) -> bool:
     """Whether these are one group map, and not subjects' maps."""
     if not maps or not is_image(maps[0]):
         return False
-    return len(without_other_halves(maps)) == 1 and open_image(maps[0]).count == 1
+    return len(without_other_halves(maps)) == 1 and open_image(maps[0]).narrowed(volume).count == 1
+
+
+def _from_volumes(image: Any, name: str) -> Image:
+    dimensions = tuple(int(size) for size in image.shape)
+    if len(dimensions) < 3 or min(dimensions) < 1 or sum(n > 1 for n in dimensions[3:]) > 1:
+        raise ValueError(f"{name} must be a 3-D or 4-D image; its shape is {dimensions}")
+    if math.prod(dimensions[:3]) > MOST_VOXELS:
+        raise ValueError(f"{name} has shape {dimensions}: over {MOST_VOXELS:,} voxels a volume")
+    if image.dataobj.dtype.kind not in "biuf":
+        raise ValueError(f"{name} must hold real numbers; it holds {image.dataobj.dtype}")
+    placed = placement(image)
+    if not np.isfinite(placed.affine).all() or np.linalg.matrix_rank(placed.affine) < 4:
+        raise ValueError(f"{name} has a broken header: its affine cannot be inverted")
+    count, attributes = math.prod(dimensions[3:]), afni.attributes_of(image.header)
+    labels, declarations = afni.sub_bricks(attributes, count)
+    if not any(declarations):
+        declarations = [declared_in_header(image.header)]
+    # In NIfTI a series runs along the fourth axis, and the fifth holds several values a voxel.
+    is_series = (
+        "TAXIS_NUMS" in attributes if hasattr(image.header, "info") else dimensions[3:4] != (1,)
+    )
+    return Image(
+        file=name,
+        shape=(dimensions[0], dimensions[1], dimensions[2]),
+        count=count,
+        read=lambda k: image.dataobj[(..., *(k * (size > 1) for size in dimensions[3:]))],
+        placement=placed,
+        declarations=tuple(with_file_name(one, name) for one in declarations),
+        labels=tuple(labels),
+        is_bucket=not is_series or len(set(declarations)) > 1,
+        is_rounded=image.dataobj.dtype.kind != "f",
+    )
 
 
 def _load(nibabel: Any, path: Path) -> Any:
     if not path.is_file():
-        raise ValueError(f"cannot read {path}: {'not a file' if path.exists() else 'no such file'}")
-    unreadable = (nibabel.filebasedimages.ImageFileError, nibabel.spatialimages.HeaderDataError)
+        # AFNI's own programs take a dataset's name without its ending.
+        head = path.with_name(path.name.rstrip(".") + ".HEAD") if path.name else path
+        hint = f"; give {head}" * head.is_file()
+        cause = "not a file" if path.exists() else "no such file"
+        raise ValueError(f"cannot read {path}: {cause}{hint}")
+    if path.suffix == ".annot":
+        try:
+            return nibabel.freesurfer.read_annot(path)
+        except Exception as error:  # nibabel raises the bare class for this format.
+            raise ValueError(f"cannot read {path} as an annotation: {first_line(error)}") from error
+    unreadable = (
+        nibabel.filebasedimages.ImageFileError, nibabel.spatialimages.HeaderDataError,
+        nibabel.spatialimages.ImageDataError, nibabel.cifti2.Cifti2HeaderError,
+        nibabel.freesurfer.mghformat.MGHError, ExpatError, LookupError, TypeError,
+    )  # fmt: skip
     try:
         image = nibabel.load(path)
-        if isinstance(image, nibabel.analyze.AnalyzeImage) and math.prod(image.shape[3:]) > 1:
+        if hasattr(image, "affine") and math.prod(image.shape[3:]) > 1:
             # Reopened for every volume, a gzipped file would be inflated from its start each time.
             return nibabel.load(path, keep_file_open=True)
-    except (*unreadable, *_READ_ERRORS) as error:
-        missing = [file for file in files_of(path)[:2] if not file.exists()]
-        cause = f"its other half {missing[0]} is missing" if missing else _first_line(error)
-        raise ValueError(f"cannot read {path} as a NIfTI or Analyze image: {cause}") from error
+    except (*unreadable, *READ_ERRORS) as error:
+        files, cause = files_of(path), first_line(error)
+        is_afni = files[0].suffix == ".HEAD"
+        if missing := [file for file in files[: 1 if is_afni else 2] if not file.exists()]:
+            cause = f"its other half {missing[0]} is missing"
+        elif is_afni:
+            cause = f"{cause.rstrip('.')}. If AFNI opens it, convert it by 3dAFNItoNIFTI -float"
+        raise ValueError(f"cannot read {path} as a {_FORMATS} image: {cause}") from error
     return image
-
-
-def _first_line(error: Exception) -> str:
-    return str(error).partition("\n")[0]

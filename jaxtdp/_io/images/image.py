@@ -1,0 +1,129 @@
+"""An opened image of any format, and the choice of one of its volumes."""
+
+import zlib
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from jaxtdp._io.images.headers import Declared, Placement
+from jaxtdp._io.images.layout import Layout
+from jaxtdp._support.notes import printable
+
+# A volume's number from 0, or its label; or ALL.
+Choice = int | str | None
+ALL = "all"
+
+READ_ERRORS = (OSError, EOFError, ValueError, OverflowError, zlib.error)
+_MOST_LISTED = 24
+
+
+@dataclass(frozen=True)
+class Image:
+    """An image whose values may still be on disk.
+
+    Attributes:
+        file: its path, or what stands for that in messages.
+        shape: that of one volume. Surface data are a column, (n, 1, 1), that `layout` describes.
+        read: gives the volume of a number.
+        declarations: what the file says its volumes hold: one for all, or one each.
+        labels: the volumes' names, if they have any.
+        label_names: for each volume, the names of the values in it, if the file has them.
+        is_bucket: whether the volumes are different maps, as opposed to a series of like ones.
+        is_rounded: whether the values are stored as integers.
+        chosen: the number in the file of the one volume that is left, if one was chosen.
+    """
+
+    file: str
+    shape: tuple[int, int, int]
+    count: int
+    read: Callable[[int], ArrayLike]
+    placement: Placement
+    declarations: tuple[Declared | None, ...]
+    labels: tuple[str, ...] = ()
+    label_names: tuple[Mapping[int, str], ...] = ()
+    layout: Layout | None = None
+    is_bucket: bool = False
+    is_rounded: bool = False
+    chosen: int | None = None
+
+    @property
+    def name(self) -> str:
+        return self.file if self.chosen is None else f"{self.file}[{self.label or self.chosen}]"
+
+    @property
+    def declared(self) -> Declared | None:
+        return self.declarations[0]
+
+    @property
+    def label(self) -> str | None:
+        """That of the first volume."""
+        return (printable(self.labels[0]) or None) if self.labels else None
+
+    def volumes(self) -> Iterator[NDArray[np.float64]]:
+        """Each volume in turn, scaled as the header says."""
+        for number in range(self.count):
+            try:
+                yield np.asarray(self.read(number), dtype=np.float64).reshape(self.shape)
+            except READ_ERRORS as error:
+                raise ValueError(
+                    f"cannot read the voxels of {self.name}; is it cut short, or is half of a "
+                    f"pair of files missing? ({first_line(error)})"
+                ) from error
+
+    def only_volume(self, role: str) -> NDArray[np.float64]:
+        """The volume of an image that, as `role`, may have just one."""
+        if self.count != 1:
+            raise ValueError(f"{self.name} has {self.count} volumes, but {role} must have one")
+        return next(self.volumes())
+
+    def narrowed(self, volume: Choice) -> "Image":
+        """The chosen volume alone, or all of them if they can be subjects."""
+        if volume is not None and volume != ALL:
+            return self._only(self._number_of(volume))
+        is_mixed = len({one and one.statistic for one in self.declarations}) > 1
+        if self.count > 1 and (is_mixed or (self.is_bucket and volume is None)):
+            stack = "" if is_mixed else f". If each is one subject's map, give --volume {ALL}"
+            raise ValueError(
+                f"{self.name} holds {self.count} different maps (sub-bricks); say which one, by "
+                f"number or label (--volume): {self.listing()}{stack}"
+            )
+        return self
+
+    def listing(self) -> str:
+        """The volumes, as one who must choose among them needs to see them."""
+        if not self.labels:
+            return f"0 to {self.count - 1}"
+        shown = (f"{k} {printable(label)}".strip() for k, label in enumerate(self.labels))
+        more = f" and {self.count - _MOST_LISTED} more" * (self.count > _MOST_LISTED)
+        return "; ".join(list(shown)[:_MOST_LISTED]) + more
+
+    def _number_of(self, volume: int | str) -> int:
+        text = str(volume)
+        found = {k for k, label in enumerate(self.labels) if label == volume}
+        if text.isdecimal() and int(text) < self.count:
+            # A number always means a position, or a map labelled "1" would hide another.
+            found = {int(text)}
+        if len(found) != 1:
+            problem = f"{len(found)} volumes labelled" if found else "no volume"
+            raise ValueError(
+                f"{self.name} has {problem} {text!r}; give --volume one of: {self.listing()}"
+            )
+        return found.pop()
+
+    def _only(self, number: int) -> "Image":
+        own = slice(number, number + 1)
+        return replace(
+            self,
+            count=1,
+            read=lambda _: self.read(number),
+            declarations=self.declarations[own] or self.declarations,
+            labels=self.labels[own],
+            label_names=self.label_names[own],
+            chosen=number,
+        )
+
+
+def first_line(error: Exception) -> str:
+    return str(error).partition("\n")[0]

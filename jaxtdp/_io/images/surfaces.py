@@ -1,0 +1,121 @@
+"""Open values on surfaces: GIFTI, CIFTI, and FreeSurfer's overlays and annotations."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from jaxtdp._io.images.headers import Placement, declared_by_intent, with_file_name
+from jaxtdp._io.images.image import Image
+from jaxtdp._io.images.layout import STRUCTURE_KEY, UNNAMED, VOXELS, Layout, Part
+
+_NOWHERE = Placement(np.eye(4), known=False)
+# As FreeSurfer, the Human Connectome Project and BIDS mark a hemisphere in a file's name.
+_HEMISPHERES = {
+    "CortexLeft": r"(^|[._-])(lh|left|hemi-l)[._-]|\.l\.",
+    "CortexRight": r"(^|[._-])(rh|right|hemi-r)[._-]|\.r\.",
+}
+# NIfTI's intent codes, which GIFTI shares.
+_LABEL, _POINTS, _TRIANGLES, _TIME_SERIES, _NODE_INDEX = 1002, 1008, 1009, 2001, 2002
+
+
+def from_gifti(image: Any, name: str) -> Image:
+    arrays = [one for one in image.darrays if one.intent not in (_POINTS, _TRIANGLES, _NODE_INDEX)]
+    if not arrays:
+        raise ValueError(
+            f"{name} holds a surface's shape and no values on it; give a .func.gii, .shape.gii "
+            "or .label.gii file"
+        )
+    vertices = len(arrays[0].data)
+    indices = (one.data.ravel() for one in image.darrays if one.intent == _NODE_INDEX)
+    if any(len(one.data) != vertices for one in arrays) or not all(
+        np.array_equal(index, np.arange(vertices)) for index in indices
+    ):
+        raise ValueError(
+            f"{name} holds values for some vertices only, and not the size of their mesh; save it "
+            "with all vertices (in AFNI: ConvertDset -pad_to_node)"
+        )
+    maps = [(one, column) for one in arrays for column in one.data.reshape(vertices, -1).T]
+    stated = image.meta.get(STRUCTURE_KEY) or arrays[0].meta.get(STRUCTURE_KEY)
+    names = {label.key: getattr(label, "label", "") or "" for label in image.labeltable.labels}
+    labels = tuple(one.meta.get("Name") or "" for one, _ in maps)
+    return Image(
+        file=name,
+        shape=(vertices, 1, 1),
+        count=len(maps),
+        read=lambda number: maps[number][1],
+        placement=_NOWHERE,
+        declarations=tuple(with_file_name(_declared_in(one), name) for one, _ in maps),
+        labels=labels if any(labels) else (),
+        label_names=(names,) * len(maps) if arrays[0].intent == _LABEL and names else (),
+        layout=surface_of(name, vertices, stated),
+        is_bucket=any(one.intent != _TIME_SERIES for one in arrays),
+    )
+
+
+def from_cifti(image: Any, name: str) -> Image:
+    axes = [image.header.get_axis(k) for k in range(image.ndim)]
+    kinds = [type(axis).__name__ for axis in axes]
+    if kinds[1:] != ["BrainModelAxis"] or kinds[0] not in ("ScalarAxis", "LabelAxis", "SeriesAxis"):
+        raise ValueError(
+            f"{name} holds parcels or connections, not maps over grayordinates; give a "
+            ".dscalar.nii, .dtseries.nii or .dlabel.nii file"
+        )
+    maps, places = axes
+    tables = getattr(maps, "label", ())
+    return Image(
+        file=name,
+        shape=(len(places), 1, 1),
+        count=len(maps),
+        read=lambda number: image.dataobj[number],
+        placement=_NOWHERE,
+        declarations=(with_file_name(declared_by_intent(_LABEL) if len(tables) else None, name),),
+        labels=tuple(str(label or "") for label in getattr(maps, "name", ())),
+        label_names=tuple({key: entry[0] for key, entry in table.items()} for table in tables),
+        layout=_grayordinates(places),
+        is_bucket=kinds[0] != "SeriesAxis",
+        is_rounded=image.dataobj.dtype.kind != "f",
+    )
+
+
+def from_annotation(labels: np.ndarray, names: list[bytes], name: str) -> Image:
+    """FreeSurfer numbers its labels from 0, and gives -1 to a vertex that has none."""
+    table = {k: text.decode("utf-8", "replace") for k, text in enumerate(names, 1)}
+    return Image(
+        file=name,
+        shape=(len(labels), 1, 1),
+        count=1,
+        read=lambda _: labels + 1,
+        placement=_NOWHERE,
+        declarations=(declared_by_intent(_LABEL),),
+        label_names=(table,),
+        layout=surface_of(name, len(labels)),
+    )
+
+
+def surface_of(name: str, vertices: int, stated: str | None = None) -> Layout:
+    """The whole of the surface that the file states, or else the one in its name."""
+    file = Path(name).name.lower()
+    named = [side for side, pattern in _HEMISPHERES.items() if re.search(pattern, file)]
+    if not stated or stated == "Invalid":
+        stated = named[0] if len(named) == 1 else UNNAMED
+    return Layout.whole_surface(stated, vertices)
+
+
+def _declared_in(array: Any) -> Any:
+    return declared_by_intent(array.intent, [array.meta.get(f"intent_p{k}") for k in (1, 2)])
+
+
+def _grayordinates(axis: Any) -> Layout:
+    parts = {}
+    for structure, vertices in axis.nvertices.items():
+        columns = np.flatnonzero(axis.name == structure)
+        as_in_gifti = structure.removeprefix("CIFTI_STRUCTURE_").title().replace("_", "")
+        parts[as_in_gifti] = Part(f"{vertices} vertices", axis.vertex[columns], columns)
+    if (columns := np.flatnonzero(axis.volume_mask)).size:
+        steps = " ".join(f"{value:z.2f}".removesuffix(".00") for value in axis.affine[:3].ravel())
+        extent = f"{'×'.join(map(str, axis.volume_shape))}, affine {steps}"
+        indices = np.ravel_multi_index(tuple(axis.voxel[columns].T), axis.volume_shape)
+        parts[VOXELS] = Part(extent, np.asarray(indices), columns)
+    return Layout(parts, axis)

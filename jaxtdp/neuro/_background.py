@@ -1,0 +1,85 @@
+"""Tell the voxels that hold no data from those that do."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Values = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+# Measured values do not tie like this. A head leaves far more than a third of the border empty,
+# and a fill that padding hides from the border still takes much of the image.
+_SHARE_OF_BORDER, _SHARE_OF_IMAGE = 1 / 3, 1 / 4
+# A surface has no border. Its medial wall takes about 8% of the vertices.
+_SHARE_OF_SURFACE = 0.02
+_FEWEST_TIES = 10
+_SAMPLE = 10_000
+# Resampling moves a constant by a few roundings of float32.
+_ROUNDING = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Blanks:
+    """The voxels of a volume that are 0, NaN or `fill`, in its shape. `filled` are the last."""
+
+    where: Flags
+    filled: Flags
+    fill: float | None
+
+    @classmethod
+    def of(cls, volume: Values, is_surface: bool, stated: float | None = None) -> "Blanks":
+        fill = _fill_of(volume, is_surface) if stated is None else stated
+        if not fill or np.isnan(fill):
+            return cls((volume == 0) | np.isnan(volume), np.zeros(volume.shape, bool), None)
+        filled = _equal(volume, fill)
+        return cls((volume == 0) | np.isnan(volume) | filled, filled, fill)
+
+    def enclosed(self) -> Flags:
+        """Those with data on every side, from which no blank path leads to the border."""
+        from scipy import ndimage
+
+        patches, _ = ndimage.label(self.where)
+        return np.asarray(self.where & ~np.isin(patches, _border(patches)))
+
+
+def commonest(values: Values, share: float) -> float | None:
+    """The value other than 0 and NaN that takes at least `share` of them, if there is one."""
+    if values.size > _SAMPLE:
+        # A stride could fall in step with the rows of the image.
+        sample = values[np.random.default_rng(0).integers(values.size, size=_SAMPLE)]
+    else:
+        sample = values
+    distinct, counts = np.unique(sample[(sample != 0) & ~np.isnan(sample)], return_counts=True)
+    if not counts.size or counts.max() == 1:
+        return None
+    value = float(distinct[counts.argmax()])
+    ties = np.count_nonzero(_equal(values, value))
+    return value if ties >= max(share * values.size, _FEWEST_TIES) else None
+
+
+def _fill_of(volume: Values, is_surface: bool) -> float | None:
+    if is_surface:
+        return commonest(volume.ravel(), _SHARE_OF_SURFACE)
+    if on_border := commonest(_border(volume), _SHARE_OF_BORDER):
+        return on_border
+    inner = commonest(volume.ravel("K"), _SHARE_OF_IMAGE)
+    # With nothing else in the image, that value is the data.
+    return inner if inner and np.nan_to_num(volume[~_equal(volume, inner)]).any() else None
+
+
+def _border(volume: NDArray) -> NDArray:
+    """In a single slice, the border is its rim."""
+    inner = np.zeros(volume.shape, dtype=bool)
+    inner[tuple(slice(1, -1) if size > 2 else slice(None) for size in volume.shape)] = True
+    return np.asarray(volume[~inner] if not inner.all() else volume.ravel())
+
+
+def _equal(values: Values, fill: float) -> Flags:
+    if np.isinf(fill):
+        # Dividing by a variance of 0 gives either sign.
+        return np.isinf(values)
+    # Up to 1 the values may be p or 1 − p, whose last digits count.
+    if abs(fill) <= 1:
+        return np.asarray((values == fill) | (values == np.float32(fill)))
+    return np.asarray(np.abs(values - fill) <= _ROUNDING * abs(fill))
