@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal
 
 from typer import Argument, Option
 
-from jaxtdp._io.images.volumes import VOLUME_ENDINGS, check_image_name, files_of, open_image
+from jaxtdp._io.images.files import files_of
+from jaxtdp._io.images.volumes import VOLUME_ENDINGS, check_image_name, open_image
 from jaxtdp._model.names import Side
 from jaxtdp.cli import _files
 

@@ -84,18 +84,25 @@ class Atlas:
         if threshold < 0:
             raise ValueError(f"the atlas's threshold must be 0 or more, got {threshold:g}")
         names = list(names_of_volumes(self.names, image, notes).items())
-        chosen, regions, top, is_whole = self._selected(names), {}, 0.0, True
-        best, winners = np.full(image.shape, threshold), np.zeros(image.shape, dtype=np.int32)
+        chosen, regions, is_empty = self._selected(names), {}, True
+        # Files store the first axis fastest, and like orders compare several times faster.
+        best = np.full(image.shape, threshold, order="F")
+        winners = np.zeros(image.shape, dtype=np.int32, order="F")
         for number, values in enumerate(image.volumes()):
             inside = values > threshold
-            above = values[inside]
-            top, is_whole = max(top, above.max(initial=0)), is_whole and not (above % 1).any()
+            is_empty = is_empty and not inside.any()
+            if 0 < threshold < 1:
+                _refuse_percentages(image.name, threshold, values[inside])
             if not overlapping:
-                ahead = values > best
-                best[ahead], winners[ahead] = values[ahead], number + 1
+                np.copyto(winners, number + 1, where=values > best)
+                np.fmax(best, values, out=best)
             elif number in chosen:
                 regions[number] = aligned(image, inside, grid, notes)[0]
-        _check_scale(image.name, threshold, top, is_whole)
+        if is_empty:
+            raise ValueError(
+                f"no value of the atlas {image.name} is above {threshold:g}; if it holds "
+                "probabilities from 0 to 1, give a threshold such as 0.25"
+            )
         if not overlapping:
             voxels, found = aligned(image, winners, grid, notes)
             regions = {number: voxels[found == number + 1] for number in chosen}
@@ -117,15 +124,10 @@ class Atlas:
         return list(dict.fromkeys(chosen))
 
 
-def _check_scale(name: str, threshold: float, top: float, is_whole: bool) -> None:
-    """`top` and `is_whole` are about the values above the threshold."""
-    if not top:
+def _refuse_percentages(name: str, threshold: float, above: np.ndarray) -> None:
+    """A threshold meant as a probability would keep every voxel that has one per cent."""
+    if above.max(initial=0) > 1 and np.abs(above - np.rint(above)).max() <= DUST:
         raise ValueError(
-            f"no value of the atlas {name} is above {threshold:g}; if it holds probabilities from "
-            "0 to 1, give a threshold such as 0.25"
-        )
-    if 0 < threshold < 1 < top and is_whole:
-        raise ValueError(
-            f"the atlas {name} holds whole numbers up to {top:g}, such as percentages, so a "
-            f"threshold of {threshold:g} keeps them all; give {100 * threshold:g}, or 0 for all"
+            f"the atlas {name} holds whole numbers, such as percentages, so a threshold of "
+            f"{threshold:g} keeps them all; give {100 * threshold:g}, or 0 for all"
         )

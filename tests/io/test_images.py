@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 import scipy.io
 
+from jaxtdp._io.images.files import files_of
 from jaxtdp._io.images.label_names import read_label_names
-from jaxtdp._io.images.volumes import files_of, open_image, without_other_halves
+from jaxtdp._io.images.volumes import open_image, without_other_halves
 from jaxtdp._io.spreadsheet import csv_text, write_csv
 
 nib = pytest.importorskip("nibabel")

@@ -210,6 +210,13 @@ def test_vertices_that_a_cifti_map_lacks_are_counted(meshes):
     assert (row["m"], row["read"]["dropped"]) == (15, {"outside the image": 5})
 
 
+def test_a_cifti_file_with_voxel_sizes_of_zero_is_read(meshes):
+    content = bytearray(Path("atlas.dlabel.nii").read_bytes())
+    content[104:168] = bytes(64)  # NIfTI-2's pixdim, as the Human Connectome Project leaves it.
+    Path("atlas.dlabel.nii").write_bytes(content)
+    assert summary("roi t.func.gii --atlas atlas.dlabel.nii") == EXPECTED
+
+
 def test_subjects_on_a_surface(meshes):
     for k, values in enumerate(ON_MESH):
         gifti(f"sub-{k}_hemi-L.func.gii", values)
@@ -260,7 +267,7 @@ def test_a_surface_gets_its_report_and_its_image(meshes):
 def test_what_a_surface_cannot_do_is_refused(meshes, words, cause):
     gifti("rh.label.gii", PARCELS, names=NAMES)
     gifti("lh.fine.label.gii", np.tile(PARCELS, 2), names=NAMES)
-    nifti("t.nii", T)
+    nifti("t.nii", T > 3)
     Path("broken.gii").write_bytes(Path("t.func.gii").read_bytes()[:400])
     assert cause in refusal(words)
 

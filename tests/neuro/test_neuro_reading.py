@@ -8,7 +8,7 @@ import pytest
 from image_files import AFFINE, TALAIRACH, closed_testing, nib, nifti, refusal, rows, run
 from scipy import stats
 
-from jaxtdp import TDPWarning, ZTest
+from jaxtdp import TDPWarning, ZTest, goeman_solari
 from jaxtdp.neuro import Box, bound_clusters, bound_map, bound_subjects
 
 pytestmark = pytest.mark.filterwarnings("error::jaxtdp.TDPWarning")
@@ -87,7 +87,7 @@ def test_whatever_fills_the_border_is_background(stat, fill):
 )
 def test_a_disguised_fill_is_found(values):
     (result,) = bound_map(image(values), Box((11, 11, 11), 24), stat="z")
-    assert (result.bound.m, result.bound.discoveries) == (500, 0)
+    np.testing.assert_allclose(result.p_values, 2 * stats.norm.sf(np.abs(NOISE[HEAD])), rtol=1e-9)
 
 
 def test_a_scaled_integers_zero_is_background():
@@ -217,9 +217,7 @@ def test_what_the_file_says_is_used(name, values, header, options, p):
 
 
 def test_a_t_effect_does_not_describe_an_f_test(monkeypatch):
-    import jaxtdp
-
-    monkeypatch.setattr("jaxtdp._sets.jobs.bound", lambda p, **_: jaxtdp.goeman_solari(p))
+    monkeypatch.setattr("jaxtdp._sets.jobs.bound", lambda p, **_: goeman_solari(p))
     with pytest.warns(TDPWarning, match="another law"):
         bound_map(image(NOISE**2), ALL, ZTest(3), stat="f", df=20, df1=2)
 
@@ -237,8 +235,10 @@ def test_a_map_in_talairach_space_is_flagged(region):
     assert rows(f"roi {nifti('z.nii', Z)} --stat z {region}")[0]["warnings"] == []
 
 
-def test_every_output_says_what_was_read():
+def test_every_output_says_what_was_read(monkeypatch):
     pytest.importorskip("matplotlib")
+    for slow in ("add_overview", "add_details"):
+        monkeypatch.setattr(f"jaxtdp._report.figures.{slow}", lambda *_: None)
     nifti("t.nii", np.where(SLAB < 4, Z, 0), intent=("t test", (19,)))
     words = f"t.nii --mask {nifti('head.nii', HEAD)}"
     read = whole(words)["read"]

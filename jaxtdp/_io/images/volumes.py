@@ -5,13 +5,13 @@ import os
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
-from xml.parsers.expat import ExpatError
 
 import numpy as np
 
 from jaxtdp._io.images import afni, surfaces
+from jaxtdp._io.images.files import FORMATS, files_of, load
 from jaxtdp._io.images.headers import declared_in_header, placement, with_file_name
-from jaxtdp._io.images.image import READ_ERRORS, Choice, Image, first_line
+from jaxtdp._io.images.image import Choice, Image
 from jaxtdp._support.extras import require
 from jaxtdp._support.files import PathLike
 
@@ -22,9 +22,6 @@ ImageLike = Any
 MOST_VOXELS = 2**27
 
 VOLUME_ENDINGS = (".nii", ".nii.gz")
-_FORMATS = "NIfTI, Analyze, AFNI, MGZ, GIFTI or CIFTI"
-_PAIR_ENDINGS = (".hdr", ".img", ".mat")
-_AFNI_ENDINGS = (".HEAD", ".BRIK", ".BRIK.gz", ".BRIK.bz2")
 
 
 def is_image(candidate: object) -> bool:
@@ -38,7 +35,7 @@ def open_image(image: ImageLike, *, unnamed: str = "the image") -> Image:
         return image
     nibabel = require("nibabel", "neuro")
     if isinstance(image, str | os.PathLike):
-        name, image = os.fspath(image), _load(nibabel, Path(image))
+        name, image = os.fspath(image), load(Path(image))
     elif is_image(image):
         name = image.get_filename() or unnamed
     else:
@@ -50,25 +47,11 @@ def open_image(image: ImageLike, *, unnamed: str = "the image") -> Image:
     if isinstance(image, nibabel.Cifti2Image):
         return surfaces.from_cifti(image, name)
     if not isinstance(image, nibabel.AnalyzeImage | nibabel.brikhead.AFNIImage | nibabel.MGHImage):
-        raise ValueError(f"{name} is not a {_FORMATS} image ({type(image).__name__})")
+        raise ValueError(f"{name} is not a {FORMATS} image ({type(image).__name__})")
     opened = _from_volumes(image, name)
     if isinstance(image, nibabel.MGHImage) and opened.shape[1:] == (1, 1):
         return replace(opened, layout=surfaces.surface_of(name, opened.shape[0]))
     return opened
-
-
-def files_of(path: PathLike) -> list[Path]:
-    """Every file that may belong to the image at `path`: Analyze and AFNI use several."""
-    file = Path(path)
-    for ending in _AFNI_ENDINGS:
-        if file.name.endswith(ending):
-            return [file.with_name(file.name.removesuffix(ending) + one) for one in _AFNI_ENDINGS]
-    compression = file.suffix if file.suffix.lower() == ".gz" else ""
-    plain = file.with_suffix("") if compression else file
-    if plain.suffix.lower() not in _PAIR_ENDINGS:
-        return [file]
-    endings = [ending.upper() if plain.suffix.isupper() else ending for ending in _PAIR_ENDINGS]
-    return [plain.with_name(plain.stem + ending + compression) for ending in endings]
 
 
 def check_image_name(path: PathLike, endings: tuple[str, ...] = VOLUME_ENDINGS) -> None:
@@ -128,36 +111,3 @@ def _from_volumes(image: Any, name: str) -> Image:
         is_bucket=not is_series or len(set(declarations)) > 1,
         is_rounded=image.dataobj.dtype.kind != "f",
     )
-
-
-def _load(nibabel: Any, path: Path) -> Any:
-    if not path.is_file():
-        # AFNI's own programs take a dataset's name without its ending.
-        head = path.with_name(path.name.rstrip(".") + ".HEAD") if path.name else path
-        hint = f"; give {head}" * head.is_file()
-        cause = "not a file" if path.exists() else "no such file"
-        raise ValueError(f"cannot read {path}: {cause}{hint}")
-    if path.suffix == ".annot":
-        try:
-            return nibabel.freesurfer.read_annot(path)
-        except Exception as error:  # nibabel raises the bare class for this format.
-            raise ValueError(f"cannot read {path} as an annotation: {first_line(error)}") from error
-    unreadable = (
-        nibabel.filebasedimages.ImageFileError, nibabel.spatialimages.HeaderDataError,
-        nibabel.spatialimages.ImageDataError, nibabel.cifti2.Cifti2HeaderError,
-        nibabel.freesurfer.mghformat.MGHError, ExpatError, LookupError, TypeError,
-    )  # fmt: skip
-    try:
-        image = nibabel.load(path)
-        if hasattr(image, "affine") and math.prod(image.shape[3:]) > 1:
-            # Reopened for every volume, a gzipped file would be inflated from its start each time.
-            return nibabel.load(path, keep_file_open=True)
-    except (*unreadable, *READ_ERRORS) as error:
-        files, cause = files_of(path), first_line(error)
-        is_afni = files[0].suffix == ".HEAD"
-        if missing := [file for file in files[: 1 if is_afni else 2] if not file.exists()]:
-            cause = f"its other half {missing[0]} is missing"
-        elif is_afni:
-            cause = f"{cause.rstrip('.')}. If AFNI opens it, convert it by 3dAFNItoNIFTI -float"
-        raise ValueError(f"cannot read {path} as a {_FORMATS} image: {cause}") from error
-    return image

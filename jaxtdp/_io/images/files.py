@@ -1,0 +1,85 @@
+"""Have nibabel load an image's files, or say why it cannot."""
+
+import math
+from pathlib import Path
+from typing import Any
+from xml.parsers.expat import ExpatError
+
+from jaxtdp._io.images.image import READ_ERRORS, first_line
+from jaxtdp._support.extras import require
+from jaxtdp._support.files import PathLike
+
+FORMATS = "NIfTI, Analyze, AFNI, MGZ, GIFTI or CIFTI"
+_PAIR_ENDINGS = (".hdr", ".img", ".mat")
+_AFNI_ENDINGS = (".HEAD", ".BRIK", ".BRIK.gz", ".BRIK.bz2")
+_CIFTI_EXTENSION_CODE = 32
+
+
+def files_of(path: PathLike) -> list[Path]:
+    """Every file that may belong to the image at `path`: Analyze and AFNI use several."""
+    file = Path(path)
+    for ending in _AFNI_ENDINGS:
+        if file.name.endswith(ending):
+            return [file.with_name(file.name.removesuffix(ending) + one) for one in _AFNI_ENDINGS]
+    compression = file.suffix if file.suffix.lower() == ".gz" else ""
+    plain = file.with_suffix("") if compression else file
+    if plain.suffix.lower() not in _PAIR_ENDINGS:
+        return [file]
+    endings = [ending.upper() if plain.suffix.isupper() else ending for ending in _PAIR_ENDINGS]
+    return [plain.with_name(plain.stem + ending + compression) for ending in endings]
+
+
+def load(path: Path) -> Any:
+    """A nibabel image, or the labels, colours and names of a FreeSurfer annotation."""
+    nibabel = require("nibabel", "neuro")
+    if not path.is_file():
+        # AFNI's own programs take a dataset's name without its ending.
+        head = Path(str(path).rstrip(".") + ".HEAD")
+        cause = "not a file" if path.exists() else "no such file"
+        raise ValueError(f"cannot read {path}: {cause}" + f"; give {head}" * head.is_file())
+    if path.suffix == ".annot":
+        try:
+            return nibabel.freesurfer.read_annot(path)
+        except Exception as error:  # nibabel raises the bare class for this format.
+            raise ValueError(f"cannot read {path} as an annotation: {first_line(error)}") from error
+    unreadable = (
+        nibabel.filebasedimages.ImageFileError, nibabel.spatialimages.HeaderDataError,
+        nibabel.spatialimages.ImageDataError, nibabel.cifti2.Cifti2HeaderError,
+        nibabel.freesurfer.mghformat.MGHError, ExpatError, LookupError, TypeError, ImportError,
+    )  # fmt: skip
+    try:
+        if nibabel.Cifti2Image.path_maybe_image(path)[0]:
+            return _load_cifti(nibabel, path)
+        image = nibabel.load(path)
+        if image is None:
+            raise ValueError("it is XML of another kind")
+        if hasattr(image, "affine") and math.prod(image.shape[3:]) > 1:
+            # Reopened for every volume, a gzipped file would be inflated from its start each time.
+            return nibabel.load(path, keep_file_open=True)
+    except (*unreadable, *READ_ERRORS) as error:
+        raise ValueError(
+            f"cannot read {path} as a {FORMATS} image: {_cause(path, error)}"
+        ) from error
+    return image
+
+
+def _load_cifti(nibabel: Any, path: Path) -> Any:
+    """`nibabel.load` refuses the voxel sizes of 0 in the Human Connectome Project's files."""
+    with path.open("rb") as stream:
+        header = nibabel.Nifti2Header.from_fileobj(stream, check=False)
+    described = [one for one in header.extensions if one.get_code() == _CIFTI_EXTENSION_CODE]
+    if not described:
+        raise ValueError("it lacks the extension that describes a CIFTI file")
+    values = nibabel.arrayproxy.ArrayProxy(str(path), header)
+    return nibabel.Cifti2Image(values.reshape(values.shape[4:]), described[0].get_content())
+
+
+def _cause(path: Path, error: Exception) -> str:
+    files = files_of(path)
+    is_afni = files[0].suffix == ".HEAD"
+    if missing := [file for file in files[: 1 if is_afni else 2] if not file.exists()]:
+        return f"its other half {missing[0]} is missing"
+    if is_afni:
+        cause = first_line(error).partition(".")[0]
+        return f"{cause}. If AFNI opens it, convert it by 3dAFNItoNIFTI -float"
+    return first_line(error)
