@@ -1,12 +1,16 @@
 """Match an atlas's labels or volumes with their names."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from jaxtdp._io.images.image import Image
 from jaxtdp._io.images.label_names import BACKGROUND_NAMES, names_in_order, read_label_names
 from jaxtdp._support.notes import Notes, printable, some_of
+
+# The decoder of text names a flag that only tables have.
+_ENCODING_HINT = re.compile(r";[^;]*--encoding.*")
 
 
 def names_of_labels(names: Any, image: Image, present: list[int], notes: Notes) -> dict[int, str]:
@@ -48,10 +52,12 @@ def _as_mapping(names: Any, image: Image, present: list[int], notes: Notes) -> d
     if isinstance(names, str | os.PathLike):
         remarks: list[str] = []
         file = image.file if os.path.exists(image.file) else None
-        read = read_label_names(names, present, remarks, file)
+        try:
+            read = read_label_names(names, present, remarks, file)
+        except ValueError as error:
+            raise ValueError(_ENCODING_HINT.sub("; save it as UTF-8", str(error))) from None
         for remark in remarks:
-            # The decoder goes on to name a flag that only tables have.
-            notes.warn(remark.partition("; --")[0])
+            notes.warn(_ENCODING_HINT.sub("", remark))
         return read
     pairs: Iterable[tuple[Any, Any]]
     if hasattr(names, "columns"):

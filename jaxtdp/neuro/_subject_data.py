@@ -20,6 +20,7 @@ from jaxtdp.neuro._volumes import Space
 
 # With this many values, a contrast map without a negative one is no accident.
 _MANY_VOXELS = 1000
+_SIGNED = ("contrast", "z", "t", "correlation")
 MISSING, CONSTANT = "missing in some subjects", "constant over subjects"
 
 
@@ -135,7 +136,8 @@ def _from_images(entries: list[ImageLike], scope: Scope, notes: Notes) -> Subjec
             if not present.any():
                 raise ValueError(f"{name} holds only 0, NaN or one value; leave that subject out")
             _record_once(name, flat, names)
-            if present.sum() >= _MANY_VOXELS and flat[present].min() > 0:
+            is_marked = image.declared and image.declared.statistic not in _SIGNED
+            if (is_marked or present.sum() >= _MANY_VOXELS) and flat[present].min() > 0:
                 unsigned.append(name)
             values[len(names) - 1] = np.where(
                 (sources >= 0) & present[sources], flat[sources], np.nan
@@ -147,7 +149,8 @@ def _from_images(entries: list[ImageLike], scope: Scope, notes: Notes) -> Subjec
         )
     _say_how_read(images, list(names.values()), fills, notes)
     record = image_record(images[0], scope.mask) | {
-        "file": [image.file for image in images], "statistic": "contrast", "subjects": len(names),
+        "file": [image.file for image in images], "subjects": len(names),
+        "statistic": images[0].declared and images[0].declared.statistic,
         "volume": [image.chosen for image in images] if images[0].chosen is not None else None,
         "background": fills or None,
     }  # fmt: skip

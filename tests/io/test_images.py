@@ -149,6 +149,7 @@ FSL_XML = """<?xml version="1.0" encoding="ISO-8859-1"?>
         "Label;Region\r\n1;Left A\r\n2;Right B\r\n",
         "index name\n1 Left A\n2 Right B\n",
         "1 Left A\n2 Right B",
+        "1,#ff0000,Left A\n2,#00ff00,Right B",
         "Right B,2\nLeft A,1\n",
         "1.0e+00,Left A\n2.0e+00,Right B\n",
         "color,name,index\n#ff0000,Left A,1\n#00ff00,Right B,2\n",

@@ -113,6 +113,12 @@ def test_each_subjects_own_fill_is_background():
     assert (clusters.overall.m, clusters.read["dropped"]) == (500, result.omitted)
 
 
+def test_subjects_maps_that_are_marked_as_p_values_are_flagged():
+    files = [nifti(f"{k}.nii", P[2 * k : 2 * k + 2], intent=("p value",)) for k in range(5)]
+    with pytest.warns(TDPWarning, match="no value is negative"):
+        bound_subjects(files, ALL, method="goeman_solari", permutations=20)
+
+
 def test_without_a_mask_a_thresholded_map_keeps_its_m():
     cut = np.where(Z > 3.1, Z, 0)
     cut[2, 0, 0] = 0.2

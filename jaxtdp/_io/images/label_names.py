@@ -20,6 +20,7 @@ _DELIMITERS = "\t;,|"
 # A row may start with a colour such as #ff0000.
 _COMMENT = re.compile(r"\s*#(?![0-9a-fA-F]{6,8}[\t;,|])")
 _NUMBER = re.compile(r"[+-]?\d+([.,]\d*)?([eE][+-]?\d+)?")
+_COLOUR = re.compile(r"#[0-9a-fA-F]{6,8}")
 _COLOUR_CHANNELS = 3
 _REMEDY = "save it as a table with the columns index and name"
 
@@ -203,7 +204,8 @@ def _is_numbered(cells: list[str]) -> bool:
 
 
 def _name_among(cells: list[str]) -> str:
-    return next((cell for cell in cells if cell and not _NUMBER.fullmatch(cell)), "")
+    words = (cell for cell in cells if not _NUMBER.fullmatch(cell) and not _COLOUR.fullmatch(cell))
+    return next(filter(None, words), "")
 
 
 def _numbers_before_text(cells: list[str]) -> int:
