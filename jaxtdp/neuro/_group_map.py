@@ -82,8 +82,12 @@ def read_group_map(
     p_is_zero = stored == {"p": 0, "1-p": 1}.get(claim.stat, np.nan)
     present = brain & (~blank | (p_is_zero & stated.underflow))
     if not present.any():
-        fill = "" if blanks.fill is None else f", and {blanks.fill:.7g} as background,"
-        raise ValueError(f"{image.name} holds only 0 and NaN{fill} where it was read")
+        if blanks.fill is None:
+            raise ValueError(f"{image.name} holds only 0 and NaN where it was read")
+        raise ValueError(
+            f"where it was read, {image.name} holds nothing but 0, NaN and its background, "
+            f"{blanks.fill:.7g}; if that value is a result, give --background 0"
+        )
     tests = converted(stored[present], claim)
     p, statistics, scores = (
         _spread(values, present) for values in (tests.p, tests.statistics, tests.scores)

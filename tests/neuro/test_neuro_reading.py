@@ -193,6 +193,7 @@ def test_a_zero_stored_as_an_integer_is_only_below_the_first_step():
         ("a.nii", Z**2, {}, "--stat f --df 9", "--df1"),
         ("a.nii", Z**2, {}, "--stat f --df 9 --df1 1 --sided less", "no sign"),
         ("a.nii", Z, {}, "--stat f --df 9 --df1 1", "not an F map"),
+        ("a.nii", 5 + 0 * Z, {}, "--stat z", "--background 0"),
         ("a.nii", Z, {}, "--stat logp --p-sided greater", "both signs"),
         ("a.nii", Z, {}, "--stat z --mask all.nii --underflow", "belongs to a p"),
         ("a.nii", Z, {"space": TALAIRACH}, "--stat z --talairach fsl --box 1,1,1,4", "leave --tal"),
