@@ -14,7 +14,7 @@ from jaxtdp.cli._images import BrainMask, MapReading, Maps, Outputs, Volume
 from jaxtdp.cli._model import Model
 from jaxtdp.cli._options import Effect, Json, Method, Tuning, checked_method, given_flags
 from jaxtdp.cli._roi_regions import Regions
-from jaxtdp.cli._set_options import FamilyShift, Simultaneous
+from jaxtdp.cli._set_options import FamilyShift, Listing, Simultaneous
 
 
 @dataclass(frozen=True)
@@ -75,6 +75,7 @@ def roi(
     estimation: Estimation,
     tuning: Tuning,
     outputs: Outputs,
+    listing: Listing,
     volume: Volume = None,
     method: Method = None,
     joint: Annotated[
@@ -124,6 +125,7 @@ def roi(
         "method": method,
         "simultaneous": simultaneous,
         "volume": volume,
+        **listing.keywords(),
         **tuning.keywords(),
     }
     shared |= {} if family_shift is None else {"shift": family_shift}
@@ -135,7 +137,8 @@ def roi(
             maps, keywords = model.for_maps(maps, notes)
             shared |= keywords | (estimation.keywords() if estimating else {})
             results = neuro.bound_subjects(maps, regions.build(), alternative, **shared)
+    results = listing.ordered(results)
     outputs.save(results)
     _results.show_notes(notes.sentences)
-    _results.show_many(results, effect.record(), as_json)
+    _results.show_many(results, effect.record(), as_json, listing=listing)
     _files.save_report(outputs.report, results, n=effect.n, inputs=inputs, notes=notes.sentences)

@@ -6,6 +6,7 @@ from typing import Any
 from jaxtdp._io.images.volumes import ImageLike
 from jaxtdp._model.alternatives import Alternative
 from jaxtdp._sets.jobs import Level
+from jaxtdp._sets.sizes import Sizes
 from jaxtdp._support.notes import Notes
 from jaxtdp.neuro._claim import Stated
 from jaxtdp.neuro._group_map import GroupMap, read_group_map
@@ -40,6 +41,8 @@ def bound_map(
     alpha: float = 0.05,
     joint: bool = False,
     simultaneous: bool = False,
+    min_size: int | None = None,
+    max_size: int | None = None,
     executor: Executor | None = None,
     **options: Any,
 ) -> RegionBounds:
@@ -73,6 +76,7 @@ def bound_map(
         joint: Make `alpha` hold for all regions together, by Bonferroni.
         simultaneous: Make it hold for all regions, even those chosen from the map, by one
             calibration over the whole brain.
+        min_size, max_size: Leave out the regions with fewer or more tested voxels.
         executor: Runs the regions, which are independent jobs.
         **options: For `jaxtdp.bound`: `family`, `gamma`, `method`, `correlation` and so on.
             `gamma="rule-of-thumb"` needs θ, so it is for `bound_subjects` only.
@@ -81,7 +85,7 @@ def bound_map(
         alpha, joint, simultaneous, options.pop("method", None),
         has_effect=alternative is not None, has_permutations=False,
     )  # fmt: skip
-    settings, notes = Settings(level, options), Notes()
+    settings, notes = Settings(level, Sizes(min_size, max_size), options), Notes()
     stated = Stated(stat, df, df1, p_sided, underflow, background, check_map, volume)
     group_map = read_group_map(image, stated, mask, alternative, sided, notes)
     grid = group_map.grid

@@ -15,6 +15,7 @@ from jaxtdp._model.linear_model import are_constant
 from jaxtdp._model.p_values import p_values_of
 from jaxtdp._model.permutations import Permutations
 from jaxtdp._sets.jobs import Evidence, Level
+from jaxtdp._sets.sizes import Sizes
 from jaxtdp._support import validate
 from jaxtdp._support.notes import Notes
 from jaxtdp.neuro._jobs import Settings, Tested, run, side_of
@@ -52,6 +53,8 @@ def bound_subjects(
     alpha: float = 0.05,
     joint: bool = False,
     simultaneous: bool = False,
+    min_size: int | None = None,
+    max_size: int | None = None,
     executor: Executor | None = None,
     **options: Any,
 ) -> RegionBounds:
@@ -78,7 +81,7 @@ def bound_subjects(
         volume: Which map of each subject's file is the contrast: its number from 0, or its
             label. "all" says that the maps of one AFNI bucket, GIFTI or CIFTI file are subjects.
         sided: "two" (the default, unless `alternative` has a side), "greater" or "less".
-        mask, alpha, joint, simultaneous, executor: As for `bound_map`.
+        mask, alpha, joint, simultaneous, min_size, max_size, executor: As for `bound_map`.
         **options: For `jaxtdp.bound`: `family`, `gamma`, `method`, `correlation` and so on.
             `gamma="rule-of-thumb"` takes each region's γ* from its estimated θ.
 
@@ -98,7 +101,9 @@ def bound_subjects(
         alpha, joint, simultaneous, options.pop("method", None),
         has_effect=has_effect, has_permutations=not has_effect,
     )  # fmt: skip
-    settings = Settings(shared, options, estimating=estimate_on is not None)
+    settings = Settings(
+        shared, Sizes(min_size, max_size), options, estimating=estimate_on is not None
+    )
     sided = side_of(alternative, sided)
     estimator, notes = Estimator(rule, level, absolute, floor, sided), Notes()
     scope = Scope(regions, mask, shared.simultaneous, tested is None, volume)

@@ -15,6 +15,7 @@ from jaxtdp._model.effect import EffectEstimate
 from jaxtdp._model.method import Dependence
 from jaxtdp._model.names import LINEAR_FAMILIES, SIDES
 from jaxtdp._sets.jobs import Evidence, Job, Level, p_values_in, run_jobs
+from jaxtdp._sets.sizes import Sizes
 from jaxtdp._support import validate
 from jaxtdp._support.notes import Notes, by_sentence
 from jaxtdp._support.warnings import warn
@@ -44,8 +45,10 @@ class Tested:
 class Settings:
     """What all regions share, checked before any image is read."""
 
-    def __init__(self, level: Level, options: Mapping[str, Any], estimating: bool = False) -> None:
-        self.level, self.options = level, dict(options)
+    def __init__(
+        self, level: Level, sizes: Sizes, options: Mapping[str, Any], estimating: bool = False
+    ) -> None:
+        self.level, self.sizes, self.options = level, sizes, dict(options)
         self.correlation = validate.correlation(options.get("correlation", 0))
         method, gamma = METHODS[level.method], options.get("gamma", 1)
         self.assumes_independence = method.dependence is Dependence.INDEPENDENT
@@ -94,6 +97,9 @@ def run(
     without_effect: str,
 ) -> tuple[RegionBound, ...]:
     """Bound every region, and warn. `without_effect` is the remedy for a contradicted effect."""
+    named = {one.region.name: one for one in regions}
+    sizes = {name: len(one.columns) for name, one in named.items()}
+    regions = [named[name] for name in settings.sizes.kept(sizes, "region", notes)]
     jobs = [settings.job_for(one) for one in regions]
     found = run_jobs(tests, jobs, settings.level, executor, notes, "region")
     results = []

@@ -16,6 +16,8 @@ from jaxtdp.neuro._locate import describe_counts
 from jaxtdp.neuro._split import Split
 from jaxtdp.neuro._volumes import InVolume, OnGrid, Space
 
+_MOST_DETAILED = 5
+
 
 @dataclass(frozen=True, eq=False)
 class RegionBound(InVolume):
@@ -139,7 +141,8 @@ class RegionBounds(NamedBounds[RegionBound], OnGrid):
             lines.append(f"Effect: rule {effect.rule} at level {effect.level:g}{absolute}.")
         if raised := [r.name for r in self if r.effect and r.effect.theta != r.effect.raw_theta]:
             lines.append(f"θ was raised to the floor in: {some_of(raised)}.")
-        for region in self:
+        # For an atlas the notes give the totals, and JSON each region's counts.
+        for region in self if len(self) <= _MOST_DETAILED else ():
             if region.omitted:
                 lines.append(f"Omitted from {region.name}: {describe_counts(region.omitted)}.")
             if region.set_to_one:

@@ -215,3 +215,10 @@ def test_calibrated_simes_on_the_real_regions():
     for region in ("7,21,50,12", "-45,14,40,12 --rule fixed --level 0.01"):
         found += rows(f"{simes} --estimate-on 10 --no-shuffle --sphere {region}", *maps)
     assert [row["discoveries"] for row in found] == [154, 33, 185, 143, 120]
+
+
+@pytest.mark.parametrize("maps", ["z.nii --stat z", "subjects.nii --permutations 100"])
+def test_regions_are_left_out_by_size_and_sorted(maps):
+    boxes = "--box left=-4,0,0,6 --box right=4,0,0,6 --box tiny=4,0,0,2 --box huge=0,0,0,14"
+    found = rows(f"{maps} {boxes} --min-size 2 --max-size 27 --sort discoveries --joint")
+    assert [(row["name"], row["alpha"]) for row in found] == [("right", 0.025), ("left", 0.025)]
