@@ -132,7 +132,13 @@ def many_variables(sizes, variance_ratio, welch, m=4000, runs=200):
 def variances():
     row("Groups", "Variance of the first over the second", "pooled", "Welch")
     row(*["---"] * 4)
-    for sizes, ratio in (((5, 15), 1), ((5, 15), 1.2), ((5, 15), 4), ((10, 10), 4)):
+    for sizes, ratio in (
+        ((5, 15), 1),
+        ((5, 15), 1.05),
+        ((5, 15), 1.2),
+        ((5, 15), 4),
+        ((10, 10), 4),
+    ):
         cells = (many_variables(sizes, ratio, welch) for welch in (False, True))
         row("{} and {}".format(*sizes), str(ratio), *cells)
 

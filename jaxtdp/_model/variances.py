@@ -12,7 +12,7 @@ from jaxtdp._model.subjects import Variable
 
 _LEVEL = 0.002
 # Effects in skewed data make the groups' residuals differ slightly too.
-_NEGLIGIBLE = 1.25
+_NEGLIGIBLE = 1.1
 _SMALLEST_GROUP = 3
 # A subject whose own covariate fits it keeps no residual.
 _LEAST_FREEDOM = 1e-6
