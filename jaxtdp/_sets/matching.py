@@ -21,7 +21,7 @@ _KINDS = {
     "numbers (Entrez identifiers, or row numbers)": re.compile(r"\d+"),
 }
 # pandas saves 7157 as 7157.0, and R 100000 as 1e+05. With no sign, 2310009E13 is a name.
-_FLOAT = re.compile(r"\d+\.0+|\d(\.\d+)?[eE]\+0\d")
+_FLOAT = re.compile(r"\d+[.,]0+|\d(\.\d+)?[eE]\+0\d")
 _SEVERAL = re.compile(r"///|[;,|]")
 _FEW_MATCHED = 0.5
 
@@ -37,8 +37,8 @@ def _text(identifier: Any) -> str:
         if isinstance(identifier, float | np.floating) and float(identifier).is_integer():
             identifier = int(identifier)
     text = str(identifier).strip()
-    if _FLOAT.fullmatch(text) and float(text).is_integer():
-        return str(int(Decimal(text)))
+    if _FLOAT.fullmatch(text) and (number := Decimal(text.replace(",", "."))) == int(number):
+        return str(int(number))
     return "" if text in NO_NAME else text
 
 

@@ -66,7 +66,8 @@ def _account(table: Matrix, null: Permutations, notes: Notes, counts_rows: bool)
     if lacks_large_p(null.p_values):
         notes.warn(f"no variable has a p-value above {np.nanmax(null.p_values):.2g}. {IF_CUT}")
     dropped = {"constant or incomplete": null.omitted} if null.omitted else {}
-    return {"id_column": table.id_column, "rows": len(table.values), "dropped": dropped}
+    rows = len(table.values)
+    return {"id_column": table.id_column, "rows": rows, "dropped": dropped, "notes": table.notes}
 
 
 def _column(null: Permutations, name: str) -> np.ndarray:

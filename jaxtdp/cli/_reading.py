@@ -52,7 +52,7 @@ def _dropped(table: PValueTable) -> dict[str, int]:
     counts = {
         f"not {row_filter}": row_filter.dropped,
         "missing p-value": int(np.isnan(table.p_values).sum()) - failed,
-        "failed test (p = 0, standard error 0)": failed,
+        "failed test": failed,
     }
     return {reason: count for reason, count in counts.items() if count}
 

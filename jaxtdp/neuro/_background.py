@@ -13,6 +13,10 @@ Flags = NDArray[np.bool_]
 _SHARE_OF_BORDER, _SHARE_OF_IMAGE = 1 / 3, 1 / 4
 # A surface has no border. Its medial wall takes about 8% of the vertices.
 _SHARE_OF_SURFACE = 0.02
+_SHARE_OF_DATA, _SHARE_OF_RIM = 0.005, 0.05
+# The z of a p-value near the rounding of 1 − p.
+_LOWEST_CAP = 8.0
+_MANY_PATCHES, _MAIN_PATCH = 5, 0.9
 _FEWEST_TIES = 10
 _SAMPLE = 10_000
 # Resampling moves a constant by a few roundings of float32.
@@ -21,19 +25,43 @@ _ROUNDING = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Blanks:
-    """The voxels of a volume that are 0, NaN or `fill`, in its shape. `filled` are the last."""
+    """The voxels of a volume that are 0, NaN or one of `fills`, in its shape.
+
+    `filled` are the last of these, and `has_inner_fill` says that one was found under a margin.
+    """
 
     where: Flags
     filled: Flags
-    fill: float | None
+    fills: tuple[float, ...]
+    has_inner_fill: bool
 
     @classmethod
-    def of(cls, volume: Values, is_surface: bool, stated: float | None = None) -> "Blanks":
-        fill = _fill_of(volume, is_surface) if stated is None else stated
-        if not fill or np.isnan(fill):
-            return cls((volume == 0) | np.isnan(volume), np.zeros(volume.shape, bool), None)
-        filled = _equal(volume, fill)
-        return cls((volume == 0) | np.isnan(volume) | filled, filled, fill)
+    def of(
+        cls, volume: Values, is_surface: bool, stated: float | None = None, is_capped: bool = False
+    ) -> "Blanks":
+        """`is_capped` says that strong results may tie, as in a statistic's map."""
+        empty, filled = (volume == 0) | np.isnan(volume), np.zeros(volume.shape, bool)
+        outer = _fill_of(volume, is_surface) if stated is None else stated
+        fills = [outer] if outer and not np.isnan(outer) else []
+        for fill in fills:
+            filled |= _equal(volume, fill)
+        inner = None
+        if stated is None and not is_surface:
+            inner = _inner_fill(volume, empty | filled, is_capped)
+        if inner:
+            fills, filled = [*fills, inner], filled | _equal(volume, inner)
+        return cls(empty | filled, filled, tuple(fills), bool(inner))
+
+    @property
+    def fill_text(self) -> str | None:
+        return " and ".join(f"{fill:.7g}" for fill in self.fills) or None
+
+    def leave_patches(self) -> bool:
+        """Whether the rest is scattered, as after a threshold. A brain is in one piece."""
+        from scipy import ndimage
+
+        sizes = np.bincount(ndimage.label(~self.where, np.ones((3, 3, 3)))[0].ravel())[1:]
+        return len(sizes) >= _MANY_PATCHES and sizes.max() < _MAIN_PATCH * sizes.sum()
 
     def enclosed(self) -> Flags:
         """Those with data on every side, from which no blank path leads to the border."""
@@ -56,6 +84,33 @@ def commonest(values: Values, share: float) -> float | None:
     value = float(distinct[counts.argmax()])
     ties = np.count_nonzero(_equal(values, value))
     return value if ties >= max(share * values.size, _FEWEST_TIES) else None
+
+
+def spike(values: Values, share: float) -> float | None:
+    """As `commonest`, if no other value comes near. In rounded values, many tie alike."""
+    value = commonest(values, share)
+    if value is None:
+        return None
+    tied = _equal(values, value)
+    rival = commonest(values[~tied], 0)
+    return value if rival is None or tied.sum() > 5 * _equal(values, rival).sum() else None
+
+
+def _inner_fill(volume: Values, blank: Flags, is_capped: bool) -> float | None:
+    """A fill that masking or padding has cut off from the border still lines the data's rim."""
+    from scipy import ndimage
+
+    value = spike(volume[~blank], _SHARE_OF_DATA)
+    if value is None:
+        return None
+    tied = _equal(volume, value)
+    rim, others = ~blank & ~ndimage.binary_erosion(~blank), ~blank & ~tied
+    if tied[rim].mean() < _SHARE_OF_RIM or not others.any():
+        return None
+    # A smooth map climbs to its cap, whereas a fill begins with a step.
+    beside = np.abs(volume[others & ndimage.binary_dilation(tied)])
+    is_cap = is_capped and beside.size and np.median(beside) > min(abs(value), _LOWEST_CAP) / 2
+    return None if is_cap else value
 
 
 def _fill_of(volume: Values, is_surface: bool) -> float | None:

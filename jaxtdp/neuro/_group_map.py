@@ -10,18 +10,16 @@ from jaxtdp._io.images.volumes import ImageLike, open_image
 from jaxtdp._support import validate
 from jaxtdp._support.notes import Notes
 from jaxtdp.neuro import _map_checks as checks
-from jaxtdp.neuro._background import Blanks, Flags, Values, commonest
-from jaxtdp.neuro._claim import SIDE_WORDS, Claim, Stated, a_map_of
+from jaxtdp.neuro._background import Blanks, Flags, Values
+from jaxtdp.neuro._claim import Claim, Stated
 from jaxtdp.neuro._grid import Grid
-from jaxtdp.neuro._locate import Located, brain_mask
+from jaxtdp.neuro._locate import BACKGROUND, Located, brain_mask
+from jaxtdp.neuro._map_notes import say_how_read, say_of_fill, say_of_zeros, warn_of_ties
 from jaxtdp.neuro._map_values import Converted, converted
-from jaxtdp.neuro._record import image_record, in_space
+from jaxtdp.neuro._record import image_record
 
-# A significant value that ties in this share of an image may be a background that went unseen.
-_SUSPECT_SHARE, _SIGNIFICANT = 0.05, 0.001
 # A float32 map that comes this close to 0 is likely to have passed it.
 _NEAR_UNDERFLOW = 1e-30
-_SOURCES = {"argument": "as given", "header": "from its header", "effect": "those of the effect"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +47,7 @@ class GroupMap:
 
     def tested(self, region: Located) -> Located:
         """A region of the brain, without its background and with its voxels at p = 1 counted."""
-        region = region.without(np.isnan(self.p[region.positions]), "in the background")
+        region = region.without(np.isnan(self.p[region.positions]), BACKGROUND)
         return region.with_ones({why: at[region.positions] for why, at in self.set_to_one.items()})
 
     def whole_brain(self) -> Located:
@@ -77,27 +75,28 @@ def read_group_map(
     if stated.background is not None:
         validate.floats("background", stated.background)
     brain, volume = brain_mask(mask, grid, notes), image.only_volume("a group map")
-    blanks = Blanks.of(volume, grid.layout is not None, stated.background)
+    blanks = Blanks.of(volume, grid.layout is not None, stated.background, is_capped=True)
     stored, blank = volume.ravel(), blanks.where.ravel()
     p_is_zero = stored == {"p": 0, "1-p": 1}.get(claim.stat, np.nan)
     present = brain & (~blank | (p_is_zero & stated.underflow))
     if not present.any():
-        if blanks.fill is None:
+        if not blanks.fills:
             raise ValueError(f"{image.name} holds only 0 and NaN where it was read")
         raise ValueError(
             f"where it was read, {image.name} holds nothing but 0, NaN and its background, "
-            f"{blanks.fill:.7g}; if that value is a result, give --background 0"
+            f"{blanks.fill_text}; if that value is a result, give --background 0"
         )
     tests = converted(stored[present], claim)
     p, statistics, scores = (
         _spread(values, present) for values in (tests.p, tests.statistics, tests.scores)
     )
-    _say_how_read(claim, tests, blanks, grid)
+    say_how_read(claim, tests)
+    say_of_fill(claim, blanks, grid, None if mask is None else brain)
+    warn_of_ties(stored, p, claim, grid)
 
     lacking = brain & ~present
     if mask is None:
         lacking &= _kept_without_mask(claim, tests, blanks, volume, grid)
-        _warn_of_ties(stored, p, claim, grid)
         if claim.stat == "p" and (p_is_zero & ~lacking).any() and (p < _NEAR_UNDERFLOW).any():
             notes.warn(
                 f"the zeros of {image.name} were taken as background, but some may be p-values too "
@@ -106,7 +105,7 @@ def read_group_map(
     else:
         _warn_within_mask(claim, tests, lacking, blanks, grid)
     lacking |= present & np.isnan(p)
-    _say_of_zeros(claim, p_is_zero & brain, p_is_zero & lacking, p_is_zero[~brain], grid)
+    say_of_zeros(claim, p_is_zero & brain, p_is_zero & lacking, p_is_zero[~brain], grid)
     filled = blanks.filled.ravel()
     reasons = {
         "blank": blank & ~filled,
@@ -116,7 +115,7 @@ def read_group_map(
     record = image_record(image, mask) | {
         "statistic": claim.stat, "statistic_from": claim.stat_from, "df": claim.df,
         "df1": claim.df1, "df_from": claim.df_from, "p_sided": tests.p_sided,
-        "background": None if blanks.fill is None else f"{blanks.fill:.7g}",
+        "background": blanks.fill_text,
         "underflow": int(np.count_nonzero(p_is_zero & brain)) * stated.underflow,
     }  # fmt: skip
     return GroupMap(
@@ -133,7 +132,10 @@ def _spread(values: Values, present: Flags) -> Values:
 
 
 def _looks_thresholded(claim: Claim, tests: Converted) -> bool:
-    return _is_marked_thresholded(claim) or checks.lacks_weak_values(tests.own_p)
+    p = tests.own_p
+    # In one-sided p-values, a strong effect of the other sign would pass for a weak one.
+    both = [p] if tests.p_sided in (None, "two") else [p, 2 * np.minimum(p, 1 - p)]
+    return _is_marked_thresholded(claim) or any(map(checks.lacks_weak_values, both))
 
 
 def _is_marked_thresholded(claim: Claim) -> bool:
@@ -160,6 +162,13 @@ def _kept_without_mask(
         return blanks.where.ravel()
     if grid.layout is not None:
         return np.zeros(volume.size, dtype=bool)
+    if blanks.leave_patches():
+        claim.notes.warn(
+            f"{claim.image.name} has values in scattered patches only, as if it were thresholded "
+            f"or corrected, so all its blank {grid.places} were kept, with p = 1. Give the brain "
+            "mask (--mask)"
+        )
+        return blanks.where.ravel()
     # NaN says that no test was made, whereas 0 may be a result.
     return (blanks.enclosed() & ~np.isnan(volume)).ravel()
 
@@ -178,56 +187,8 @@ def _warn_within_mask(
             f"{name} looks thresholded, so its blank {grid.places} within the mask were kept, "
             "with p = 1. The unthresholded map gives a better bound"
         )
-
-
-def _warn_of_ties(stored: Values, p: Values, claim: Claim, grid: Grid) -> None:
-    tied = commonest(np.where(p < _SIGNIFICANT, stored, np.nan), _SUSPECT_SHARE)
-    if tied is not None and claim.stated.background is None:
+    elif _looks_thresholded(claim, tests) and not checks.is_small(tests.own_p):
         claim.notes.warn(
-            f"many {grid.places} of {claim.image.name} hold exactly {tied:.7g}, and were taken as "
-            f"significant. If that is its background, give --background {tied:.9g}, or --mask"
+            f"{name} has hardly any weak values within the mask. If the mask was made from these "
+            "results, the bound is invalid; give the mask of the whole brain"
         )
-
-
-def _say_of_zeros(claim: Claim, in_brain: Flags, at_one: Flags, outside: Flags, grid: Grid) -> None:
-    """Each argument marks p-values of exactly 0."""
-    if at_one.any():
-        claim.notes.warn(
-            f"{at_one.sum()} {grid.places} of {claim.image.name} have a p of exactly 0, which may "
-            "mean no data, so they count with p = 1. If they are p-values too small to store, give "
-            "--underflow, with --mask"
-        )
-    elif claim.stated.underflow and in_brain.any():
-        sentence = f"{in_brain.sum()} p-values of 0 within the mask were taken as underflow"
-        if outside.any():
-            claim.notes.warn(
-                f"{sentence}, though p is 0 outside it too. If the mask reaches beyond the "
-                f"{grid.places} that were analysed, the bound is too high"
-            )
-        else:
-            claim.notes.add(sentence)
-
-
-def _say_how_read(claim: Claim, tests: Converted, blanks: Blanks, grid: Grid) -> None:
-    image, sided = claim.image, SIDE_WORDS[claim.sided]
-    reading = f"{image.name} was read as {a_map_of(claim.stat)} ({_SOURCES[claim.stat_from]})"
-    if claim.df_from:
-        degrees = " and ".join(f"{df:g}" for df in (claim.df1, claim.df) if df)
-        reading += f" with {degrees} degrees of freedom ({_SOURCES[claim.df_from]})"
-    if tests.p_sided:
-        reading += f" of {SIDE_WORDS[tests.p_sided]} tests"
-        reading += ", with the effect's sign" * (tests.has_signs and tests.p_sided == "two")
-        reading += f", and converted to {sided}" * (tests.p_sided != claim.sided)
-    else:
-        reading += "; the tests have no sign" if claim.stat == "f" else f"; the tests are {sided}"
-    claim.notes.add(reading + in_space(image))
-    if blanks.fill is not None:
-        sentence = (
-            f"{blanks.fill:.7g} fills {blanks.filled.mean():.0%} of {image.name}, and was taken as "
-            "its background"
-        )
-        # On a surface, with no border to go by, the smallest p of a permutation test ties too.
-        if grid.layout is not None and claim.stated.background is None:
-            claim.notes.warn(f"{sentence}. If those values are results, give --background 0")
-        else:
-            claim.notes.add(sentence)

@@ -17,6 +17,8 @@ from jaxtdp.neuro._shapes import Region
 
 # A region, an atlas or a mask image; a list of those; or a mapping from names to regions.
 Regions = Any
+# The reasons to omit a voxel that rest on its values.
+BACKGROUND, MISSING = "in the background", "missing in some subjects"
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,12 @@ class Located:
     from_atlas: bool = False
     # How many of the positions count with p = 1, by reason.
     set_to_one: Mapping[str, int] = field(default_factory=dict)
+
+    @property
+    def is_mostly_blank(self) -> bool:
+        """Whether over two thirds of it, but not all, were omitted for their values."""
+        blank = sum(self.omitted.get(reason, 0) for reason in (BACKGROUND, MISSING))
+        return 0 < 2 * self.positions.size < blank
 
     def with_ones(self, by_reason: Mapping[str, NDArray[np.bool_]]) -> "Located":
         counts = {reason: int(at.sum()) for reason, at in by_reason.items() if at.any()}
@@ -102,6 +110,12 @@ def with_data(located: list[Located], notes: Notes) -> list[Located]:
     if empty:
         names = some_of(region.name for region in empty)
         notes.warn(f"atlas labels left out, because they have no usable voxel: {names}")
+    if sparse := [region.name for region in located if region.is_mostly_blank]:
+        notes.warn(
+            f"most of {some_of(sparse)} has no data, and the TDP is a share of the rest. If voxels "
+            "are blank because maps were thresholded or corrected, it is too high: use the "
+            "original maps"
+        )
     return [region for region in located if region.positions.size]
 
 

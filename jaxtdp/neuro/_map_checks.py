@@ -68,3 +68,8 @@ def piles_up_at_a_cut(p: Values) -> bool:
         return False
     least, lower, upper, most = np.quantile(distinct, [0, 0.25, 0.75, 1])
     return bool(lower - least < (most - upper) / 2)
+
+
+def is_small(values: Values) -> bool:
+    """Whether so few voxels may all be active."""
+    return values.size < _ENOUGH_VOXELS

@@ -45,6 +45,14 @@ class Mask(Region):
     def _voxels(self, grid: Grid, notes: Notes) -> Voxels:
         image = open_image(self.image, unnamed=self.name)
         values = image.only_volume("a mask")
+        if os.path.isfile(image.file) and os.path.realpath(image.name) == os.path.realpath(
+            grid.name
+        ):
+            notes.warn(
+                f"{image.name} serves as its own mask, so voxels are chosen by their results. The "
+                "bound is then invalid, unless this is a region under --simultaneous; `jaxtdp "
+                "clusters` is made for that"
+            )
         if self.threshold is None:
             inside = _meant_as_inside(np.nan_to_num(values), image.name, notes)
         else:

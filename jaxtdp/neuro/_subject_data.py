@@ -14,14 +14,14 @@ from jaxtdp._model.permute import doubts_about, subjects_by_variables
 from jaxtdp._support.notes import Notes, some_of
 from jaxtdp.neuro._background import Blanks
 from jaxtdp.neuro._grid import Grid
-from jaxtdp.neuro._locate import Located, Regions, brain_mask, locate, locate_columns
+from jaxtdp.neuro._locate import MISSING, Located, Regions, brain_mask, locate, locate_columns
 from jaxtdp.neuro._record import image_record, in_space
 from jaxtdp.neuro._volumes import Space
 
 # With this many values, a contrast map without a negative one is no accident.
 _MANY_VOXELS = 1000
 _SIGNED = ("contrast", "z", "t", "correlation")
-MISSING, CONSTANT = "missing in some subjects", "constant over subjects"
+CONSTANT = "constant over subjects"
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +107,7 @@ def _from_images(entries: list[ImageLike], scope: Scope, notes: Notes) -> Subjec
     images = [image.narrowed(scope.volume) for image in images]
     if len(images) > 1:
         _require_one_volume_each(images)
+        _require_one_kind(images)
     grid = Grid.of(images[0], notes)
     brain = brain_mask(scope.mask, grid, notes)
     only_brain = scope.whole_brain and scope.regions is None
@@ -132,7 +133,7 @@ def _from_images(entries: list[ImageLike], scope: Scope, notes: Notes) -> Subjec
             missing, fill = _missing(volume, grid)
             flat, present = volume.ravel(), ~missing
             if fill is not None:
-                fills[name] = f"{fill:.7g}"
+                fills[name] = fill
             if not present.any():
                 raise ValueError(f"{name} holds only 0, NaN or one value; leave that subject out")
             _record_once(name, flat, names)
@@ -159,10 +160,10 @@ def _from_images(entries: list[ImageLike], scope: Scope, notes: Notes) -> Subjec
     )
 
 
-def _missing(volume: NDArray[np.float64], grid: Grid) -> tuple[NDArray[np.bool_], float | None]:
+def _missing(volume: NDArray[np.float64], grid: Grid) -> tuple[NDArray[np.bool_], str | None]:
     """Raveled, and the fill. Outside a subject's own mask FSL writes 0, and SPM NaN."""
     blanks = Blanks.of(volume, grid.layout is not None)
-    return (blanks.where | np.isinf(volume)).ravel(), blanks.fill
+    return (blanks.where | np.isinf(volume)).ravel(), blanks.fill_text
 
 
 def _say_how_read(
@@ -189,6 +190,16 @@ def _require_one_volume_each(images: list[Image]) -> None:
                 "single 4-D file with one volume for each, or say which volume of every file is "
                 f"the contrast (--volume): {image.listing()}"
             )
+
+
+def _require_one_kind(images: list[Image]) -> None:
+    """A pattern such as *_0001.nii takes each subject twice, as a contrast and as its t."""
+    kinds = {image.declared.statistic: image.name for image in images if image.declared}
+    if len(kinds) > 1:
+        listed = some_of(f"{name} as {kind}" for kind, name in kinds.items())
+        raise ValueError(
+            f"the maps are marked as different kinds ({listed}); give one contrast map a subject"
+        )
 
 
 def _positions_in(

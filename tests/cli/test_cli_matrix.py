@@ -91,6 +91,8 @@ FORMS = {
     "workbook": lambda path: (
         TABLE.to_excel(path.with_suffix(".xlsx")) or path.with_suffix(".xlsx").rename(path)
     ),
+    "means": lambda path: TABLE.assign(mean=TABLE.mean(axis=1)).to_csv(path),
+    "filtered in pandas": lambda path: TABLE.reset_index().set_axis(range(5, 305, 5)).to_csv(path),
     "total": lambda path: path.write_text(TABLE.to_csv() + "Total" + ",1.5" * 8 + ",9" * 8 + "\n"),
     "gzip": lambda path: TABLE.to_csv(path, compression="gzip"),
 }
@@ -230,7 +232,7 @@ def test_the_airway_table_gives_the_values_of_hommel():
 def test_a_matrix_says_what_was_read_and_what_is_doubtful():
     got = answer(f"matrix matrix.csv {MODEL}")
     dropped = {"constant or incomplete": 2}
-    assert got["read"] == {"id_column": "gene", "rows": 60, "dropped": dropped}
+    assert got["read"] == {"id_column": "gene", "rows": 60, "dropped": dropped, "notes": []}
     assert got["warnings"] == []
     TABLE.iloc[[0, 1, 1, 2]].to_csv("best.csv")
     repeated, cut = answer(f"matrix best.csv {MODEL}")["warnings"]

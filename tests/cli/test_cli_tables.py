@@ -65,6 +65,20 @@ def counts(records):
         ("gene,p\nA,1e-8\nA,1e-8\nB,0.9\n", "", None, [(2, 3)], "repeat an identifier"),
         ("SNP,SE,P\na,0.04,1e-20\nb,0,0\nc,0.0,0\nd,0.04,0.8\n", "", None, [(1, 2)], "2 row(s)"),
         ("SNP,P\na,1e-20\nb,0\nc,0\nd,0.8\n", "", None, [(3, 4)], "2 p-value(s) are exactly 0"),
+        ("ID,P,ERRCODE\na,1e-9,UNFINISHED\nb,0.8,.\n", "", None, [(0, 1)], "1 row(s) are failed"),
+        ("ID LOG10P EXTRA\na 9 TEST_FAIL\nb 0.1 NA\n", "", None, [(0, 1)], "failed tests"),
+        ("ID SE LOG10P\na 0 307.6\nb NA inf\nc 0.1 0.1\n", "", None, [(0, 1)], "2 row(s) are"),
+        ("ID LOG10P\na inf\nb 0.1\n", "", None, [(1, 2)], "exactly 0"),
+        ("rsid p\na -1\nb 0.5\n", "", None, [(0, 1)], "read as missing"),
+        (",gene_id,p\nA.1,G,1e-9\nB.1,G,1e-9\nB.2,H,0.9\n", "", None, [(2, 3)], "such as 'G'"),
+        (
+            "chr pos a1 p\n1 5 A 1e-9\n1 5 A 1e-9\n1 5 C 0.9\n",
+            "",
+            None,
+            [(2, 3)],
+            "1 row(s) repeat",
+        ),
+        ("ID;p;GENE\n900;0,001;6758,0\n7;0,9;7,0\n", "", "S\tna\t6758\t900\n", [(1, 1)], ""),
         ("term,p\n(Intercept),1e-9\nx,0.8\n", "", None, [(1, 2)], "terms of a model"),
         ("ID TEST LOG10P.Y1\nv1 ADD 7.4\nv2 ADD 0.18\n", "", None, [(1, 2)], "-log10 p"),
         ("p\n0.01\n0.02\n", "", None, [(2, 2)], "none of the 2 p-values exceeds 0.02"),
@@ -87,6 +101,7 @@ def test_right_result(table, arguments, sets, expected, said):
         (",names,pvals\n1,A,1e-9\n2,B,1e-8\n4,C,0.7\n", "", "S\tna\t1\t2\n", "no member"),
         (",x,pvals\n9000,A,1e-9\n2,B,1e-8\n41,C,0.7\n", "", "S\tna\t2\n", "may be row numbers"),
         ("ID,p\n3,1.5e-9\n1,1.5e-8\n2,0.7\n", "", "S\tna\t1\t2\n", "may be row numbers"),
+        ("ID,p\n9000,1.5e-9\n2,1.5e-8\n41,0.7\n", "", "S\tna\t2\n", "may be row numbers"),
         (SEURAT, "", "S\tna\tRPL31\n", "no member"),
         (ABC, "", "SET\tna\tGenea\n", "--ignore-case"),
         (PLINK, "", None, "--rows TEST=ADD"),
@@ -115,7 +130,12 @@ def test_refusal_names_the_way_forward(table, arguments, sets, message):
 
 
 def test_a_whole_table_gives_no_warning():
-    assert found(ABC)["warnings"] == []
+    for table in (
+        ABC,
+        "gene SNP P\nG rs1 1.2e-450\nG rs2 0.9\n",
+        "gene,TEST,p\nA,Wald,0.01\nB,LRT,0.9\n",
+    ):
+        assert found(table)["warnings"] == []
     assert found(CLUSTERS, "--by cluster")[0]["warnings"] == []
 
 

@@ -135,7 +135,7 @@ def test_floats_are_rounded_correctly(read):
 @pytest.mark.parametrize("name", ["LOG10P", "neg_log_10_p_value", "-log10(p)", "mlog10p"])
 def test_minus_log10_is_converted(read, name):
     result = read(f"ID {name} EXTRA\nA1 0.5 NA\nB2 0 NA\nC3 400 NA\n")
-    np.testing.assert_allclose(result.p_values, [10**-0.5, 1, 0], rtol=1e-15)
+    np.testing.assert_allclose(result.p_values, [10**-0.5, 1, np.finfo(float).tiny], rtol=1e-15)
     assert "converted" in result.notes[0]
 
 

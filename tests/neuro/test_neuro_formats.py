@@ -255,7 +255,7 @@ def test_a_surface_gets_its_report_and_its_image(meshes):
         ("clusters t.func.gii --threshold 3", "need a voxel grid"),
         ("roi t.func.gii --atlas rh.label.gii", "same hemisphere and mesh"),
         ("roi t.func.gii --atlas lh.fine.label.gii", "240 vertices"),
-        ("roi t.func.gii rh.label.gii --atlas lh.label.gii", "same hemisphere"),
+        ("roi t.func.gii rh.func.gii --atlas lh.label.gii", "same hemisphere"),
         ("roi t.func.gii --roi t.nii --roi-threshold 3", "is a volume"),
         ("roi t.nii --stat z --atlas atlas.dlabel.nii", "is on a surface"),
         ("roi t.dscalar.nii --atlas lh.label.gii", "0 mean; 1 t"),
@@ -266,6 +266,7 @@ def test_a_surface_gets_its_report_and_its_image(meshes):
 )
 def test_what_a_surface_cannot_do_is_refused(meshes, words, cause):
     gifti("rh.label.gii", PARCELS, names=NAMES)
+    gifti("rh.func.gii", PARCELS + 0.5)
     gifti("lh.fine.label.gii", np.tile(PARCELS, 2), names=NAMES)
     nifti("t.nii", T)
     Path("broken.gii").write_bytes(Path("t.func.gii").read_bytes()[:400])

@@ -80,8 +80,9 @@ def test_extreme_statistics_are_discoveries():
     values[IN_ACTIVE] = 85
     values[3, 5, 5] = -np.inf
     for options in ({"stat": "z"}, {"stat": "t", "df": 1384}):
-        with pytest.warns(TDPWarning, match="stronger than assumed"):
+        with pytest.warns(TDPWarning, match="stronger than assumed|hold exactly 85"):
             result = only(values, **options)
+        assert result.bound.contradictions
         assert (result.bound.tdp, result.bound.omitted, result.p_values.max()) == (1, 0, 0)
 
 

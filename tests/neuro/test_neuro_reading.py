@@ -1,6 +1,7 @@
 """Which voxels count, and what headers say. 200 of the 1,000 voxels are active."""
 
 import re
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -66,10 +67,12 @@ def test_whatever_fills_the_border_is_background(stat, fill):
     filled, options = image(np.where(HEAD, values, fill)), {"stat": stat, **options}
     (bare,) = bound_map(filled, ALL, **options)
     np.testing.assert_allclose(bare.p_values, p[HEAD])
-    (masked,) = bound_map(filled, ALL, mask="all.nii", **options)
-    np.testing.assert_allclose(masked.p_values, np.where(HEAD, p, 1).ravel())
     outside = Box((16, 9, 9), 4)
-    assert bound_map(filled, outside, mask="all.nii", **options)[0].bound.discoveries == 0
+    # Within a mask, tied p-values may also be the smallest that a permutation test gives.
+    with pytest.warns(TDPWarning, match="--background 0") if "p" in stat else nullcontext():
+        masked, beyond = bound_map(filled, [ALL, outside], mask="all.nii", **options)
+    np.testing.assert_allclose(masked.p_values, np.where(HEAD, p, 1).ravel())
+    assert beyond.bound.discoveries == 0
     with pytest.raises(ValueError, match="no usable voxel"):
         bound_map(filled, outside, **options)
     clusters = bound_clusters(filled, threshold=4, **options) if stat != "p" else ()
@@ -86,7 +89,7 @@ def test_whatever_fills_the_border_is_background(stat, fill):
     ids=["both infinities", "resampled", "padded"],
 )
 def test_a_disguised_fill_is_found(values):
-    (result,) = bound_map(image(values), Box((11, 11, 11), 24), stat="z")
+    (result,) = bound_map(image(values), Box((5, 11, 11), (12, 24, 24)), stat="z")
     np.testing.assert_allclose(result.p_values, 2 * stats.norm.sf(np.abs(NOISE[HEAD])), rtol=1e-9)
 
 
@@ -98,10 +101,57 @@ def test_a_scaled_integers_zero_is_background():
 
 
 def test_a_fill_too_small_to_be_found_is_flagged_and_can_be_stated():
-    nifti("z.nii", np.where(SLAB < 9, NOISE, -8.2095))
+    values = NOISE.copy()
+    values[3:7, 3:8, 3:8] = -8.2095
+    nifti("z.nii", values)
     hint = re.search(r"--background [^,]+", whole("z.nii --stat z")["warnings"][0])[0]
     row = whole(f"z.nii --stat z {hint}")
-    assert (row["m"], row["discoveries"], row["warnings"]) == (900, 0, [])
+    assert (row["m"], row["discoveries"], row["warnings"]) == (1000, 0, [])
+
+
+@pytest.mark.parametrize("fill", [-8.2095, np.inf])
+def test_a_fill_that_masking_hides_from_the_border_is_found(fill):
+    values = np.pad(np.where(SLAB < 9, NOISE, fill), 3)
+    with pytest.warns(TDPWarning, match="taken as its background"):
+        (result,) = bound_map(
+            image(values), Box((15, 15, 15), 20), stat="z", mask=image(values != 0)
+        )
+    assert (result.bound.m, result.bound.discoveries) == (1000, 0)
+    rng = np.random.default_rng(1)
+    maps = [image(np.pad(np.where(SLAB < 9, rng.normal(size=Z.shape), k), 3)) for k in range(1, 9)]
+    (result,) = bound_subjects(maps, Box((15, 15, 15), 20), method="goeman_solari", permutations=20)
+    assert (result.bound.m, result.bound.discoveries) == (900, 0)
+
+
+def test_a_cap_that_the_map_climbs_to_is_no_fill():
+    values = np.pad(np.minimum(NOISE / 2 + 1.2 * SLAB - 1, 8.0), 3)
+    with pytest.warns(TDPWarning, match="taken as significant"):
+        (result,) = bound_map(image(values), Box((15, 15, 15), 20), stat="z")
+    assert (result.bound.m, result.set_to_one) == (1000, {})
+
+
+def test_values_that_chose_the_voxels_are_flagged():
+    patches = np.where((np.indices(Z.shape) % 3 == 0).all(axis=0), Z, 0)
+    row = whole(f"{nifti('patches.nii', patches)} --stat z")
+    assert (row["m"], "scattered patches" in row["warnings"][0]) == (1000, True)
+    tails = nifti("p.nii", np.where(P < 0.01, stats.norm.sf(Z * np.sign(NOISE)), 0))
+    assert whole(f"{tails} --stat p --p-sided greater --no-check-map")["m"] == 1000
+    own = whole(f"{nifti('z.nii', Z)} --stat z --mask z.nii --mask-threshold 3")["warnings"]
+    assert ["its own mask" in own[0], "hardly any weak values" in own[1]] == [True, True]
+    subjects = np.random.default_rng(1).normal(size=(*Z.shape, 8)) + 9 * (SLAB < 2)[..., None]
+    cut = nifti("cut.nii", np.where(subjects > 2, subjects, 0))
+    assert any("most of all.nii" in text for text in whole(f"{cut} --mask all.nii")["warnings"])
+
+
+@pytest.mark.parametrize("name", ["sub-01_cope1.nii", "pe1.nii", "group_tstat.nii"])
+def test_a_name_that_marks_another_statistic_is_believed(name):
+    assert "file name marks it" in refusal(f"roi {nifti(name, Z)} --stat z --roi all.nii")
+    assert whole(f"{nifti(name.replace('.nii', '_z.nii'), Z)} --stat z")["m"] == 1000
+
+
+def test_a_subjects_contrast_and_its_t_map_are_not_two_subjects():
+    maps = f"{nifti('con_0001.nii', Z)} {nifti('spmT_0001.nii', 2 * Z)}"
+    assert "different kinds" in refusal(f"roi {maps} --roi all.nii")
 
 
 def test_each_subjects_own_fill_is_background():

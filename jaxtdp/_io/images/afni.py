@@ -17,6 +17,7 @@ _ATTRIBUTE = re.compile(r"""<AFNI_atr\b[^>]*?atr_name\s*=\s*["'](\w+)["'][^>]*>(
 _SYMBOL = re.compile(r"(\w+)\((.*)\)")
 # AFNI's codes for statistics are NIfTI's intent codes.
 _CODES = {"correl": 2, "ttest": 3, "ftest": 4, "zscore": 5, "chisq": 6, "beta": 7}
+_STATISTIC_LABEL = re.compile(r"(?i)(?:^|[_: ])([tf]stat|zscr)$")
 _ESTIMATE = re.compile(r"(?i)(^|[_: ])(coef|mean|beta)$")
 
 
@@ -48,6 +49,8 @@ def sub_bricks(attributes: Attributes, count: int) -> tuple[list[str], list[Decl
     for number in range(count):
         is_estimate = bool(stated) or bool(labels and _ESTIMATE.search(labels[number]))
         otherwise = Declared("contrast", "header") if is_estimate else None
+        if labels and (ending := _STATISTIC_LABEL.search(labels[number])):
+            otherwise = Declared(ending[1][0].lower(), "label")
         declarations.append(stated.get(number, otherwise))
     return labels, declarations
 

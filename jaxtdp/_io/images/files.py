@@ -36,6 +36,7 @@ def load(path: Path) -> Any:
         # AFNI's own programs take a dataset's name without its ending.
         head = Path(str(path).rstrip(".") + ".HEAD")
         cause = "not a file" if path.exists() else "no such file"
+        cause += "; choose a sub-brick with --volume, not with brackets" * path.name.endswith("]")
         raise ValueError(f"cannot read {path}: {cause}" + f"; give {head}" * head.is_file())
     if path.suffix == ".annot":
         try:

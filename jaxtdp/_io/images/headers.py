@@ -28,15 +28,21 @@ _INTENTS = {
 _DESCRIBED_STATISTIC = re.compile(r"\{([TFZ])(?:_\[([\d.,]*)|\}-filtered)")
 _DESCRIBED_CONTRAST = re.compile(r"SPM contrast|(ESS c|C)ontrast \d+:|spm_spm:beta")
 
+# A later part such as _z says that the map was converted.
+_UNCONVERTED = r"(?!.*[_.]([ztfp](map|val\w*)?|logp)[_.])"
 # Names that FSL, SPM and BIDS tools give. The first match counts: randomise's p maps end in
 # "_tstat1".
 _NAMES = (
     (r"_corrp_[tf]stat\d|_(fwe|fdr)p_", "corrected p"),
     (r"_(vox|tfce)_p_[tf]stat\d", "1-p"),
-    (r"(^|_)fstat\d|^spmf_|(^|_)stat-f[_.]", "f"),
-    (r"(^|_)tstat\d|^spmt_|(^|_)stat-t[_.]", "t"),
-    (r"(^|_)zf?stat\d|(^|_)stat-z[_.]", "z"),
-    (r"^(var)?cope\d|^(con|beta)_\d|_con_\d{4}\.|(^|_)stat-(effect|variance)[_.]", "contrast"),
+    (rf"(^|_)fstat(\d|(?=[_.]){_UNCONVERTED})|^spmf_|(^|_)stat-f[_.]", "f"),
+    (rf"(^|_)tstat(\d|(?=[_.]){_UNCONVERTED})|^spmt_|(^|_)stat-t[_.]", "t"),
+    (r"(^|_)zf?stat[\d_.]|(^|_)stat-z[_.]", "z"),
+    (
+        rf"(^|_)((var)?cope\d+|(con|beta)_\d+|pe\d+)(?=[_.]){_UNCONVERTED}"
+        r"|(^|_)stat-(effect|variance)[_.]",
+        "contrast",
+    ),
 )
 
 
@@ -108,7 +114,10 @@ def _described(description: str) -> Declared | None:
     if match := _DESCRIBED_STATISTIC.search(description):
         stated = declared_by_intent({"T": 3, "F": 4, "Z": 5}[match[1]], (match[2] or "").split(","))
         return stated and replace(stated, is_thresholded=match[2] is None)
-    return Declared("contrast", "header") if _DESCRIBED_CONTRAST.match(description) else None
+    if _DESCRIBED_CONTRAST.match(description):
+        return Declared("contrast", "header")
+    # The model's other outputs: the residual variance, the resels and the mask.
+    return Declared("model fit", "header") if description.startswith("spm_spm:") else None
 
 
 def _degrees(parameter: Any) -> float | None:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import sys
 from functools import lru_cache
 
 from jaxtdp._io.tables.grid import clean
@@ -20,6 +21,7 @@ _TYPOGRAPHY = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−–‑", "01234567
 _BELOW = "printed as a bound: read as the upper limit"
 _ABOVE = "printed as a lower limit or as not significant: read as 1"
 _ROUNDED = "rounded to zero: read as half a unit of the last decimal place"
+_NO_TEST = "which SNPTEST writes where it made no test: read as missing"
 _PERCENT = "printed as a percentage: divided by 100"
 
 
@@ -57,6 +59,10 @@ def read_printed(cell: str) -> tuple[float, str | None] | None:
         digits, remark = digits + "5", _ROUNDED
     # Moving the exponent, not dividing, keeps the one correct rounding.
     value = float(f"{digits}e{int(match['exponent'] or 0) - 2 * len(match['percent'])}")
+    if value == 0 and float(digits) > 0:
+        value = sys.float_info.min
+    if digits == "-1" and value == -1:
+        return math.nan, _NO_TEST
     if match["relation"] in (">", "≥") and 0 <= value <= 1:
         return 1.0, _ABOVE
     return value, _BELOW if match["relation"] else remark

@@ -14,6 +14,7 @@ from jaxtdp._support.notes import some_of
 
 # Zeros beside a p-value as small as this are underflow, and need no warning.
 _NEAR_UNDERFLOW = 1e-200
+_FEW_REPEATS = 0.05
 _INTERCEPTS = {"(Intercept)", "Intercept", "const", "_cons"}
 
 
@@ -40,14 +41,14 @@ def _zeros(table: PValueTable) -> list[str]:
     p, found = table.p_values, []
     if failed := table.found.failed:
         found.append(
-            f"{failed} row(s) have p = 0 and a standard error of 0. They are failed tests, and "
+            f"{failed} row(s) are failed tests, by their standard error or their error code, and "
             "were omitted"
         )
     if (zeros := np.count_nonzero(p == 0)) and not np.any((p > 0) & (p < _NEAR_UNDERFLOW)):
-        found += [
+        found.append(
             f"{zeros} p-value(s) are exactly 0, and count as certain discoveries. If they come "
             "from rounding or from failed tests, the bound may be too high"
-        ] * (table.scale == "p")
+        )
     return found
 
 
@@ -71,17 +72,20 @@ def _labels(table: PValueTable) -> list[str]:
 
 
 def _repeats(table: PValueTable) -> list[str]:
-    found, index = table.found, table.plan.id_index
-    if found.keys is None or index is None:
+    found, columns = table.found, table.plan.key_indices
+    if found.keys is None:
         return []
     # One gene in two groups is two hypotheses.
     keys = found.keys if found.groups is None else found.keys + found.groups
     count, position = repeats(np.where((found.keys != 0) & (found.p_values >= 0), keys, 0))
-    if not count:
+    # Beside row names, a few symbols that name two genes each are usual.
+    has_row_names = not table.names[0] and 0 not in columns and table.plan.layout.header
+    if count <= (_FEW_REPEATS * len(keys) if has_row_names else 0):
         return []
-    example = clean(next(table.rows([position]))[index])
+    row = next(table.rows([position]))
+    example = " ".join(clean(row[k]) for k in columns)
     return [
-        f"{count} row(s) repeat an identifier in column {listing(table.names, [index])}, such as "
+        f"{count} row(s) repeat an identifier in column {listing(table.names, columns)}, such as "
         f"{quoted(example)}. Each row counts as a hypothesis, so one finding may count several "
         "times. Part the table with --by COLUMN or --rows COLUMN=VALUE, or name the right "
         "--id-column"

@@ -1,21 +1,31 @@
 """Gather the columns that a bound and its checks need, in one pass over a table."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jaxtdp._io.tables import names as named
-from jaxtdp._io.tables.body import Piece, read_body
+from jaxtdp._io.tables.body import read_body
+from jaxtdp._io.tables.cells import is_missing
 from jaxtdp._io.tables.columns import where
 from jaxtdp._io.tables.ends import check_first_value, check_last_value
 from jaxtdp._io.tables.grid import clean, quoted
-from jaxtdp._io.tables.identifiers import fingerprints
+from jaxtdp._io.tables.identifiers import fingerprints, repeats
 from jaxtdp._io.tables.labels import Labels, RowFilter
 from jaxtdp._io.tables.layout import Layout
 from jaxtdp._io.tables.numbers import floats_in
 from jaxtdp._io.tables.p_column import PColumn
+
+# PLINK 2's and REGENIE's columns, and whether a cell of them says that the test failed.
+_VERDICTS: dict[str, Callable[[str], bool]] = {
+    "ERRCODE": lambda cell: not is_missing(cell),
+    "EXTRA": lambda cell: "TEST_FAIL" in cell,
+}
+# Dividing by a standard error of 0 gives 0, or the smallest p-value that a program can write.
+_EXTREME_P = 1e-100
 
 
 @dataclass(frozen=True)
@@ -28,13 +38,14 @@ class Limit:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Which column serves what. `keeps_ids` is False where only their repeats matter."""
+    """Which column serves what. Rows should differ in the columns at `key_indices`."""
 
     layout: Layout
     names: list[str]
     p_index: int
     id_index: int | None
     keeps_ids: bool
+    key_indices: list[int]
     row_filter: RowFilter
     by: Labels | None
 
@@ -62,29 +73,29 @@ def gather(
     plan: Plan, column: PColumn, limit: Limit, header: bool | None, notes: list[str]
 ) -> Gathered:
     layout, names, p_index, id_index = plan.layout, plan.names, plan.p_index, plan.id_index
-    errors = where(names, named.is_standard_error)[:1]
+    verdicts = where(names, _VERDICTS.__contains__) + where(names, named.is_standard_error)[:1]
     labelled = {*plan.row_filter.columns, *([plan.by.index] if plan.by else [])}
     # PLINK writes a row for each covariate of each variant, and REGENIE one for each kind of test.
     tests = [k for k in where(names, "TEST".__eq__) if k not in labelled]
     witnesses = plan.witnesses
-    wanted = [*errors, *labelled, *tests, *witnesses, *([] if id_index is None else [id_index])]
+    kept_ids = [id_index] if plan.keeps_ids and id_index is not None else []
+    wanted = [*verdicts, *labelled, *tests, *witnesses, *plan.key_indices, *kept_ids]
     in_column = f", column {quoted(names[p_index])}" if names[p_index] else ""
 
     parts: dict[str | int, list[np.ndarray]] = defaultdict(list)
     ids: list[str] = []
-    kinds: dict[str, None] = {}
     first: list[str] = []
     last, count, failed = "", 0, 0
     for whole in read_body(layout, p_index, wanted, notes):
         piece = plan.row_filter.kept(whole)
         if not len(piece.lines):
             continue
+        keys = sum(fingerprints(piece.cells[k]) * (2 * k + 1) for k in plan.key_indices)
         for k in tests:
-            kinds |= dict.fromkeys(map(clean, dict.fromkeys(piece.cells[k])))
-            _check_one_kind(layout, list(kinds))
+            _check_one_kind(layout, piece.cells[k], keys)
         cells = piece.cells[p_index]
         p_values = column.parse(cells, lambda k, at=piece.lines: layout.grid.at(at[k]) + in_column)  # type: ignore[misc]
-        failed += sum(_drop_failed(p_values, piece, k) for k in errors)
+        failed += sum(_drop_failed(p_values, piece.cells[k], names[k]) for k in verdicts)
         count += int(np.count_nonzero(p_values >= 0))
         if count > limit.count:
             raise ValueError(
@@ -97,9 +108,10 @@ def gather(
             parts[k].append(floats_in(piece.cells[k]))
         if plan.by:
             parts["groups"].append(plan.by.read(piece))
-        if id_index is not None:
-            parts["keys"].append(fingerprints(piece.cells[id_index]))
-            ids += map(clean, piece.cells[id_index]) if plan.keeps_ids else ()
+        if isinstance(keys, np.ndarray):
+            parts["keys"].append(keys)
+        for k in kept_ids:
+            ids += map(clean, piece.cells[k])
     plan.row_filter.check_found()
     if not count:
         cause = "only missing ones; check --column" if parts else "since no row is left"
@@ -117,8 +129,11 @@ def gather(
     return found
 
 
-def _check_one_kind(layout: Layout, kinds: list[str]) -> None:
-    if len(kinds) > 1:
+def _check_one_kind(layout: Layout, cells: list[str], keys: np.ndarray | int) -> None:
+    kinds = list(
+        dict.fromkeys(clean(cell) for cell in dict.fromkeys(cells) if not is_missing(cell))
+    )
+    if len(kinds) > 1 and (repeats(keys)[0] if isinstance(keys, np.ndarray) else "ADD" in kinds):
         raise ValueError(
             f"{layout.grid.name}: column 'TEST' has several values ({quoted(', '.join(kinds))}), "
             "so rows are covariates or other tests of the same variants; choose the hypotheses "
@@ -126,9 +141,15 @@ def _check_one_kind(layout: Layout, kinds: list[str]) -> None:
         )
 
 
-def _drop_failed(p_values: np.ndarray, piece: Piece, error_index: int) -> int:
-    """A fit that fails can leave a standard error of 0, and so p = 0."""
-    zeros = np.flatnonzero(p_values == 0)
-    failed = zeros[floats_in([piece.cells[error_index][k] for k in zeros]) == 0]
+def _drop_failed(p_values: np.ndarray, cells: list[str], name: str) -> int:
+    """By a column of verdicts or of standard errors."""
+    if name in _VERDICTS:
+        bad = set(filter(_VERDICTS[name], set(cells)))
+        failed = np.flatnonzero([cell in bad for cell in cells] if bad else [])
+        failed = failed[p_values[failed] >= 0]
+    else:
+        extreme = np.flatnonzero(p_values < _EXTREME_P)
+        errors = floats_in([cells[k] for k in extreme])
+        failed = extreme[(errors == 0) | (np.isnan(errors) & (p_values[extreme] == 0))]
     p_values[failed] = np.nan
     return len(failed)

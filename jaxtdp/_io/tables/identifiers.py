@@ -1,6 +1,7 @@
 """Choose the column of identifiers, and find those that repeat."""
 
 from collections.abc import Collection, Sequence
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,36 @@ _MOST_ROWS_OF_GENES = 100_000
 
 def identifier_columns(layout: Layout, names: list[str], taken: Collection[int]) -> list[int]:
     """The columns that look like identifiers, best first. `taken` ones have another use."""
+    found = _by_name_or_place(layout, names, taken)
+    return sorted(found, key=lambda k: _looks_numbered(layout, names, k))
+
+
+def key_columns(layout: Layout, names: list[str], taken: Collection[int]) -> list[int]:
+    """The columns that together should tell any two rows apart. Row names do so trivially."""
+    found = [
+        k for k in identifier_columns(layout, names, taken) if not _looks_numbered(layout, names, k)
+    ]
+    locus = [k for k in where(names, named.is_locus) if k not in taken]
+    titled = sorted((k for k in found if names[k]), key=lambda k: not named.is_variant(names[k]))
+    if not found and len(locus) > 2:
+        return locus
+    texts = (
+        k
+        for k in range(len(names))
+        if k not in taken
+        and not any(map(is_number, cells := layout.sample_column(k)))
+        and 2 * len(set(cells)) > len(cells) > 2
+    )
+    return (titled or found or list(islice(texts, 1)))[:1]
+
+
+def _looks_numbered(layout: Layout, names: list[str], index: int) -> bool:
+    """From the first rows alone, in which sorted Entrez numbers are nearly consecutive too."""
+    name = names[index]
+    return not named.is_of_genes(name) and may_number_rows(layout.sample_column(index), name)
+
+
+def _by_name_or_place(layout: Layout, names: list[str], taken: Collection[int]) -> list[int]:
     found = [k for k in where(names, named.is_identifier) if k not in taken]
     first = layout.sample_column(0)
     if 0 in taken or 0 in found or not first or named.is_chromosome(names[0]):
@@ -42,8 +73,9 @@ def _are_made_from(row_names: list[str], cells: list[str]) -> bool:
 
 def may_number_rows(ids: Sequence[str], name: str) -> bool:
     """Row numbers stay with their rows when a table is sorted or filtered, and so have gaps."""
-    are_small = all(one.isdecimal() and float(one) <= _MOST_ROWS_OF_GENES for one in ids)
-    return are_row_numbers(ids) or (are_small and not name)
+    digits = (one.removesuffix(".0") for one in ids)
+    are_small = all(one.isdecimal() and float(one) <= _MOST_ROWS_OF_GENES for one in digits)
+    return are_row_numbers(ids) or (are_small and not named.is_of_genes(name))
 
 
 def no_identifiers(layout: Layout, names: list[str], numbered: int | None = None) -> ValueError:

@@ -8,6 +8,7 @@ from itertools import chain, islice
 import numpy as np
 
 from jaxtdp._io.tables.grid import Row, clean, quoted
+from jaxtdp._io.tables.identifiers import may_number_rows
 from jaxtdp._io.tables.names import is_identifier, is_summary
 from jaxtdp._io.tables.numbers import Numbers, number_in
 from jaxtdp._io.tables.sheet import Sheet, read_sheet
@@ -71,13 +72,15 @@ def read_matrix(
                 f"{name} has no column {quoted(id_column)}; identifiers are in: {others}"
             )
         id_index = names.index(id_column) if id_column in names else int(id_column) - 1
-    elif len(labels) > 1 and [clean(row.cells[0]) for row in head[:2]] in (["0", "1"], ["1", "2"]):
-        id_index = labels[1]  # The first column numbers the rows.
+    elif len(labels) > 1 and may_number_rows([clean(row.cells[0]) for row in head], names[0]):
+        id_index = labels[1]
     data = [k for k in range(len(names)) if k not in labels and k != id_index]
     if not data or not head:
         raise ValueError(f"{name} holds no column of numbers; check --delimiter")
     if unnamed := [k + 1 for k in data if not names[k]]:
         raise ValueError(f"{name}: column {unnamed[0]} holds numbers but has no name")
+    summaries = [k for k in data if is_summary(names[k]) and names[k] not in samples]
+    data, labels = [k for k in data if k not in summaries], labels + summaries
     if skipped := [names[k] or str(k + 1) for k in labels if k != id_index]:
         notes.append(f"The column(s) {some_of(skipped)} were read as annotation, and not as data.")
 

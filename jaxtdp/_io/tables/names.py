@@ -22,6 +22,9 @@ _FOLD_CHANGE_NAME = re.compile(r"(?:avg)?log2?(?:fc|foldchanges?)|lfc")
 _OTHER_EFFECT_NAME = re.compile(r"beta|effect(?:size)?|estimate")
 _STANDARD_ERROR_NAME = re.compile(r"(?:logor|lfc|beta)?se(?:beta)?|st(?:d|andard)err(?:or)?")
 _CHROMOSOME_NAME = re.compile(r"chr(?:om|omosome)?|seqnames?|contig")
+_LOCUS_NAME = re.compile(
+    r"(?:gen)?pos(?:ition)?|bp|basepairlocation|ref|alt|a[012]|\w*allele[012]?"
+)
 _VERDICT_WORD = re.compile(
     r"sig|signif(?:icant|icance)?|direction|regulat(?:ed|ion)|diffexpressed|degs?|reject(?:ed)?"
     r"|updown|threshold"
@@ -108,6 +111,20 @@ def is_standard_error(name: str) -> bool:
 
 def is_chromosome(name: str) -> bool:
     return _CHROMOSOME_NAME.fullmatch(squeezed(name)) is not None
+
+
+def is_of_genes(name: str) -> bool:
+    """Whether whole numbers under this name would be those of genes."""
+    return re.search("gene|entrez|ncbi", squeezed(name)) is not None
+
+
+def is_variant(name: str) -> bool:
+    return is_identifier(name) and re.match("snp|rs|marker|variant", squeezed(name)) is not None
+
+
+def is_locus(name: str) -> bool:
+    """Whether this is part of what tells variants apart: chromosome, position or an allele."""
+    return is_chromosome(name) or _LOCUS_NAME.fullmatch(squeezed(name)) is not None
 
 
 def is_verdict(name: str) -> bool:

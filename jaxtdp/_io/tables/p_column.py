@@ -72,7 +72,9 @@ class PColumn:
                 )
             values[index] = value
         with np.errstate(under="ignore"):
-            return np.asarray(np.power(base, sign * values))
+            p_values = np.power(base, sign * values)
+        # Only an infinite logarithm is a p of 0, which may be a failed test.
+        return np.where(np.isinf(values), 0.0, np.maximum(p_values, np.finfo(float).tiny))
 
     def _check_decimal_marks(self, cells: list[str], place: Place) -> None:
         """Refuse a mix of marks, the trace of a spreadsheet that has rescaled some values."""

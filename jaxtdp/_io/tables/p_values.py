@@ -11,7 +11,12 @@ from jaxtdp._io.tables.body import read_body, rows_at
 from jaxtdp._io.tables.columns import column_names, find_column, listing, p_column
 from jaxtdp._io.tables.gather import Gathered, Limit, Plan, gather
 from jaxtdp._io.tables.grid import quoted
-from jaxtdp._io.tables.identifiers import identifier_columns, may_number_rows, no_identifiers
+from jaxtdp._io.tables.identifiers import (
+    identifier_columns,
+    key_columns,
+    may_number_rows,
+    no_identifiers,
+)
 from jaxtdp._io.tables.labels import Labels, RowFilter
 from jaxtdp._io.tables.layout import Layout, choose_delimiter, choose_sheet
 from jaxtdp._io.tables.numbers import Numbers
@@ -124,12 +129,16 @@ def read_p_values(
         )
     row_filter = RowFilter(layout, names, rows or ())
     labels = None if by is None else Labels(layout, names, by, "--by")
+    id_index: int | None
     if id_column is None:
         taken = [p_index, *row_filter.columns, *([labels.index] if labels else [])]
-        id_index = _guessed_identifiers(layout, names, taken, bool(need_ids), notes)
+        keys = key_columns(layout, names, taken)
+        id_index = keys[0] if len(keys) == 1 else None
+        id_index = _guessed_identifiers(layout, names, taken, notes) if need_ids else id_index
     else:
         id_index = find_column(layout, names, id_column, "--id-column")
-    plan = Plan(layout, names, p_index, id_index, need_ids is not False, row_filter, labels)
+        keys = [id_index]
+    plan = Plan(layout, names, p_index, id_index, need_ids is not False, keys, row_filter, labels)
     # A workbook's numeric cells have no decimal mark of their own.
     parser = PColumn(scale, None if layout.grid.delimiter is None else decimal)
     found = gather(plan, parser, limit, header, notes)
@@ -169,14 +178,14 @@ def _layout(
 
 
 def _guessed_identifiers(
-    layout: Layout, names: list[str], taken: list[int], needed: bool, notes: list[str]
-) -> int | None:
+    layout: Layout, names: list[str], taken: list[int], notes: list[str]
+) -> int:
     found = identifier_columns(layout, names, taken)
-    if needed and not found:
+    if not found:
         raise no_identifiers(layout, names)
-    if needed and len(found) > 1:
+    if len(found) > 1:
         notes.append(
             f"Identifiers come from column {listing(names, found[:1])}, not "
             f"{listing(names, found[1:])}; --id-column chooses another."
         )
-    return found[0] if found else None
+    return found[0]
