@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from jaxtdp._design.derivatives import plan_band, value_and_gradient
     from jaxtdp._design.design import Design, Trace
     from jaxtdp._design.evaluate import evaluate, joint_pmf, order_statistic_cdf, rejection_pmf
-    from jaxtdp._model.alternatives import Alternative, TTest, WorstCase, ZTest
+    from jaxtdp._model.alternatives import Alternative, Mixture, TTest, WorstCase, ZTest
     from jaxtdp._model.bound import Bound
     from jaxtdp._model.effect import EffectEstimate, estimate_effect
     from jaxtdp._model.families import Family, critical_values
@@ -40,7 +40,7 @@ _EXPORTS = {
     "_design.derivatives": "plan_band value_and_gradient",
     "_design.design": "Design Trace",
     "_design.evaluate": "evaluate joint_pmf order_statistic_cdf rejection_pmf",
-    "_model.alternatives": "Alternative TTest WorstCase ZTest",
+    "_model.alternatives": "Alternative Mixture TTest WorstCase ZTest",
     "_model.bound": "Bound",
     "_model.effect": "EffectEstimate estimate_effect",
     "_model.families": "Family critical_values",

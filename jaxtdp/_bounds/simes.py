@@ -17,7 +17,7 @@ from jaxtdp._design.effect_check import EffectCheck
 from jaxtdp._engine.approximate import Approximation
 from jaxtdp._engine.cdfs import cdf_at, check_alternative, check_direction
 from jaxtdp._engine.row import crossing_chance
-from jaxtdp._model.alternatives import Alternative, BuiltIn
+from jaxtdp._model.alternatives import Alternative, is_built_in
 from jaxtdp._model.bound import Bound
 from jaxtdp._model.contradictions import with_effect_checked
 from jaxtdp._model.method import METHODS
@@ -118,7 +118,7 @@ def calibrated_simes(data: PValues, request: Request) -> Bound:
     check_alternative(alternative)
     check_direction(alternative)
     # A user's own object may change between calls, so only built-in ones are remembered.
-    make = _remembered if isinstance(alternative, BuiltIn) else Calibration
+    make = _remembered if is_built_in(alternative) else Calibration
     counters = make(m, alternative, alpha).counts, EffectCheck(m, alternative, 0.0)
     counts, too_small = data.count(*counters, piece=_PIECE)
     result = Bound(m, counts, counts, alpha, "simes", data.omitted, alternative)

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from jaxtdp._engine.cdfs import cdf_at
-from jaxtdp._model.alternatives import Alternative, BuiltIn, Described
+from jaxtdp._model.alternatives import Alternative, Described, is_built_in
 
 # The chance, at most, that a right assumption is said to be contradicted.
 LEVEL = 0.01
@@ -42,7 +42,7 @@ class EffectCheck:
         else:
             chances = special.betaincinv(self._ranks, m + 1 - self._ranks, share)
         # A user's own object may change between calls, so only built-in ones are remembered.
-        built_in = type(alternative).__module__ == BuiltIn.__module__
+        built_in = is_built_in(alternative)
         cdf = _remembered(cast(Hashable, alternative)) if built_in else _cdf_on_grid(alternative)
         self._floors = np.append(-1.0, _GRID)[cdf.searchsorted(chances, side="right")]
 

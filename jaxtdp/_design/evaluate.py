@@ -13,7 +13,7 @@ from jaxtdp._engine.law import Law, Summary
 from jaxtdp._engine.tally import Summands
 from jaxtdp._model.alternatives import Alternative
 from jaxtdp._support import validate
-from jaxtdp._support.compile import compiled, in_float64
+from jaxtdp._support.compile import compiled, host_function
 
 _MAX_TABLE_M = 10_000
 # These go through the O(m⁴) kernel, which keeps small probabilities to full relative accuracy.
@@ -29,7 +29,7 @@ def design_from(law: Law, summary: Summary, **tuning: Any) -> Design:
     )  # fmt: skip
 
 
-@in_float64
+@host_function("jaxtdp.kernels.banded_moments")
 def evaluate(
     critical_values: ArrayLike,
     alternative: Alternative,
@@ -54,7 +54,7 @@ def evaluate(
     return design_from(law, law.summarise(vector[None], Summands(law.threshold))[0])
 
 
-@in_float64
+@host_function("jaxtdp.kernels.rejection_pmf")
 def rejection_pmf(
     critical_values: ArrayLike, alternative: Alternative, *, correlation: float = 0.0
 ) -> np.ndarray:
@@ -80,7 +80,7 @@ def _dense_inputs(
     return vector, cdf_at(alternative, vector[None])[0]
 
 
-@in_float64
+@host_function("jaxtdp.kernels.joint_pmf")
 def joint_pmf(critical_values: ArrayLike, alternative: Alternative, m1: int) -> np.ndarray:
     """`[m+1, m+1]`: P(R = k, V = v) with `m1` false nulls, where V counts false discoveries."""
     null, alt = _dense_inputs(critical_values, alternative, "critical_values")
@@ -88,7 +88,7 @@ def joint_pmf(critical_values: ArrayLike, alternative: Alternative, m1: int) -> 
     return np.array(compiled(kernels.joint_pmf)(null, alt, m1))
 
 
-@in_float64
+@host_function("jaxtdp.kernels.order_statistic_cdf")
 def order_statistic_cdf(bounds: ArrayLike, alternative: Alternative) -> np.ndarray:
     """Ψ as `[n+1]`: P(X_(i) ≤ bounds[i] for all i), by the number of X that follow `alternative`.
 

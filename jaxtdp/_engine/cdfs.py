@@ -1,17 +1,32 @@
 """An alternative's CDF, and its slope, as checked NumPy arrays."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxtdp._model.alternatives import Alternative, BuiltIn, TTest, ZTest, describe, signed_effect
+from jaxtdp._model.alternatives import (
+    NEAR_ZERO,
+    Alternative,
+    Mixture,
+    TTest,
+    ZTest,
+    describe,
+    has_own_cdf,
+    is_built_in,
+    signed_effect,
+)
 from jaxtdp._support.compile import compiled, padded
 
-# A CDF may fall, or leave [0, 1], by this much through rounding alone.
-_ROUNDING = 1e-11
-_DIFFERENCE_STEP = 1e-6
+# A CDF may fall, or leave [0, 1], by this much through rounding alone, even in float32.
+_ROUNDING = 2e-6
+# Central differences with this relative step keep four digits of a float32 CDF's slope.
+_DIFFERENCE_STEP = 1e-3
+
+
+def _parts(alternative: Alternative) -> Sequence[Alternative]:
+    return alternative.alternatives if isinstance(alternative, Mixture) else ()
 
 
 def check_alternative(alternative: Alternative) -> None:
@@ -21,7 +36,9 @@ def check_alternative(alternative: Alternative) -> None:
             "alternative must be a TTest(...), a ZTest(...), WorstCase() or another object with "
             f"a cdf method, got {alternative!r}"
         )
-    if isinstance(alternative, BuiltIn):
+    if not has_own_cdf(alternative):
+        for part in _parts(alternative):
+            check_alternative(part)
         return
     try:
         at_one = _of_own(alternative.cdf, np.ones((1, 1)))[0, 0]
@@ -37,14 +54,16 @@ def check_alternative(alternative: Alternative) -> None:
 
 def check_direction(alternative: Alternative) -> None:
     """Refuse an effect that points away from the test: its bound would be too high."""
-    if not isinstance(alternative, BuiltIn):
+    for part in _parts(alternative):
+        check_direction(part)
+    if has_own_cdf(alternative):
         power = cdf_at(alternative, np.array([[0.05]]))[0, 0]
-        if power < 0.05 - 1e-9:
+        if power < 0.05 * (1 - _ROUNDING):
             raise ValueError(
                 "alternative.cdf must make small p-values more likely than the null does, "
                 f"got cdf(0.05) = {power}"
             )
-    if isinstance(alternative, TTest | ZTest) and (signed_effect(alternative) or 0) < 0:
+    elif isinstance(alternative, TTest | ZTest) and (signed_effect(alternative) or 0) < 0:
         sign = "negative" if alternative.sided == "less" else "positive"
         raise ValueError(
             f"the effect points away from the side tested ({describe(alternative)}); "
@@ -52,7 +71,7 @@ def check_direction(alternative: Alternative) -> None:
         )
 
 
-def _value(alternative: BuiltIn, t: jax.Array) -> jax.Array:
+def _value(alternative: Alternative, t: jax.Array) -> jax.Array:
     return alternative.cdf(t)
 
 
@@ -60,7 +79,7 @@ def _slope(alternative: Alternative, t: jax.Array) -> jax.Array:
     return jax.jvp(alternative.cdf, (t,), (jnp.ones_like(t),))[1]
 
 
-def _of_built_in(function: Callable, alternative: BuiltIn, vectors: np.ndarray) -> np.ndarray:
+def _of_built_in(function: Callable, alternative: Alternative, vectors: np.ndarray) -> np.ndarray:
     """Apply an elementwise function in pieces of two fixed lengths, whatever m is."""
     flat, run = vectors.ravel(), compiled(function)
     length = 128 if flat.size <= 1024 else 1024
@@ -76,13 +95,13 @@ def _of_own(function: Callable, vectors: np.ndarray) -> np.ndarray:
 
 
 def monotone(values: np.ndarray) -> np.ndarray:
-    """Take rounding errors out of a CDF along its last axis."""
+    """Take rounding errors out of a CDF along its last axis, upwards, which is safe."""
     return np.maximum.accumulate(np.clip(values, 0.0, 1.0), axis=-1)
 
 
 def cdf_at(alternative: Alternative, vectors: np.ndarray) -> np.ndarray:
     """F at `[members, m]` critical values."""
-    if isinstance(alternative, BuiltIn):
+    if is_built_in(alternative):
         values = _of_built_in(_value, alternative, vectors)
     else:
         values = _of_own(alternative.cdf, vectors)
@@ -98,7 +117,8 @@ def cdf_at(alternative: Alternative, vectors: np.ndarray) -> np.ndarray:
 
 def slope_at(alternative: Alternative, vectors: np.ndarray) -> np.ndarray:
     """dF/dt at `[members, m]` critical values; by differences if JAX cannot trace the CDF."""
-    if isinstance(alternative, BuiltIn):
+    vectors = np.maximum(vectors, NEAR_ZERO)
+    if is_built_in(alternative):
         return _of_built_in(_slope, alternative, vectors)
     try:
         slopes = _of_own(lambda t: _slope(alternative, jnp.asarray(t)), vectors)

@@ -11,7 +11,7 @@ from jaxtdp._engine.law import Law, Summary, Table, cdf_gradients
 from jaxtdp._engine.quadrature import make_nodes, node_cdfs
 from jaxtdp._engine.sweep import LawBlock, Weights
 from jaxtdp._engine.tally import Summands, Tally
-from jaxtdp._model.alternatives import Alternative, TTest, ZTest, describe
+from jaxtdp._model.alternatives import Alternative, TTest, ZTest, describe, has_own_cdf
 from jaxtdp._support import progress, validate
 
 # The mixture is held as a whole table, and its nodes grow in number as √m.
@@ -28,7 +28,8 @@ class CorrelatedLaw(Law):
     smallest_alpha = 1e-8
 
     def __init__(self, m: int, alternative: Alternative, alpha: float, correlation: float) -> None:
-        if not isinstance(alternative, TTest | ZTest):
+        # The law given the shared factor follows from the test statistic, not from a cdf.
+        if not isinstance(alternative, TTest | ZTest) or has_own_cdf(alternative):
             raise ValueError(
                 f"correlation needs a t-test or a z-test, got {describe(alternative)}. To assume "
                 "nothing about the effect under positive dependence, use the Goeman–Solari bound"

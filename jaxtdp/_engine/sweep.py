@@ -80,8 +80,7 @@ def _rewindow(state: Any, source: Block | None, target: Block, fill: float) -> n
 
 def _net_rate(cdf: np.ndarray, k: np.ndarray, gained: np.ndarray, lost: np.ndarray) -> np.ndarray:
     """gained/F − lost/(1 − F), with the floors that the kernels put under F and 1 − F."""
-    left = 1 - cdf[:, k] + TINY * (1 - cdf[:, k - 1])
-    return gained / (cdf[:, k] + TINY) - np.divide(lost, left, np.zeros_like(lost), where=left > 0)
+    return gained / (cdf[:, k] + TINY) - lost / (1 - cdf[:, k] + TINY)
 
 
 @dataclass

@@ -87,6 +87,9 @@ def find_windows(
     u, f = (cdf[np.minimum(levels, m), None] for cdf in (null, alt))
     fewest_b, most_b = bracket(edges, 1 - f, log_odds)
     fewest_v, most_v = bracket(m - edges, u, log_odds)
+    # A derivative moves one p-value across a level, even where no p-value is likely to lie.
+    fewest_b, most_b = np.maximum(fewest_b - 1, 0), np.minimum(most_b + 1, edges)
+    fewest_v, most_v = np.maximum(fewest_v - 1, 0), np.minimum(most_v + 1, m - edges)
 
     # From here on, arrays are [segment between checkpoints, row group].
     low_level, high_level = levels[:-1, None], levels[1:, None] - 1

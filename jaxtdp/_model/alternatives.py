@@ -1,22 +1,29 @@
 """The law of a p-value under the alternative."""
 
+import contextlib
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
+from functools import partial
+from inspect import isclass
 from typing import Any, ClassVar, Protocol, Self, runtime_checkable
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax.scipy import special
 from jax.typing import ArrayLike
 
 from jaxtdp._model.names import SIDES
 from jaxtdp._support import validate
+from jaxtdp._support.compile import is_traced
 from jaxtdp.kernels import _student
 from jaxtdp.kernels._precision import as_float64
 
 # The series behind TTest.cdf has about ncp²/2 terms.
 _MAX_NCP = 1000.0
+# The slopes at t = 0 and t = 1 are taken here. Nearer to 1, a one-sided test's is mostly rounding.
+NEAR_ZERO, _NEAR_ONE = 1e-300, 1 - 1e-9
 
 
 @runtime_checkable
@@ -35,7 +42,7 @@ class BuiltIn:
         jax.tree_util.register_pytree_node(cls, cls._flatten, cls._unflatten)
 
     def _flatten(self) -> tuple[list[Any], tuple]:
-        static = tuple((k, v) for k, v in vars(self).items() if k == "sided")
+        static = tuple((k, v) for k, v in vars(self).items() if k not in self._leaves)
         return [getattr(self, name) for name in self._leaves], static
 
     @classmethod
@@ -52,30 +59,50 @@ class BuiltIn:
 
     def cdf(self, t: ArrayLike) -> jax.Array:
         """F(t) = P(p-value ≤ t), in float64. Under `jit` or `grad`, x64 must be on."""
-        if any(isinstance(x, jax.core.Tracer) for x in jax.tree.leaves((self, t))):
-            return _compiled_cdf(self, as_float64(t))
-        with jax.enable_x64(True):
-            return _compiled_cdf(self, as_float64(t))
+        with contextlib.nullcontext() if is_traced(self, t) else jax.enable_x64(True):
+            return self._cdf(as_float64(t))
 
     def _cdf(self, t: jax.Array) -> jax.Array:
         raise NotImplementedError
-
-
-@jax.jit
-def _compiled_cdf(alternative: BuiltIn, t: jax.Array) -> jax.Array:
-    return alternative._cdf(t)
 
 
 def _parameter(name: str, value: Any) -> Any:
     return value if isinstance(value, jax.core.Tracer) else validate.number(name, value)
 
 
-def _on_unit_interval(inner: Callable[[jax.Array], jax.Array], t: jax.Array) -> jax.Array:
-    """Extend a CDF given on (0, 1) to the ends, where its slope may be infinite."""
-    ends = (t < _student.SMALLEST_P) | (t >= 1)
-    values = inner(jnp.where(ends, 0.25, t))
-    inside = values - jax.lax.stop_gradient(values - jnp.clip(values, 0.0, 1.0))
-    return jnp.where(ends, (t >= 1).astype(float), inside)
+def _on_unit_interval(inner: Callable[..., jax.Array], t: jax.Array) -> jax.Array:
+    """Extend a CDF given on (0, 1) to the ends, with the slope that it has just inside them.
+
+    `inner` takes the points, and which of them stand for an end, where the effect has no say.
+    """
+    low, high = t < _student.SMALLEST_P, t >= 1
+    moving = jnp.where((t < 0) | (t > 1), 0.0, t - jax.lax.stop_gradient(t))
+    values = inner(
+        jnp.where(low | high, jnp.where(low, NEAR_ZERO, _NEAR_ONE) + moving, t), low | high
+    )
+    exact = jnp.where(low | high, high.astype(float), jnp.clip(values, 0.0, 1.0))
+    return jax.lax.stop_gradient(exact) + (values - jax.lax.stop_gradient(values))
+
+
+@partial(jax.jit, static_argnums=0)
+def _t_cdf(sided: str, df: jax.Array, ncp: jax.Array, t: jax.Array) -> jax.Array:
+    ncp = -ncp if sided == "less" else ncp
+    return _on_unit_interval(lambda p, ends: _student.power(sided == "two", p, df, ncp, ends), t)
+
+
+@partial(jax.jit, static_argnums=0)
+def _z_cdf(sided: str, shift: jax.Array, t: jax.Array) -> jax.Array:
+    def normal_cdf(z: jax.Array) -> jax.Array:
+        return special.erfc(-z / math.sqrt(2)) / 2
+
+    def inner(p: jax.Array, ends: jax.Array) -> jax.Array:
+        mean = jnp.where(ends, jax.lax.stop_gradient(shift), shift)
+        if sided == "two":
+            z = special.ndtri(p / 2)
+            return normal_cdf(z + mean) + normal_cdf(z - mean)
+        return normal_cdf(special.ndtri(p) + (-mean if sided == "less" else mean))
+
+    return _on_unit_interval(inner, t)
 
 
 @dataclass(frozen=True)
@@ -130,9 +157,7 @@ class TTest(BuiltIn):
         return cls(n1 + n2 - 2, ncp, sided)
 
     def _cdf(self, t: jax.Array) -> jax.Array:
-        df, ncp = as_float64(self.df), as_float64(self.ncp)
-        ncp = -ncp if self.sided == "less" else ncp
-        return _on_unit_interval(lambda p: _student.power(self.sided == "two", p, df, ncp), t)
+        return _t_cdf(self.sided, as_float64(self.df), as_float64(self.ncp), t)
 
     def __str__(self) -> str:
         return (
@@ -156,18 +181,7 @@ class ZTest(BuiltIn):
     _leaves = ("shift",)
 
     def _cdf(self, t: jax.Array) -> jax.Array:
-        shift = as_float64(self.shift)
-
-        def normal_cdf(z: jax.Array) -> jax.Array:
-            return special.erfc(-z / math.sqrt(2)) / 2
-
-        def inner(p: jax.Array) -> jax.Array:
-            if self.sided == "two":
-                z = special.ndtri(p / 2)
-                return normal_cdf(z + shift) + normal_cdf(z - shift)
-            return normal_cdf(special.ndtri(p) + (-shift if self.sided == "less" else shift))
-
-        return _on_unit_interval(inner, t)
+        return _z_cdf(self.sided, as_float64(self.shift), t)
 
     def __str__(self) -> str:
         return f"{SIDES[self.sided]} z-tests with a mean shift of {self.shift:.6g}"
@@ -184,7 +198,68 @@ class WorstCase(BuiltIn):
         return "the worst case"
 
 
-_KINDS: dict[str, Any] = {kind.__name__: kind for kind in (TTest, ZTest, WorstCase)}
+@dataclass(frozen=True)
+class Mixture(BuiltIn):
+    """Unequal effects: each false null draws its own from `alternatives`, independently.
+
+    F(t) = Σ weights[i]·F_i(t). The weights are scaled to sum to 1, and are equal by default.
+
+    >>> print(f"{float(Mixture([ZTest(0), ZTest(2.8016)], [1, 3]).cdf(0.05)):.4f}")
+    0.6125
+    """
+
+    alternatives: Sequence[Any]
+    weights: Any = None
+    _leaves = ("alternatives", "weights")
+
+    def __post_init__(self) -> None:
+        parts = tuple(self.alternatives) if isinstance(self.alternatives, Sequence) else ()
+        if not parts or not all(isinstance(p, Alternative) and not isclass(p) for p in parts):
+            raise ValueError(
+                "alternatives must be a non-empty list of objects with a cdf method, "
+                f"got {self.alternatives!r}"
+            )
+        given = [1.0] * len(parts) if self.weights is None else self.weights
+        weights = jnp.asarray(given) if is_traced(given) else validate.finite("weights", given)
+        if weights.shape != (len(parts),):
+            raise ValueError(f"weights must have {len(parts)} entries, got shape {weights.shape}")
+        if not is_traced(weights) and (weights.min() < 0 or not 0 < weights.sum() < math.inf):
+            raise ValueError(f"weights must be non-negative and not all zero, got {given!r}")
+        vars(self).update(
+            alternatives=parts, weights=tuple(_parameter("weights", w) for w in weights)
+        )
+
+    def _cdf(self, t: jax.Array) -> jax.Array:
+        # A user's own law may be written in NumPy, and is given NumPy wherever that is possible.
+        at = t if is_traced(t) else np.asarray(t)
+        pairs = zip(self.weights, self.alternatives, strict=True)
+        return as_float64(
+            sum(w * as_float64(part.cdf(at)) for w, part in pairs) / sum(self.weights)
+        )
+
+    def __str__(self) -> str:
+        pairs = zip(self.weights, self.alternatives, strict=True)
+        shares = (f"{100 * w / sum(self.weights):.3g}% {describe(part)}" for w, part in pairs)
+        return f"a mixture of {'; '.join(shares)}"
+
+
+_KINDS: dict[str, Any] = {kind.__name__: kind for kind in (TTest, ZTest, WorstCase, Mixture)}
+
+
+def is_built_in(alternative: Any) -> bool:
+    """Whether its fields say all there is to it, so that it can be compiled, cached and saved.
+
+    A subclass is a user's own object: its law may rest on anything.
+    """
+    parts = alternative.alternatives if type(alternative) is Mixture else ()
+    return type(alternative) in _KINDS.values() and all(map(is_built_in, parts))
+
+
+def has_own_cdf(alternative: object) -> bool:
+    """Whether its law is not one of the package's, as when a subclass replaces `cdf`."""
+    method = getattr(getattr(alternative, "cdf", None), "__func__", None)
+    formula = getattr(type(alternative), "_cdf", None)
+    return method is not BuiltIn.cdf or all(formula is not k._cdf for k in _KINDS.values())
 
 
 @dataclass(frozen=True)
@@ -199,16 +274,19 @@ class Described:
 
 def describe(alternative: object) -> str:
     """The alternative in words."""
-    if isinstance(alternative, BuiltIn | Described):
+    if isinstance(alternative, Described) or not has_own_cdf(alternative):
         return str(alternative)
     return f"the user-supplied law {type(alternative).__name__}"
 
 
 def to_record(alternative: Any) -> dict[str, Any]:
     """The alternative as JSON values."""
-    if type(alternative) not in _KINDS.values():
+    if not is_built_in(alternative):
         return {"kind": "custom", "description": describe(alternative)}
     values = {field.name: getattr(alternative, field.name) for field in fields(alternative)}
+    if isinstance(alternative, Mixture):
+        parts = [to_record(part) for part in alternative.alternatives]
+        values = {"alternatives": parts, "weights": list(alternative.weights)}
     return {"kind": type(alternative).__name__, **values}
 
 
@@ -216,6 +294,8 @@ def from_record(record: dict[str, Any]) -> Any:
     """The inverse of `to_record`."""
     values = dict(record)
     kind = values.pop("kind")
+    if kind == "Mixture":
+        values["alternatives"] = [from_record(part) for part in values["alternatives"]]
     return (Described if kind == "custom" else _KINDS[kind])(**values)
 
 

@@ -10,7 +10,8 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxtdp._support import validate
-from jaxtdp._support.compile import compiled, in_float64, padded
+from jaxtdp._support.compile import compiled, in_float64, is_traced, padded
+from jaxtdp.kernels._precision import as_float64
 
 Range = tuple[float, float] | Callable[[int], tuple[float, float]]
 
@@ -21,8 +22,9 @@ class Family:
 
     Args:
         name: what designs of this family are called.
-        function: traceable by JAX, elementwise in the ranks i = 1..m, and non-decreasing in them.
-            Its values are clipped to [0, 1].
+        function: traceable by JAX. It gets the vector of all ranks i = 1..m, and must be
+            non-decreasing in them. Its values are clipped to [0, 1]. As under `jax.jit`, a global
+            that it reads is fixed once the family has been used: make a new `Family` to change it.
         ranges: (low, high) for each parameter, in the function's order, or a function of m that
             gives them. The first is the scale: every t_i must grow with it, and its high end may
             be infinite. A later range with 0 < 100·low ≤ high is searched on a log scale.
@@ -47,13 +49,18 @@ class Family:
             raise ValueError(f"ranges must map each parameter to (low, high), got {self.ranges!r}")
         object.__setattr__(self, "ranges", dict(self.ranges))
 
-    @in_float64
-    def critical_values(self, m: int, *parameters: float) -> np.ndarray:
-        """The vector at these parameters."""
+    def critical_values(self, m: int, *parameters: Any) -> Any:
+        """The vector at these parameters, checked and in NumPy; in JAX if one of them is traced."""
         if len(parameters) != len(self.ranges):
             raise ValueError(f"{self.name} takes {', '.join(self.ranges)}, got {parameters}")
+        m = validate.size(m)
+        if is_traced(parameters):
+            point = jnp.stack([as_float64(value) for value in parameters])
+            if point.ndim != 1:
+                raise ValueError(f"each parameter must be a scalar, got shape {point.shape[1:]}")
+            return traced_vectors(self, jnp.arange(1.0, m + 1), as_float64(m), point[None])[0]
         values = [validate.number(*pair) for pair in zip(self.ranges, parameters, strict=True)]
-        return vectors_of(self, validate.size(m), np.array([values]))[0]
+        return vectors_of(self, m, np.array([values]))[0]
 
 
 def ranges_of(family: Family, m: int) -> np.ndarray:
@@ -67,35 +74,44 @@ def ranges_of(family: Family, m: int) -> np.ndarray:
     return np.array(ends)
 
 
-def _values(function: Callable, ranks: jax.Array, m: jax.Array, parameters: jax.Array) -> jax.Array:
+def traced_vectors(
+    family: Family, ranks: jax.Array, m: jax.Array, parameters: jax.Array
+) -> jax.Array:
+    """`[points, ranks]`, unchecked, for `[points, parameters]`."""
+
     def one(point: jax.Array) -> jax.Array:
-        t = jnp.broadcast_to(function(ranks, m, *point), ranks.shape)
+        t = jnp.broadcast_to(family.function(ranks, m, *point), ranks.shape)
         return jnp.where(t < 0, 0.0, jnp.where(t > 1, 1.0, t))
 
-    return jax.vmap(one)(parameters)
-
-
-def _jacobian(function: Callable, ranks: jax.Array, m: jax.Array, point: jax.Array) -> jax.Array:
-    return jax.jacfwd(lambda point: _values(function, ranks, m, point[None])[0])(point)
-
-
-def values_at(family: Family, ranks: np.ndarray, m: int, parameters: np.ndarray) -> np.ndarray:
-    """`[points, ranks]`, unchecked, for `[points, parameters]`."""
-    run = compiled(_values, static_argnums=0)
     try:
-        values = run(family.function, padded(ranks.astype(float)), float(m), parameters)
+        return jax.vmap(one)(parameters)
     except TypeError as error:
         raise ValueError(
             f"the function of the family {family.name!r} must take (i, m, "
             f"{', '.join(family.ranges)}) as traced JAX arrays: {str(error).splitlines()[0]}"
         ) from error
-    return np.asarray(values)[:, : len(ranks)]
 
 
+def _jacobian(family: Family, ranks: jax.Array, m: jax.Array, point: jax.Array) -> jax.Array:
+    return jax.jacfwd(lambda point: traced_vectors(family, ranks, m, point[None])[0])(point)
+
+
+def ranks_for(family: Family, m: int) -> np.ndarray:
+    """1..m. Only a built-in formula is known to be elementwise, and so may see them padded."""
+    ranks = np.arange(1.0, m + 1)
+    return padded(ranks) if family in FAMILIES.values() else ranks
+
+
+def values_at(family: Family, m: int, parameters: np.ndarray) -> np.ndarray:
+    """`[points, m]`, unchecked, for `[points, parameters]`."""
+    run = compiled(traced_vectors, static_argnums=0)
+    return np.asarray(run(family, ranks_for(family, m), float(m), parameters))[:, :m]
+
+
+@in_float64
 def vectors_of(family: Family, m: int, parameters: np.ndarray) -> np.ndarray:
     """`[points, m]` critical vectors, checked."""
-    ranks = np.arange(1, m + 1)
-    vectors = np.concatenate([values_at(family, ranks, m, point[None]) for point in parameters])
+    vectors = np.concatenate([values_at(family, m, point[None]) for point in parameters])
     rising = np.maximum.accumulate(vectors, axis=1)
     # Rounding may make a flat stretch dip in its last digits.
     wrong = ~np.isclose(vectors, rising, rtol=1e-13, atol=0).all(axis=1)
@@ -110,8 +126,8 @@ def vectors_of(family: Family, m: int, parameters: np.ndarray) -> np.ndarray:
 
 def jacobians_of(family: Family, m: int, parameters: np.ndarray) -> np.ndarray:
     """`[points, m, parameters]`: the derivatives of `vectors_of`."""
-    run, ranks = compiled(_jacobian, static_argnums=0), padded(np.arange(1.0, m + 1))
-    slopes = [np.asarray(run(family.function, ranks, float(m), point))[:m] for point in parameters]
+    run, ranks = compiled(_jacobian, static_argnums=0), ranks_for(family, m)
+    slopes = [np.asarray(run(family, ranks, float(m), point))[:m] for point in parameters]
     return np.nan_to_num(np.stack(slopes), posinf=0.0, neginf=0.0)
 
 
@@ -162,8 +178,8 @@ def as_family_or_free(family: Any) -> Family | None:
     return None if isinstance(family, str) and family == "free" else as_family(family, "free")
 
 
-def critical_values(family: str | Family, m: int, *parameters: float) -> np.ndarray:
-    """The vector of a family at λ, or at λ and β.
+def critical_values(family: str | Family, m: int, *parameters: Any) -> Any:
+    """The vector of a family at λ, or at λ and β, which `jit`, `vmap` and `grad` may trace.
 
     | family | t_i |
     |---|---|

@@ -1,5 +1,6 @@
 """How host functions run JAX: in float64, with few shapes, across the local devices."""
 
+import contextlib
 import functools
 import os
 from collections import deque
@@ -29,10 +30,45 @@ def in_float64(function: Callable[_P, _T]) -> Callable[_P, _T]:
             jax.enable_x64(True),
             jax.numpy_rank_promotion("allow"),
             jax.numpy_dtype_promotion("standard"),
+            # Constant arguments are fine inside a user's jit, provided that nothing is staged.
+            contextlib.nullcontext() if is_traced(args, kwargs) else jax.core.eval_context(),
+            _without_mesh(),
         ):
             return function(*args, **kwargs)
 
     return wrapper
+
+
+def _without_mesh() -> contextlib.AbstractContextManager:
+    """Batches are split over a mesh of the package's own, which would clash with the user's."""
+    return (
+        contextlib.nullcontext() if jax.sharding.get_abstract_mesh().empty else jax.set_mesh(None)
+    )
+
+
+def is_traced(*values: Any) -> bool:
+    """Whether `jit`, `vmap` or `grad` is tracing any part of these values."""
+    return any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(values))
+
+
+def host_function(instead: str) -> Callable[[Callable[_P, _T]], Callable[_P, _T]]:
+    """`in_float64` for a public function, which answers traced arguments with its counterpart."""
+
+    def decorate(function: Callable[_P, _T]) -> Callable[_P, _T]:
+        on_host = in_float64(function)
+
+        @functools.wraps(function)
+        def wrapper(*args: _P.args, **kwargs: _P.kwargs) -> _T:
+            if is_traced(args, kwargs):
+                raise ValueError(
+                    f"{function.__name__} runs on the host, so jit, vmap and grad cannot trace "
+                    f"its arguments; use {instead}"
+                )
+            return on_host(*args, **kwargs)
+
+        return wrapper
+
+    return decorate
 
 
 @functools.cache
@@ -50,14 +86,32 @@ def compiled(function: Callable, **options: Any) -> Callable:
     return jax.jit(function, compiler_options=_options(), **options)
 
 
+def _chosen_device() -> Any:
+    """What `jax.default_device` names: a device, a platform or None."""
+    return jax.config.jax_default_device  # type: ignore[attr-defined]
+
+
+def _devices() -> list[Any]:
+    """The one device that the user chose, or else all the local ones of the platform."""
+    chosen = _chosen_device()
+    return [chosen] if isinstance(chosen, jax.Device) else jax.local_devices(backend=chosen)
+
+
 def in_threads(function: Callable[..., _T], jobs: Iterable[tuple]) -> Iterator[_T]:
     """`starmap` in a few threads, in order, with only a few results in hand at a time."""
     workers = min(os.cpu_count() or 1, _MAX_THREADS)
+    device = _chosen_device()
+
+    @in_float64
+    def work(*job: Any) -> _T:
+        # JAX's settings belong to a thread, so each worker makes them again.
+        with jax.default_device(device):
+            return function(*job)
+
     with ThreadPoolExecutor(workers) as pool:
         running: deque[Future[_T]] = deque()
         for job in jobs:
-            # JAX's flags belong to a thread, so each worker sets them again.
-            running.append(pool.submit(in_float64(function), *job))
+            running.append(pool.submit(work, *job))
             if len(running) > workers:
                 yield running.popleft().result()
         for future in running:
@@ -75,13 +129,14 @@ def padded(values: np.ndarray) -> np.ndarray:
 
 def lane_count() -> int:
     """How many members of a batch go through one vmapped call."""
-    per_device = 1 if jax.default_backend() == "cpu" else _LANES_PER_ACCELERATOR
-    return jax.local_device_count() * per_device
+    devices = _devices()
+    return len(devices) * (1 if devices[0].platform == "cpu" else _LANES_PER_ACCELERATOR)
 
 
 def sharded(batch: np.ndarray) -> Any:
     """Split the leading axis over the local devices, if there are several and it divides."""
-    if len(batch) == 1 or len(batch) % jax.local_device_count() or jax.local_device_count() == 1:
+    devices = _devices()
+    if len(batch) == 1 or len(batch) % len(devices) or len(devices) == 1:
         return batch
-    mesh = jax.sharding.Mesh(np.array(jax.local_devices()), "batch")
+    mesh = jax.sharding.Mesh(np.array(devices), "batch")
     return jax.device_put(batch, jax.NamedSharding(mesh, jax.P("batch")))

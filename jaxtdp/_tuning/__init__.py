@@ -13,7 +13,7 @@ from jaxtdp._engine.cdfs import check_direction
 from jaxtdp._model.alternatives import Alternative
 from jaxtdp._model.families import Family, as_family_or_free
 from jaxtdp._support import validate
-from jaxtdp._support.compile import in_float64
+from jaxtdp._support.compile import host_function
 from jaxtdp._support.warnings import warn
 from jaxtdp._tuning.grid import grid_points
 from jaxtdp._tuning.named import Search, tune_family
@@ -58,7 +58,7 @@ def _search(
     )
 
 
-@in_float64
+@host_function("jaxtdp.kernels.banded_moments in a loop of your own")
 def tune(
     m: int,
     alternative: Alternative,

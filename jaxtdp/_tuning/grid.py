@@ -13,7 +13,7 @@ from jaxtdp._engine.tally import Summands
 from jaxtdp._model.alternatives import Alternative
 from jaxtdp._model.families import Family, as_family, vectors_of
 from jaxtdp._support import progress, validate
-from jaxtdp._support.compile import in_float64, lane_count
+from jaxtdp._support.compile import host_function, lane_count
 
 # Vectors in hand at a time hold about this many critical values together.
 _CHUNK_VALUES = 100_000
@@ -49,7 +49,7 @@ def grid_points(grid: Mapping[str, Any], names: Sequence[str]) -> np.ndarray:
     return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
 
 
-@in_float64
+@host_function("jax.vmap on jaxtdp.kernels.banded_moments")
 def evaluate_grid(
     m: int,
     alternative: Alternative,

@@ -83,7 +83,7 @@ class Scale:
         levels = problem.limits[rows] + 1
 
         def thresholds(x: float) -> np.ndarray:
-            values = values_at(self.family, levels, m, self._parameters(x, shape)[None])[0]
+            values = values_at(self.family, m, self._parameters(x, shape)[None])[0, levels - 1]
             return np.nan_to_num(values)
 
         def score(x: float) -> float:

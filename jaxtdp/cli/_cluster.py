@@ -40,3 +40,8 @@ def executor_at(address: str | None) -> Iterator[Executor | None]:
             raise OSError(
                 f"a job ended every worker that tried it, perhaps for want of memory: {error}"
             ) from None
+        except Exception:
+            # Dask reports a lost scheduler with several kinds of error, by what it was doing.
+            if client.status == "running" and not client.scheduler_comm.closed():
+                raise
+            raise OSError(f"the connection to the Dask scheduler at {address} was lost") from None

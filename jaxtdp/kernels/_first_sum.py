@@ -13,7 +13,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
-from jaxtdp.kernels._masses import TINY, log_poisson
+from jaxtdp.kernels._masses import TINY, log_poisson, only_slope
 
 # Beyond this many counts a side, the Poisson masses of a tile outrun float64's exponent.
 _MAX_TILE = 512
@@ -76,7 +76,9 @@ def _factors(
     slides = np.array([0, -1, 1, 0])[:, None] * np.arange(levels) + [[0], [levels - 1], [0], [0]]
     sizes = (width, width, spread, spread)
     shares = jnp.stack([1.0 - alt_cdf, 1.0 - null_cdf, alt_cdf, null_cdf])
-    means = jnp.stack([false_mean, true_mean] * 2)[:, None] * shares + TINY
+    # The barrier keeps XLA from adding TINY to the 1 first.
+    shares = lax.optimization_barrier(shares) + TINY
+    means = jnp.stack([false_mean, true_mean] * 2)[:, None] * lax.stop_gradient(shares)
 
     # log Pois(n; mean) is a table in n at one reference mean, plus a straight line in n for each
     # level. So no term needs a logarithm of its own.
@@ -95,7 +97,8 @@ def _factors(
     def log_masses(count: int) -> jax.Array:
         i = jnp.arange(sizes[count])[:, None]
         index = i + slides[count] if slides[count].any() else i
-        return tables[count].at[index].get(mode="clip") + i * slopes[count] + intercepts[count]
+        value = tables[count].at[index].get(mode="clip") + i * slopes[count] + intercepts[count]
+        return value + (lowest[count] + index) * only_slope(jnp.log(shares[count]))
 
     # In a large tile, terms that matter can lie below the smallest float before the division.
     lift = 150.0 if len(rows) > _MAX_TILE else 0.0

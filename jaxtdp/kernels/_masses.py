@@ -32,14 +32,25 @@ def _non_negative(x: jax.Array) -> jax.Array:
 
 
 def share(part: jax.Array, rest: jax.Array) -> Chance:
-    """The chance part / (part + rest), or 0 where both vanish."""
-    part, rest = _non_negative(part), _non_negative(rest)
-    empty = part + rest < TINY
-    whole = jnp.where(empty, 1.0, part + rest)
-    p = jnp.where(empty, 0.0, part / whole)
+    """The chance part / (part + rest).
+
+    A mass of TINY joins the rest, as if it lay above every threshold. So the derivatives at a CDF
+    of 1 are those just below it, even where several levels reach 1.
+    """
+    part, rest = _non_negative(part), _non_negative(rest) + TINY
+    p = part / (part + rest)
     small = p < 0.5
-    log_q = jnp.where(small, jnp.log1p(-jnp.where(small, p, 0.0)), jnp.log(rest / whole + TINY))
+    log_q = jnp.where(small, jnp.log1p(-jnp.where(small, p, 0.0)), jnp.log(rest / (part + rest)))
     return Chance(p, log_q)
+
+
+def only_slope(x: jax.Array) -> jax.Array:
+    """0, with the derivative of x.
+
+    The log of a binomial mass is a constant plus counts times log-chances. Differentiated in that
+    form, a count of 0 gives exactly 0, where rounding would be multiplied by 1/TINY.
+    """
+    return x - lax.stop_gradient(x)
 
 
 def hazards(cdf: jax.Array) -> Chance:
@@ -74,8 +85,9 @@ def thinning_matrix(before: jax.Array, after: jax.Array, chance: Chance) -> jax.
     # Any scale gives the same ratio of Poisson masses; this one keeps all three moderate.
     scale = lax.stop_gradient(jnp.maximum(before[rows // 2], 1.0))
     gone = before[0] - after[-1] + jnp.arange(rows + columns - 1)
-    log_gone = log_poisson(gone, scale * (chance.p + TINY))
-    log_after = log_poisson(after, scale * jnp.exp(chance.log_q))
+    p, log_q = lax.stop_gradient(chance)
+    log_gone = log_poisson(gone, scale * (p + TINY)) + gone * only_slope(jnp.log(chance.p + TINY))
+    log_after = log_poisson(after, scale * jnp.exp(log_q)) + after * only_slope(chance.log_q)
     log_before = log_poisson(jnp.maximum(before, 0), scale)
     diagonal = jnp.arange(rows)[:, None] + jnp.arange(columns)[::-1]
     return jnp.exp(log_gone[diagonal] + log_after - log_before[:, None])

@@ -102,8 +102,13 @@ def _power(two_sided: bool, p: jax.Array, df: jax.Array, ncp: jax.Array) -> jax.
 
 
 @partial(jax.custom_jvp, nondiff_argnums=(0,))
-def power(two_sided: bool, p: jax.Array, df: jax.Array, ncp: jax.Array) -> jax.Array:
-    """P(p-value ≤ p) for 0 < p < 1, in a two-sided or an upper-tailed test."""
+def power(
+    two_sided: bool, p: jax.Array, df: jax.Array, ncp: jax.Array, pinned: jax.Array
+) -> jax.Array:
+    """P(p-value ≤ p) for 0 < p < 1, in a two-sided or an upper-tailed test.
+
+    Where `pinned` is true, the derivatives in df and ncp are 0.
+    """
     return _power(two_sided, p, df, ncp)
 
 
@@ -112,12 +117,12 @@ def _power_jvp(two_sided: bool, primals: tuple, tangents: tuple) -> tuple[jax.Ar
     # A loop of unknown length has no reverse mode. Each output depends on one p alone, so a
     # forward pass for each argument gives the partial derivatives, and those transpose.
     value = power(two_sided, *primals)
-    change = jnp.zeros_like(value)
-    for index, tangent in enumerate(tangents):
+    change, primals, pinned = jnp.zeros_like(value), primals[:3], primals[3]
+    for index, tangent in enumerate(tangents[:3]):
         if not isinstance(tangent, SymbolicZero):
             # A step of p's own size keeps 1/p, which overflows, out of the derivative.
             step = primals[0] if index == 0 else jnp.ones_like(primals[index])
             seeds = tuple(step if i == index else jnp.zeros_like(x) for i, x in enumerate(primals))
             slope = jax.jvp(partial(_power, two_sided), primals, seeds)[1] / step
-            change += slope * tangent
+            change += jnp.where(pinned & (index > 0), 0.0, slope) * tangent
     return value, change

@@ -16,6 +16,7 @@ from typer.testing import CliRunner
 
 import jaxtdp
 from jaxtdp.cli._app import app
+from jaxtdp.cli._cluster import executor_at
 
 SETTINGS = {"m": 20, "n": 10, "replicates": 300, "m1": 8, "family": "bh", "gamma": 1}
 SETTINGS |= {"theta": 2, "rho": [0, 0.3, 0.6, 0.9], "method": "stepup"}
@@ -139,3 +140,17 @@ def test_a_scheduler_that_does_not_answer_exits_2(tmp_path):
     assert result.exit_code == 2
     assert f"no Dask scheduler answers at {address}" in result.stderr
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("job_is_waiting", [True, False])
+def test_a_lost_scheduler_is_named(job_is_waiting):
+    options = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with (
+        dask.config.set({"distributed.comm.timeouts.connect": "0.3s"}),
+        LocalCluster(0, host="127.0.0.1", dashboard_address=None, scheduler_kwargs=options) as own,
+        pytest.raises(OSError, match=r"scheduler at tcp://127.0.0.1:\d+ was lost"),
+        executor_at(own.scheduler_address) as executor,
+    ):
+        waiting = executor.submit(int) if job_is_waiting else None
+        own.sync(own.scheduler.close)
+        (waiting or executor.submit(int)).result(timeout=20)

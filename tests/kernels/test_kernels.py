@@ -1,4 +1,5 @@
 import re
+from dataclasses import dataclass
 from fractions import Fraction
 
 import jax
@@ -6,6 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 import pytest
 from judges import exact_joint, exact_pmf, line, numpy_pmf, placements, step_up, z_cdf
+from scipy import special
 
 import jaxtdp
 from jaxtdp import kernels
@@ -91,13 +93,60 @@ def test_dense_derivatives_match_differences_in_both_modes():
     assert by_t @ direction + by_shift == pytest.approx(expected, rel=1e-6)
 
 
-@pytest.mark.parametrize("shift", [2.0, 25.0])
-def test_derivatives_are_finite_at_zero_one_flat_stretches_and_full_power(shift):
-    t = np.array([0, 0, 0.1, 0.1, 1])
-    for gradient in jax.jit(jax.grad(dense_objective, (0, 1)))(t, shift):
-        assert np.isfinite(gradient).all()
-    assert np.isfinite(jax.jit(jax.jacfwd(dense_objective))(t, shift)).all()
-    assert np.isfinite(jaxtdp.value_and_gradient(t, jaxtdp.ZTest(shift))[1]).all()
+EDGES = [[0, 0.05, 0.3], [0, 0, 0.1], [0.2, 1, 1], [0.01, 0.1, 1], [1, 1, 1], [0, 0, 0], [0, 1, 1]]
+
+
+@jax.jit
+def edge_gradients(t, alternative, band):
+    def dense(t):
+        return (kernels.rejection_pmf(t, alternative.cdf(t)) @ jnp.arange(4.0)).sum()
+
+    def banded(t):
+        return kernels.banded_moments(t, alternative.cdf(t), band).mean.sum()
+
+    return jax.grad(dense)(t), jax.jacfwd(dense)(t), jax.grad(banded)(t)
+
+
+@jax.tree_util.register_dataclass
+@dataclass
+class Parabola:
+    """F(t) = floor + (1 − floor)·t·(3 − t)/2, which fractions can follow exactly."""
+
+    floor: float
+
+    def cdf(self, t):
+        return self.floor + (1 - self.floor) * t * (3 - t) / 2
+
+
+@pytest.mark.parametrize("floor", [0, 1])
+@pytest.mark.parametrize("t", EDGES, ids=str)
+def test_gradients_at_zero_and_one_are_those_of_the_exact_polynomial(t, floor):
+    def judge(index, step):
+        moved = [Fraction(x) + step * (i == index) for i, x in enumerate(t)]
+        return (exact_pmf(moved, list(map(Parabola(floor).cdf, moved))) @ np.arange(4)).sum()
+
+    step = Fraction(1, 10**20)
+    expected = [float((judge(i, step) - judge(i, 0)) / step) for i in range(3)]
+    t, alternative = np.array(t, float), Parabola(float(floor))
+    traced = edge_gradients(t, alternative, jaxtdp.plan_band(t, alternative))
+    for gradient in (*traced, jaxtdp.value_and_gradient(t, alternative)[1]):
+        np.testing.assert_allclose(gradient, expected, rtol=1e-10, atol=1e-10)
+
+
+def test_the_gradient_at_zero_reaches_across_a_block_of_levels():
+    # With k − 1 false nulls, R = k as soon as one of the other p-values is at most t_k.
+    gradient = jaxtdp.value_and_gradient(np.zeros(150), jaxtdp.WorstCase())[1]
+    np.testing.assert_allclose(gradient, np.arange(150, 0, -1), rtol=1e-9)
+
+
+def test_the_slope_of_the_alternative_counts_at_the_ends():
+    # With one test Σ E[R] = t + F(t), and F' is the likelihood ratio at the critical value.
+    at_one = jaxtdp.value_and_gradient([1], jaxtdp.ZTest(1))[1]
+    assert at_one == pytest.approx(1 + np.exp(-0.5))
+    at_zero = jaxtdp.value_and_gradient([0], jaxtdp.TTest(5, 1))[1]
+    assert at_zero == pytest.approx(1 + np.exp(-0.5) * special.hyp1f1(3, 0.5, 0.5))
+    with pytest.warns(jaxtdp.TDPWarning, match="no derivative"):
+        jaxtdp.value_and_gradient([0, 0.1], jaxtdp.ZTest(2))
 
 
 def test_the_derivative_at_a_flat_stretch_is_the_one_sided_one():

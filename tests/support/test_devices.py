@@ -10,6 +10,7 @@ import jax
 import pytest
 
 import jaxtdp
+from jaxtdp._support.compile import in_threads
 
 DEVICES = 3
 
@@ -46,7 +47,17 @@ def _batches():
         design = jaxtdp.tune(20, alternative, 0.2, "aorc", starts=DEVICES, steps=2)
         return [design.objective, float(design.gamma), *design.trace.objective[-1]]
 
-    return {batch.__name__: _spread_and_values(batch) for batch in (replicates, grid, starts)}
+    def under_a_mesh():
+        with jax.set_mesh(jax.make_mesh((jax.device_count(),), ("own",))):
+            return grid()
+
+    def device_of_threads():
+        with jax.default_device(jax.devices()[-1]):
+            (array,) = in_threads(jax.numpy.zeros, [(1,)])
+        return array.devices() == {jax.devices()[-1]}
+
+    runs = (replicates, grid, starts, under_a_mesh, device_of_threads)
+    return {batch.__name__: _spread_and_values(batch) for batch in runs}
 
 
 @pytest.fixture(scope="module")
@@ -59,12 +70,17 @@ def one_and_several():
 
 # Counts are integers. A search finds each λ only to 2e-5, and batching changes its guesses.
 @pytest.mark.parametrize(
-    ("batch", "tolerance"), [("replicates", 0), ("grid", 1e-9), ("starts", 2e-5)]
+    ("batch", "tolerance"),
+    [("replicates", 0), ("grid", 1e-9), ("under_a_mesh", 1e-9), ("starts", 2e-5)],
 )
 def test_a_batch_is_sharded_and_keeps_its_result(one_and_several, batch, tolerance):
     one, several = (results[batch] for results in one_and_several)
     assert several["devices"] == DEVICES
     assert several["values"] == pytest.approx(one["values"], rel=tolerance, abs=0)
+
+
+def test_threads_keep_the_default_device(one_and_several):
+    assert one_and_several[1]["device_of_threads"]["values"]
 
 
 if __name__ == "__main__":
