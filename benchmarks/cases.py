@@ -3,6 +3,7 @@
 Usage: python cases.py CASE [ARGUMENT ...]    (prints one JSON object)
 """
 
+import itertools
 import json
 import resource
 import runpy
@@ -17,7 +18,7 @@ BASELINE = Path(__file__).resolve().parents[2] / "shared" / "reference" / "basel
 SCALES = {0.4: 0.2, 0.8: 0.05, 2: 0.009}
 ALPHA = 0.2
 # A case is repeated for about this long, and not at all if one run takes longer than the limit.
-REPEAT_SECONDS, REPEAT_LIMIT, MAX_REPEATS = 1.5, 45, 1000
+REPEAT_SECONDS, REPEAT_LIMIT = 1.5, 30
 
 
 def setting(theta):
@@ -43,10 +44,25 @@ def baseline(m, theta):
     return lambda: module["rejection_pmf"](t, f)[0, 0]
 
 
-def evaluate(m, theta):
+def evaluate(m, theta, wanted="objective"):
+    """A large design computes its moments and quantiles on first use, so one is asked for."""
     from jaxtdp import evaluate
 
-    return lambda: evaluate(line(m, theta), setting(theta), ALPHA).error
+    return lambda: np.sum(getattr(evaluate(line(m, theta), setting(theta), ALPHA), wanted))
+
+
+def grid(m, side):
+    from jaxtdp import evaluate_grid
+
+    axes = {"lambda": np.linspace(0.01, 0.2, side), "beta": np.linspace(0.5, 2, side)}
+    return lambda: evaluate_grid(m, setting(0.8), "exp", axes, ALPHA).objective.sum()
+
+
+def bound(m, theta):
+    from jaxtdp import bound
+
+    p = p_values((m,), theta)
+    return lambda: bound(p, setting(theta), ALPHA).discoveries
 
 
 def gradient(m, theta):
@@ -65,15 +81,10 @@ def tune(m, theta, family="bh", search="gradient", correlation=0):
 
 def simes(m, theta):
     from jaxtdp import bound
-    from jaxtdp._bounds.simes import _remembered
 
-    p = p_values((m,), theta)
-
-    def run():
-        _remembered.cache_clear()  # or a second run would only look its answer up
-        return bound(p, setting(theta), ALPHA, method="simes").discoveries
-
-    return run
+    # Each run assumes an effect of its own, or a second one would only look its answer up.
+    p, effects = p_values((m,), theta), itertools.count(theta, 1e-12)
+    return lambda: bound(p, setting(next(effects)), ALPHA, method="simes").discoveries
 
 
 def batch(sets, m):
@@ -104,47 +115,28 @@ def gene_sets(count, largest):
     return lambda: bool(bound_sets(p, sets, setting(0.8), ids=ids.tolist()))
 
 
-def multiply_adds(m, theta):
-    """Counts the planned band's multiply-adds; its time means nothing."""
-    import jax
-
-    from jaxtdp._engine.cdfs import cdf_at
-    from jaxtdp._engine.law import Law
-    from jaxtdp._engine.sweep import Sweep
-
-    jax.config.update("jax_enable_x64", True)
-    law, null = Law(m, setting(theta), ALPHA), line(m, theta)[None]
-    sweep = Sweep.plan(null, cdf_at(law.alternative, null), law.dropped, widening=0)
-    work = sum(block.work for block in sweep.blocks)
-    return lambda: work
-
-
-def matrix_product(size):
-    import jax
-
-    jax.config.update("jax_enable_x64", True)
-    square = jax.numpy.ones((size, size))
-    return lambda: float((square @ square)[0, 0])
-
-
 def peak_megabytes():
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def timed(run):
-    start = time.perf_counter()
+    """Seconds on the clock and on the processors, and the result."""
+    start = np.array([time.perf_counter(), time.process_time()])
     value = run()
-    return time.perf_counter() - start, value
+    return [time.perf_counter(), time.process_time()] - start, value
 
 
 def measure(run):
-    cold, value = timed(run)
-    warm = []
-    while cold < REPEAT_LIMIT and sum(warm) < REPEAT_SECONDS and len(warm) < MAX_REPEATS:
-        warm.append(timed(run)[0])
-    warm = float(np.median(warm)) if warm else None
-    return {"cold": cold, "warm": warm, "megabytes": peak_megabytes(), "value": float(value)}
+    (cold, cold_cpu), value = timed(run)
+    times = []
+    while cold < REPEAT_LIMIT and sum(clock for clock, _ in times) < REPEAT_SECONDS:
+        times.append(timed(run)[0])
+    warm, warm_cpu = np.median(times, axis=0) if times else (None, None)
+    return {
+        **{"cold": cold, "warm": warm, "cold_cpu": cold_cpu, "warm_cpu": warm_cpu},
+        **{"megabytes": peak_megabytes(), "value": float(value)},
+    }
 
 
 if __name__ == "__main__":

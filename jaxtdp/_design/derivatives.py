@@ -1,23 +1,22 @@
 """Gradients on the band, for people who write their own searches."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
+from jaxtdp._design.evaluate import critical_vectors
 from jaxtdp._design.theorems import rejection_limits
 from jaxtdp._engine import law_for
-from jaxtdp._engine.cdfs import slope_at
-from jaxtdp._engine.plan import arrivals_followed
+from jaxtdp._engine.bands import certified_band
+from jaxtdp._engine.cdfs import cdf_at, slope_at
 from jaxtdp._engine.sweep import Weights
 from jaxtdp._engine.tally import Summands
-from jaxtdp._engine.windows import LEVELS
 from jaxtdp._model.alternatives import NEAR_ZERO, Alternative
 from jaxtdp._support import validate
 from jaxtdp._support.compile import host_function
 from jaxtdp._support.warnings import warn
-from jaxtdp.kernels._banded import Band, BandShape
-
-# Each count of arrivals is unrolled, so compile time grows with their number.
-_MAX_ARRIVALS = 64
+from jaxtdp.kernels._banded import Band
 
 
 @host_function("jax.value_and_grad on jaxtdp.kernels.banded_moments")
@@ -65,30 +64,22 @@ def value_and_gradient(
     return float(value), law.gradients([summary], [Weights(lagrangian, 0, law.m)])[0][0]
 
 
-@host_function("one band, planned beforehand, in jaxtdp.kernels.banded_moments")
-def plan_band(critical_values: ArrayLike, alternative: Alternative) -> Band:
-    """A band that is certified at this vector, for `jaxtdp.kernels.banded_moments`."""
-    vector = validate.critical_vector(critical_values)
-    law = law_for(len(vector), alternative, 0.05, 0.0)
-    (summary,) = law.summarise(vector[None], Summands(law.threshold), keep=True)
-    blocks = summary.passes[0].sweep.blocks
-    depth, width, spread = np.max([(b.depth, b.width, b.spread) for b in blocks], axis=0).tolist()
-    arrivals = arrivals_followed(depth)
-    if any(block.jumps.any() for block in blocks):
-        arrivals = depth - 1
-        if depth > _MAX_ARRIVALS:
-            raise ValueError(
-                "this critical vector jumps too far for a traced band; use value_and_gradient, "
-                "or the dense kernels.rejection_pmf"
-            )
-    # Blocks that the plan leaves out get no rows, and any window will do for them.
-    planned = {block.first_level: block for block in blocks}
-    corners, rows = [], []
-    for level in range(blocks[0].first_level, blocks[-1].first_level - 1, -LEVELS):
-        block = planned.get(level)
-        corners.append(
-            (level, block.first_false[0], block.first_rejected[0]) if block else (level, 0, 0)
-        )
-        rows.append(tuple(block.rows[0]) if block else (1, 0))
-    shape = BandShape(law.m, LEVELS, depth, arrivals, width, spread)
-    return Band(np.array(corners), np.array(rows), shape)
+@host_function("one band, planned beforehand for the whole range, in jaxtdp.kernels.banded_moments")
+def plan_band(critical_values: ArrayLike, alternative: Alternative | Sequence[Alternative]) -> Band:
+    """A band for `jaxtdp.kernels.banded_moments` and `jaxtdp.kernels.criteria`.
+
+    Args:
+        critical_values: one vector, or `[..., m]` vectors, such as the corners of a range.
+        alternative: one, or a list, such as the weakest and the strongest effect.
+
+    The band is certified for every vector under every alternative, and its windows hold for all
+    that lies between them. The kernels give NaN for input that it does not cover.
+    """
+    vectors = critical_vectors(critical_values)
+    vectors = vectors.reshape(-1, vectors.shape[-1])
+    given = alternative if isinstance(alternative, list | tuple) else [alternative]
+    # An object with a cdf is one alternative, even if it is a named tuple.
+    given = [alternative] if isinstance(alternative, Alternative) or not given else given
+    laws = [law_for(vectors.shape[1], one, 0.05, 0.0) for one in given]  # type: ignore[arg-type]
+    alt = np.concatenate([cdf_at(law.alternative, vectors) for law in laws])
+    return certified_band(np.tile(vectors, (len(laws), 1)), alt, laws[0].budget, laws[0].dropped)

@@ -4,14 +4,15 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from jaxtdp._design.deferred import Deferred
 from jaxtdp._design.effect_check import EffectCheck
 from jaxtdp._design.file import read_design, write_design
-from jaxtdp._design.theorems import bound_by_rejections, gamma_star
+from jaxtdp._design.theorems import bound_by_rejections, gamma_star, lower_bound
 from jaxtdp._engine import law_for
 from jaxtdp._engine.tally import Summands
 from jaxtdp._model.alternatives import describe
@@ -22,6 +23,12 @@ from jaxtdp._support import validate
 from jaxtdp._support.compile import in_float64
 from jaxtdp._support.files import PathLike
 from jaxtdp._support.warnings import warn
+
+_DEFERRED = {
+    "quantiles": lambda deferred: deferred.whole.quantiles,
+    "mean": lambda deferred: deferred.moments[0],
+    "variance": lambda deferred: deferred.moments[1],
+}
 
 
 class _Parameters(Mapping[str, float]):
@@ -67,6 +74,8 @@ class Trace:
 class Design:
     """A step-up test and the exact law of its number of rejections R. Made by `evaluate` or `tune`.
 
+    From m = 10,000 on, `quantiles`, `mean` and `variance` may be computed only on first use.
+
     Attributes:
         critical_values: `[m]`.
         alternative: the assumed law of a false null's p-value.
@@ -80,6 +89,8 @@ class Design:
         family: the name of the tuned family, or None.
         params: its parameters by name, such as "lambda" and "beta".
         trace: the path of a search over more than one parameter, or None.
+        moment_error: 0 if `mean` and `variance` come from that law. Otherwise they are
+            interpolated, and this is their relative error, which is estimated and not certified.
     """
 
     critical_values: np.ndarray
@@ -93,6 +104,8 @@ class Design:
     family: str | None = None
     params: Mapping[str, float] = field(default_factory=dict)
     trace: Trace | None = None
+    moment_error: float = 0.0
+    _deferred: ClassVar[Deferred | None] = None
 
     def __post_init__(self) -> None:
         for name in ("critical_values", "mean", "variance"):
@@ -100,6 +113,24 @@ class Design:
         vars(self).update(
             quantiles=validate.frozen(self.quantiles, np.int64), params=_Parameters(self.params)
         )
+
+    @classmethod
+    def _lazy(cls, deferred: Deferred, **values: Any) -> "Design":
+        """A design with a proven γ*, whose arrays are still to be computed."""
+        nothing = np.empty(0)
+        design = cls(deferred.null, quantiles=nothing, mean=nothing, variance=nothing, **values)
+        for name in _DEFERRED:
+            del vars(design)[name]
+        vars(design).update(_deferred=deferred, gamma=deferred.gamma)
+        return design
+
+    if not TYPE_CHECKING:  # or a type checker would accept any attribute
+
+        def __getattr__(self, name: str) -> np.ndarray:
+            if name not in _DEFERRED or not self._deferred:
+                raise AttributeError(f"'Design' object has no attribute {name!r}")
+            values = _DEFERRED[name](self._deferred)
+            return vars(self).setdefault(name, validate.frozen(values, values.dtype))
 
     @property
     def m(self) -> int:
@@ -127,6 +158,8 @@ class Design:
         """Σ E[min(⌈R·γ*⌉, m̃₁)], which gives no credit for overshooting. Computed on first use."""
         if not self.gamma:
             return 0.0
+        if self._deferred:
+            return float(self._deferred.whole.capped_mean.sum())
         law = law_for(self.m, self.alternative, self.alpha, self.correlation)
         law.refine(self.critical_values)
         summands = Summands(law.threshold, bounds=bound_by_rejections(self.quantiles))
@@ -137,10 +170,21 @@ class Design:
     def _effect_check(self) -> EffectCheck:
         return EffectCheck(self.m, self.alternative, self.correlation)
 
+    def _too_many(self, rejections: Any, method: str) -> Any:
+        """Whether a count is unlikely under the assumed effect, even if every null is false."""
+        # Past the last quantile inversion leaps to m, so it cannot wait for stronger evidence.
+        if method != "stepup":
+            return rejections > self.quantiles.max()
+        if self._deferred and np.all(rejections <= self._deferred.surely_rejected):
+            return False
+        law = self._deferred.last_row if self._deferred else self
+        quantile = law.quantiles[-1] if self._deferred else law.quantiles.max()
+        return rejections > max(quantile, np.ceil(law.mean[-1] + 3 * np.sqrt(law.variance[-1])))
+
     def discoveries_by_rejections(self, method: str = "stepup") -> np.ndarray:
         """`[m+1]`: the bound for each number of rejections, by "stepup" or "inversion"."""
         if validate.choice("method", method, ("stepup", "inversion")) == "stepup":
-            return bound_by_rejections(self.quantiles)
+            return lower_bound(np.arange(self.m + 1), self.gamma)
         counts = np.arange(self.m + 1)
         return np.minimum(np.maximum.accumulate(self.quantiles).searchsorted(counts), self.m)
 
@@ -164,16 +208,14 @@ class Design:
                 "this critical vector rejects something with a chance above alpha. Lower the "
                 "vector, or tune one"
             )
-        # Past the last quantile inversion leaps to m, so it cannot wait for stronger evidence.
-        likely = self.quantiles.max()
-        if method == "stepup":
-            likely = max(likely, np.ceil(self.mean[-1] + 3 * np.sqrt(self.variance[-1])))
         found = by_rejections[rejections]
         found = found if np.ndim(found) else int(found)
         result = Bound(
             self.m, rejections, found, self.alpha, method, data.omitted, self.alternative, self
         )
-        return with_effect_checked(result, np.logical_or(too_small, rejections > likely))
+        return with_effect_checked(
+            result, np.logical_or(too_small, self._too_many(rejections, method))
+        )
 
     def save(self, path: PathLike) -> None:
         """Write the design as JSON, atomically. A user's own alternative keeps only its name."""
@@ -188,8 +230,11 @@ class Design:
         return design
 
     def __repr__(self) -> str:
+        # Printing must not start a long computation.
+        pending = self._deferred and "mean" not in vars(self)
+        objective = "" if pending else f"objective={self.objective:.2f}, "
         return (
             f"Design(m={self.m}, alpha={self.alpha:g}, family={self.family!r}, "
-            f"params={self.params}, gamma={self.gamma}, objective={self.objective:.2f}, "
+            f"params={self.params}, gamma={self.gamma}, {objective}"
             f"correlation={self.correlation:g}, alternative={describe(self.alternative)!r})"
         )

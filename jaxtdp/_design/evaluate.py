@@ -1,19 +1,24 @@
 """Host functions for the law of R under one critical vector."""
 
+from collections.abc import Iterator
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from jaxtdp import kernels
+from jaxtdp._design.deferred import Deferred
 from jaxtdp._design.design import Design
+from jaxtdp._design.proof import proved_gamma
 from jaxtdp._engine import law_for
 from jaxtdp._engine.cdfs import cdf_at, check_alternative, check_direction
+from jaxtdp._engine.interpolate import MOMENT_ERROR
 from jaxtdp._engine.law import Law, Summary
 from jaxtdp._engine.tally import Summands
 from jaxtdp._model.alternatives import Alternative
-from jaxtdp._support import validate
-from jaxtdp._support.compile import compiled, host_function
+from jaxtdp._support import progress, validate
+from jaxtdp._support.compile import compiled, host_function, lane_count
 
 _MAX_TABLE_M = 10_000
 # These go through the O(m⁴) kernel, which keeps small probabilities to full relative accuracy.
@@ -21,12 +26,51 @@ _MAX_DENSE_M = 2_000
 
 
 def design_from(law: Law, summary: Summary, **tuning: Any) -> Design:
-    """The design of a vector whose law has been tallied."""
-    tally = summary.tally
-    return Design(
-        summary.vector, law.alternative, law.alpha, tally.quantiles, tally.mean, tally.variance,
-        summary.error, law.correlation, **tuning,
+    """The design of a vector whose law has been tallied, in every row or as a screened summary."""
+    return _design(law, *proved_gamma(law, summary.vector, summary), **tuning)
+
+
+def _design(law: Law, gamma: Fraction, summary: Summary, **tuning: Any) -> Design:
+    vector, tally = summary.vector, summary.tally
+    if summary.whole:
+        return Design(
+            vector, law.alternative, law.alpha, tally.quantiles, tally.mean, tally.variance,
+            summary.error, law.correlation, **tuning,
+        )  # fmt: skip
+    cdfs = validate.frozen(vector), law.alt_cdf(vector)
+    # Rows that are computed later are certified to the budget, so that is the error of all.
+    return Design._lazy(
+        Deferred(*cdfs, gamma, law.threshold, law.budget, law.dropped),
+        alternative=law.alternative, alpha=law.alpha, error=law.budget, moment_error=MOMENT_ERROR,
+        **tuning,
     )  # fmt: skip
+
+
+def designs_of(law: Law, vectors: np.ndarray) -> Iterator[Design]:
+    """The design of each of `[members, m]` vectors, in order."""
+    # Vectors in hand at a time hold about this many critical values together.
+    chunk = 1 if law.correlation or law.screens else max(100_000 // law.m, lane_count())
+    for start in range(0, len(vectors), chunk):
+        if len(vectors) > chunk:
+            progress.report("Critical vectors", start, len(vectors))
+        if law.screens:
+            yield _design(law, *proved_gamma(law, vectors[start]))
+            continue
+        # Each correlated vector gets a quadrature of its own, and is itself a batch of nodes.
+        fresh = law_for(law.m, law.alternative, law.alpha, law.correlation) if start else law
+        fresh.refine(vectors[start])
+        for summary in fresh.summarise(vectors[start : start + chunk], Summands(fresh.threshold)):
+            yield design_from(fresh, summary)
+
+
+def critical_vectors(values: ArrayLike) -> np.ndarray:
+    """One critical vector, or `[..., m]` of them, checked."""
+    vectors = validate.floats("critical_values", values)
+    if vectors.ndim < 2 or not vectors.size:
+        return validate.critical_vector(vectors)
+    for index in np.ndindex(vectors.shape[:-1]):
+        validate.critical_vector(vectors[index], f"critical_values{list(index)}")
+    return vectors
 
 
 @host_function("jaxtdp.kernels.banded_moments")
@@ -36,8 +80,8 @@ def evaluate(
     alpha: float = 0.05,
     *,
     correlation: float = 0.0,
-) -> Design:
-    """The `Design` of any non-decreasing critical vector.
+) -> Any:
+    """The `Design` of any non-decreasing critical vector; for `[..., m]` vectors, lists of them.
 
     γ* = min m̃₁/ℓ over m̃₁, where ℓ ≥ m̃₁ is the least count with P(R ≤ ℓ | m̃₁) ≥ 1 − α
     (Preusse, Vesely and Dickhaus, Theorems 1 and 2).
@@ -47,11 +91,11 @@ def evaluate(
     >>> evaluate(t, jaxtdp.TTest.one_sample(n=50, theta=0.8), alpha=0.2).gamma
     Fraction(3, 4)
     """
-    vector = validate.critical_vector(critical_values)
-    law = law_for(len(vector), alternative, alpha, correlation)
+    vectors = critical_vectors(critical_values)
+    law = law_for(vectors.shape[-1], alternative, alpha, correlation)
     check_direction(alternative)
-    law.refine(vector)
-    return design_from(law, law.summarise(vector[None], Summands(law.threshold))[0])
+    designs = np.fromiter(designs_of(law, vectors.reshape(-1, law.m)), dtype=object)
+    return designs.reshape(vectors.shape[:-1]).tolist()
 
 
 @host_function("jaxtdp.kernels.rejection_pmf")

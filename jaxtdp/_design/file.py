@@ -35,6 +35,7 @@ def write_design(design: Any, path: PathLike) -> None:
         "format_version": FORMAT_VERSION,
         "m": design.m,
         **{name: getattr(design, name) for name in _SCALARS},
+        **({"moment_error": design.moment_error} if design.moment_error else {}),
         "params": dict(design.params),
         "alternative": to_record(design.alternative),
         "gamma": str(design.gamma),
@@ -65,6 +66,7 @@ def read_design(path: PathLike) -> tuple[dict[str, Any], dict[str, Any] | None, 
             raise ValueError("its arrays differ in length")
         if str(gamma_star(np.array(values["quantiles"]))) != record["gamma"]:
             raise ValueError("its γ* does not follow from its quantiles")
+        values["moment_error"] = float(record.get("moment_error", 0))
         values["alternative"] = from_record(record["alternative"])
         return values, record["trace"], float(record["capped_objective"])
     except (KeyError, TypeError, ValueError) as error:

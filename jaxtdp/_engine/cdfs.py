@@ -80,9 +80,9 @@ def _slope(alternative: Alternative, t: jax.Array) -> jax.Array:
 
 
 def _of_built_in(function: Callable, alternative: Alternative, vectors: np.ndarray) -> np.ndarray:
-    """Apply an elementwise function in pieces of two fixed lengths, whatever m is."""
+    """Apply an elementwise function in pieces of one fixed length, whatever m is."""
     flat, run = vectors.ravel(), compiled(function)
-    length = 128 if flat.size <= 1024 else 1024
+    length = 256
     whole = np.resize(flat, (-(-flat.size // length), length))
     return np.concatenate([run(alternative, t) for t in whole])[: flat.size].reshape(vectors.shape)
 

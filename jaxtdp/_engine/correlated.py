@@ -8,7 +8,7 @@ import numpy as np
 from jaxtdp._engine.cdfs import monotone
 from jaxtdp._engine.certify import DROPPED_SHARE, Pass, certified_passes
 from jaxtdp._engine.law import Law, Summary, Table, cdf_gradients
-from jaxtdp._engine.quadrature import make_nodes, node_cdfs
+from jaxtdp._engine.quadrature import make_nodes, node_cdfs, node_slopes
 from jaxtdp._engine.sweep import LawBlock, Weights
 from jaxtdp._engine.tally import Summands, Tally
 from jaxtdp._model.alternatives import Alternative, TTest, ZTest, describe, has_own_cdf
@@ -17,6 +17,7 @@ from jaxtdp._support import progress, validate
 # The mixture is held as a whole table, and its nodes grow in number as √m.
 MAX_CORRELATED_M = 3000
 _MAX_REFINEMENT = 8
+_MOST_NODE_ERROR = 0.01
 # An error estimate carries over to vectors within this share of the one it was made at.
 _NEARBY = 0.05
 
@@ -64,10 +65,12 @@ class CorrelatedLaw(Law):
     def _mix(self, vector: np.ndarray, keep: bool) -> tuple[np.ndarray, list[Pass]]:
         if not keep and self._latest and np.array_equal(self._latest[0], vector):
             return self._latest[1], []
-        cdfs = monotone(node_cdfs(self.alternative, self.correlation, self._nodes, vector)[0])
+        cdfs = monotone(node_cdfs(self.alternative, self.correlation, self._nodes, vector))
         table, passes = Table(self.m), []
+        # Each node may add the same to the mixture's error, so a light one gets a narrow band.
+        slack = np.minimum(1 / (len(cdfs) * self._nodes.weights), _MOST_NODE_ERROR / self.budget)
         nodes: Any = certified_passes(
-            cdfs[:, 0], cdfs[:, 1], list, self.budget, self.dropped,
+            cdfs[:, 0], cdfs[:, 1], list, self.budget * slack, self.dropped * slack,
             widening=self._widening, keep=keep,
         )  # fmt: skip
         for done, node in enumerate(nodes):
@@ -127,7 +130,7 @@ class CorrelatedLaw(Law):
     ) -> list[np.ndarray]:
         gradients = np.empty((len(functionals), len(summaries), self.m))
         for member, summary in enumerate(summaries):
-            slopes = node_cdfs(self.alternative, self.correlation, self._nodes, summary.vector)[1]
+            slopes = node_slopes(self.alternative, self.correlation, self._nodes, summary.vector)
             for index, weights in enumerate(functionals):
                 by_cdf = cdf_gradients(summary.passes, [weights[member]] * len(slopes))
                 gradients[index, member] = self._nodes.weights @ (by_cdf * slopes).sum(axis=1)

@@ -1,26 +1,41 @@
 """The law of R for a batch of critical vectors, with independent tests."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from jaxtdp._engine.cdfs import cdf_at, slope_at
 from jaxtdp._engine.certify import DROPPED_SHARE, Pass, certified_passes, error_budget
+from jaxtdp._engine.screen import doubtful_rows, runs_of
 from jaxtdp._engine.sweep import LawBlock, Sweep, Weights
-from jaxtdp._engine.tally import Summands, Tally, tie_tolerance
+from jaxtdp._engine.tally import Summands, Tally
 from jaxtdp._model.alternatives import Alternative
+from jaxtdp.kernels._criteria import tie_tolerance
+
+# From this m on, γ* is proved without most rows, and the rest of a design waits to be asked for.
+SCREENED_FROM = 10_000
 
 
 @dataclass
 class Summary:
-    """One vector's tally. `passes` has one entry, or one for each quadrature node."""
+    """One vector's tally. `passes` has one entry, or one for each quadrature node.
+
+    `computed` says which rows the tally holds the law of: True for all, or else `[m+1]` flags.
+    """
 
     vector: np.ndarray
     tally: Tally
     error: float
     certified: bool
     passes: list[Pass]
+    computed: Any = True
+
+    @property
+    def whole(self) -> bool:
+        return bool(np.all(self.computed))
 
 
 class Table:
@@ -61,6 +76,12 @@ class Law:
         self.m, self.alternative, self.alpha = m, alternative, alpha
         self.budget = error_budget(m)
         self.dropped = DROPPED_SHARE * min(self.budget, tie_tolerance(alpha))
+        self._remembered: tuple[np.ndarray, np.ndarray] | None = None
+
+    @property
+    def screens(self) -> bool:
+        """Whether γ* is worth proving without every row."""
+        return self.m >= SCREENED_FROM
 
     @property
     def margin(self) -> float:
@@ -71,6 +92,13 @@ class Law:
     def threshold(self) -> float:
         """The largest computed tail that counts as at most α."""
         return self.alpha + tie_tolerance(self.alpha)
+
+    def alt_cdf(self, vectors: np.ndarray) -> np.ndarray:
+        """F at one vector or at several. The last is remembered: a proof asks for it often."""
+        flat = np.atleast_2d(vectors)
+        if not (self._remembered and np.array_equal(self._remembered[0], flat)):
+            self._remembered = flat.copy(), cdf_at(self.alternative, flat)
+        return self._remembered[1].reshape(vectors.shape)
 
     def refine(self, vector: np.ndarray) -> bool:
         """Make the law accurate at `vector`, and say whether that changed it."""
@@ -95,7 +123,7 @@ class Law:
         """Tally each of `[members, m]` vectors. The options are those of `certified_passes`."""
         passes = certified_passes(
             vectors,
-            cdf_at(self.alternative, vectors),
+            self.alt_cdf(vectors),
             lambda: Tally(self.m, summands),
             self.budget,
             self.dropped,
@@ -103,12 +131,44 @@ class Law:
             keep=keep,
             row_range=row_range,
         )
+        rows = np.arange(self.m + 1)
+        computed = row_range is None or (row_range[0] <= rows) & (rows <= row_range[1])
         return [
             Summary(
-                vectors[one.member], one.sink, one.error, one.error <= self.budget, [one] * keep
+                vectors[one.member],
+                one.sink,
+                one.error,
+                one.error <= self.budget,
+                [one] * keep,
+                computed,
             )
             for one in sorted(passes, key=lambda one: one.member)
         ]
+
+    def screened(
+        self,
+        vector: np.ndarray,
+        summands: Summands,
+        settle: Callable[[Tally, float, int], bool] | None = None,
+    ) -> Summary:
+        """Tally only the rows whose tail beyond `summands.limits` may exceed α.
+
+        Each of the others gets its limit as its quantile, which is proved to be no lower than the
+        true one, and an overshoot of 0.
+        """
+        limits = summands.limits
+        assert limits is not None
+        doubtful = doubtful_rows(vector, self.alt_cdf(vector), limits, self.alpha)
+        if doubtful.mean() > 0.7:
+            return self.summarise(vector[None], summands, settle=settle)[0]
+        tally, computed, error = Tally(self.m, summands), np.zeros(self.m + 1, bool), self.dropped
+        tally.quantiles[:] = np.minimum(limits, self.m)
+        # Rows within a few standard deviations of each other share most of their levels.
+        for first, last in runs_of(doubtful, math.isqrt(self.m)):
+            (part,) = self.summarise(vector[None], summands, settle=settle, row_range=(first, last))
+            tally.take(part.tally, slice(first, last + 1))
+            computed, error = computed | part.computed, max(error, part.error)
+        return Summary(vector, tally, error, error <= self.budget, [], computed)
 
     def gradients(
         self, summaries: Sequence[Summary], *functionals: Sequence[Weights]

@@ -1,16 +1,17 @@
 """Turn windows into blocks of work with few distinct shapes, since each shape compiles."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from jaxtdp._engine.windows import LEVELS, Windows
+from jaxtdp._support.compile import BATCH
+from jaxtdp.kernels._first_sum import first_row
 
-_DEPTHS = np.array([12, 24, 48, 72, 96])
-_WIDTHS = np.array([64, 128, 192, 256, 384, 512])
-_SPREADS = np.array([32, 64, 128, 192, 256, 384, 512])
+# The depths, widths and spreads on offer. A batch repays the compiling of a closer fit.
+_COARSE = ((12, 24, 48, 72, 96), (64, 128, 192, 256, 384, 512), (32, 64, 128, 192, 256, 384, 512))
+_FINE = ((8, 12, 16, 24, 32, 48, 72, 96), (32, 48, 64, 96, 128, 192, 256, 384, 512), _COARSE[2])
 # Until this widening, only a jump that the typical path meets gets the slower step.
 EVERY_JUMP_FROM = 3
 # A further shape is compiled only if it saves this many multiply-adds, about 40 ms of them.
@@ -58,7 +59,7 @@ class Block(NamedTuple):
 
 def arrivals_followed(depth: int) -> int:
     """A deeper band means more arrivals a level, so it follows longer bursts."""
-    return 11 if depth <= 12 else 13 if depth <= 24 else 17
+    return min(depth - 1, 11 if depth <= 16 else 13 if depth <= 32 else 17)
 
 
 def round_up(sizes: np.ndarray, ladder: np.ndarray) -> np.ndarray:
@@ -67,11 +68,18 @@ def round_up(sizes: np.ndarray, ladder: np.ndarray) -> np.ndarray:
     return parts * ladder[np.searchsorted(ladder, -(-sizes // parts))]
 
 
-def _share_shapes(needs: np.ndarray) -> np.ndarray:
+def fitting_shapes(needs: np.ndarray, fine: bool) -> np.ndarray:
+    """The least shapes on offer that hold `[..., 3]` depths, widths and spreads."""
+    ladders = enumerate(_FINE if fine else _COARSE)
+    sizes = np.maximum(needs, 1)
+    return np.stack([round_up(sizes[..., i], np.array(ladder)) for i, ladder in ladders], axis=-1)
+
+
+def _share_shapes(needs: np.ndarray, repeats: int) -> np.ndarray:
     """Cover each row of `needs` (depth, width, spread) with one of a few shapes."""
 
     def work(shapes: np.ndarray) -> np.ndarray:
-        return LEVELS * shapes[..., 1] * (24.0 * shapes[..., 0] + shapes[..., 2])
+        return repeats * LEVELS * shapes[..., 1] * (24.0 * shapes[..., 0] + shapes[..., 2])
 
     chosen = np.tile(needs.max(axis=0), (len(needs), 1))
     while work(chosen).sum() - work(needs).sum() > _SHAPE_COST:
@@ -105,9 +113,10 @@ def plan_blocks(
     null: np.ndarray,
     alt: np.ndarray,
     m: int,
-    windows: Sequence[Windows],
+    windows: Windows,
     dropped: float,
     widening: int,
+    repeats: int,
 ) -> list[Block]:
     """The blocks, from the top down, that cover the windows of every lane.
 
@@ -115,18 +124,18 @@ def plan_blocks(
         null: `[lanes, levels]`, the null CDF up to the end of the last block.
         alt: the alternative's.
         m: the number of hypotheses.
-        windows: one for each lane.
+        windows: those of the lanes.
         dropped: the mass that the windows leave out.
         widening: how often the certificate has failed.
+        repeats: how many vectors are likely to share the shapes.
     """
-    rows, false, rejected, depth = (np.stack(field) for field in zip(*windows, strict=True))
-    widths, spreads = ((r[:, 1] - r[:, 0] + 1).max(axis=0) for r in (false, rejected))
-    active = np.flatnonzero(widths > 0)
-    ladders = ((depth.max(axis=0), _DEPTHS), (widths, _WIDTHS), (spreads, _SPREADS))
-    needs = np.stack([round_up(size[active], ladder) for size, ladder in ladders], axis=1)
+    rows, false, rejected, _ = windows
+    needs = windows.needs.max(axis=0)
+    active = np.flatnonzero(needs[:, 1] > 0)
+    shapes = _share_shapes(fitting_shapes(needs[active], fine=len(null) >= BATCH), repeats)
 
     blocks = []
-    for index, (deep, width, spread) in zip(active, _share_shapes(needs).tolist(), strict=True):
+    for index, (deep, width, spread) in zip(active, shapes.tolist(), strict=True):
         first_level = int(index) * LEVELS
         first_false = false[:, 0, index]
         jumps = np.zeros(LEVELS, bool)
@@ -141,7 +150,13 @@ def plan_blocks(
         if jumps.any() and deep + width > _MAX_JUMP_STATE:
             raise BandTooWide(m)
         corner = (first_false, rejected[:, 0, index])
-        blocks.append(Block(first_level, deep, width, spread, *corner, rows[:, :, index], jumps))
+        # A group of rows can be far wider than the rows that the window holds terms of.
+        lowest = first_row(first_level, *corner, spread)
+        highest = lowest + width + spread + LEVELS - 2
+        span = np.stack(
+            [np.maximum(rows[:, 0, index], lowest), np.minimum(rows[:, 1, index], highest)], 1
+        )
+        blocks.append(Block(first_level, deep, width, spread, *corner, span, jumps))
     if widening and sum(block.work for block in blocks) > _MAX_WORK:
         raise BandTooWide(m)
     return blocks[::-1]

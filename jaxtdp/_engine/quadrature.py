@@ -5,9 +5,7 @@ S = Σ(Z_j − Z̄)² ~ χ²_df. The law of R turns sharply in z, so z gets a fi
 error falls exponentially. Integrated over z it is smoother in S, which gets Gauss nodes.
 """
 
-import functools
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import jax
@@ -17,13 +15,14 @@ from jax.scipy.special import ndtri
 from scipy import special, stats
 
 from jaxtdp._model.alternatives import TTest, ZTest
-from jaxtdp._support.compile import compiled, padded
+from jaxtdp._support.compile import BATCH, compiled, padded
 from jaxtdp.kernels._conditional import conditional_cdf
 from jaxtdp.kernels._student import SMALLEST_P, critical_value
 
 # The denominator's rule covers this many standard deviations of its normal score.
 _SCORE_RANGE = 7.0
 _STEP_SHRINKS_BY = 1.3
+_DIFFERENCE_STEP = 1e-5
 # The first rule has no more Gauss nodes than this. Refinement adds any that are really needed.
 _FIRST_GAUSS_NODES = 40
 
@@ -89,36 +88,40 @@ def make_nodes(test: TTest | ZTest, rho: float, m: int, refinement: int, omit: f
     return Nodes(kept / kept.sum(), loading * z[index], denominator, scales, scale_weights)
 
 
-@functools.cache
-def _kernels(student: bool, two_sided: bool) -> tuple[Callable, Callable]:
-    def critical(t: jax.Array, df: jax.Array) -> jax.Array:
-        p = jnp.clip(t if two_sided else 2 * jnp.minimum(t, 1 - t), SMALLEST_P, 1.0)
-        c = critical_value(p, df) if student else -ndtri(p / 2)
-        return c if two_sided else jnp.where(t > 0.5, -c, c)
-
-    def both(c: jax.Array, means: jax.Array, scales: jax.Array, weights: jax.Array) -> jax.Array:
-        return jax.vmap(lambda mean: conditional_cdf(c, mean, scales, weights, two_sided))(means)
-
-    def with_slope(function: Callable) -> Callable:
-        return compiled(lambda x, dx, *rest: jax.jvp(lambda x: function(x, *rest), (x,), (dx,)))
-
-    return with_slope(critical), with_slope(both)
+def _critical(student: bool, two_sided: bool, t: jax.Array, df: jax.Array) -> jax.Array:
+    p = jnp.clip(t if two_sided else 2 * jnp.minimum(t, 1 - t), SMALLEST_P, 1.0)
+    c = critical_value(p, df) if student else -ndtri(p / 2)
+    return c if two_sided else jnp.where(t > 0.5, -c, c)
 
 
-def node_cdfs(
-    test: TTest | ZTest, rho: float, nodes: Nodes, vector: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """`[nodes, 2, m]`: the null and alternative CDFs at `vector`, and their slopes."""
-    critical, both = _kernels(isinstance(test, TTest), test.sided == "two")
-    t = padded(vector)
-    # Slopes are taken in log t, where they stay finite.
-    c = critical(t, t, getattr(test, "df", 1.0))
-    means = nodes.shifts[:, None] + [0.0, _effect(test) / math.sqrt(1 - rho)]
-    pairs = [
-        both(*c, pair, nodes.scales[index], nodes.scale_weights)
-        for pair, index in zip(means, nodes.denominator, strict=True)
+def _conditionals(
+    two_sided: bool, c: jax.Array, means: jax.Array, scales: jax.Array, weights: jax.Array
+) -> jax.Array:
+    return jax.vmap(lambda mean, own: conditional_cdf(c, mean, own, weights, two_sided))(
+        means, scales
+    )
+
+
+def node_cdfs(test: TTest | ZTest, rho: float, nodes: Nodes, vector: np.ndarray) -> np.ndarray:
+    """`[nodes, 2, m]`: the null and alternative CDFs at `vector`."""
+    two_sided = test.sided == "two"
+    critical = compiled(_critical, static_argnums=(0, 1))
+    c = critical(isinstance(test, TTest), two_sided, padded(vector), getattr(test, "df", 1.0))
+    means = (nodes.shifts[:, None] + [0.0, _effect(test) / math.sqrt(1 - rho)]).ravel()
+    scales, run = (
+        nodes.scales[nodes.denominator.repeat(2)],
+        compiled(_conditionals, static_argnums=0),
+    )
+    batches = np.resize(np.arange(len(means)), (-(-len(means) // BATCH), BATCH))
+    parts = [
+        run(two_sided, c, means[batch], scales[batch], nodes.scale_weights) for batch in batches
     ]
-    values, slopes = np.moveaxis(np.asarray(pairs)[..., : len(vector)], 1, 0)
-    inside = (vector > 0) & (vector < 1)
-    slopes = np.divide(slopes, vector, np.zeros_like(slopes), where=inside & np.isfinite(slopes))
-    return np.where(inside, values, vector), slopes
+    values = np.concatenate(parts)[: len(means), : len(vector)].reshape(-1, 2, len(vector))
+    return np.where((vector > 0) & (vector < 1), values, vector)
+
+
+def node_slopes(test: TTest | ZTest, rho: float, nodes: Nodes, vector: np.ndarray) -> np.ndarray:
+    """The slopes of `node_cdfs`, by central differences; 0 at t = 0."""
+    low, high = vector * (1 - _DIFFERENCE_STEP), np.minimum(vector * (1 + _DIFFERENCE_STEP), 1.0)
+    rise = node_cdfs(test, rho, nodes, high) - node_cdfs(test, rho, nodes, low)
+    return np.divide(rise, high - low, np.zeros_like(rise), where=high > low)

@@ -10,9 +10,9 @@ import jax
 import numpy as np
 
 from jaxtdp._engine.plan import Block, plan_blocks
-from jaxtdp._engine.windows import LEVELS, find_windows
+from jaxtdp._engine.windows import LEVELS, Windows
 from jaxtdp._support import progress
-from jaxtdp._support.compile import compiled, in_threads, sharded
+from jaxtdp._support.compile import compiled, in_threads, lane_count, sharded
 from jaxtdp.kernels._descent import ascend, ascend_jump, descend, descend_jump
 from jaxtdp.kernels._first_sum import first_row, first_sum, tiles, weighted_sum
 from jaxtdp.kernels._masses import TINY
@@ -47,17 +47,20 @@ class LawBlock(NamedTuple):
 
 @functools.cache
 def _over_lanes(kernel: Callable, *static: int) -> Callable:
-    def one_lane(*arrays: jax.Array) -> Any:
-        return kernel(*arrays, *static)
+    def all_lanes(side_by_side: bool, *arrays: jax.Array) -> Any:
+        if side_by_side:
+            return jax.vmap(lambda *lane: kernel(*lane, *static))(*arrays)
+        # One lane's state stays in a CPU's cache, which a whole batch's would not.
+        return jax.lax.map(lambda lane: kernel(*lane, *static), arrays)
 
-    def all_lanes(*arrays: jax.Array) -> Any:
-        if len(arrays[0]) > 1:
-            return jax.vmap(one_lane)(*arrays)
-        return jax.tree.map(lambda x: x[None], one_lane(*(x[0] for x in arrays)))
+    def run(*arrays: Any) -> Any:
+        if len(arrays[0]) == 1 or lane_count() == 1:
+            return staged(False, *arrays)
+        return staged(True, *map(sharded, arrays))
 
     all_lanes.__name__ = kernel.__name__
-    run = compiled(all_lanes)
-    return lambda *arrays: run(*map(sharded, arrays))
+    staged = compiled(all_lanes, static_argnums=0)
+    return run
 
 
 def _overlap(first: int, size: int, other_first: int, other_size: int) -> tuple[slice, slice]:
@@ -98,19 +101,17 @@ class Sweep:
         cls,
         null_cdf: np.ndarray,
         alt_cdf: np.ndarray,
+        windows: Windows,
         dropped: float,
         widening: int,
-        row_range: tuple[int, int] | None = None,
+        repeats: int = 1,
     ) -> "Sweep":
+        """The sweep of `[lanes, m]` CDFs. The other arguments are those of `plan_blocks`."""
         m = null_cdf.shape[1]
         # Levels past m repeat the last one: nothing arrives there, so they change nothing.
         index = np.minimum(np.arange(-1, (m // LEVELS + 1) * LEVELS), m - 1)
         null, alt = (np.where(index < 0, 0.0, cdf[:, index]) for cdf in (null_cdf, alt_cdf))
-        windows = [
-            find_windows(u[: m + 1], f[: m + 1], dropped, widening, row_range)
-            for u, f in zip(null, alt, strict=True)
-        ]
-        return cls(m, null, alt, plan_blocks(null, alt, m, windows, dropped, widening))
+        return cls(m, null, alt, plan_blocks(null, alt, m, windows, dropped, widening, repeats))
 
     def _step_inputs(self, block: Block, start: int, count: int) -> tuple[np.ndarray, ...]:
         level = block.first_level + start

@@ -1,5 +1,6 @@
 """Reduce the law of R to a few vectors as it streams past, so that it is never held whole."""
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -7,9 +8,9 @@ import numpy as np
 from jaxtdp._engine.sweep import LawBlock
 
 
-def tie_tolerance(alpha: float) -> float:
-    """How far a probability may miss 1 − α and still meet it: 1e-9, or less for a tiny α."""
-    return min(1e-9, alpha / 1000)
+@functools.lru_cache(maxsize=4)
+def _powers(count: int) -> np.ndarray:
+    return np.arange(count) ** np.arange(3.0)[:, None]
 
 
 class Summands(NamedTuple):
@@ -42,8 +43,7 @@ class Tally:
 
     def append(self, piece: LawBlock) -> None:
         rows, masses = piece.rows, piece.masses
-        steps = np.arange(len(masses))
-        mass, first, second = steps ** np.arange(3.0)[:, None] @ masses
+        mass, first, second = _powers(len(masses)) @ masses
         origin, moments = self._origin[rows], self._moments[:, rows]
         origin[origin < 0] = piece.first_level
         shift = piece.first_level - origin
@@ -54,7 +54,7 @@ class Tally:
         self.quantiles[rows.start + ending] = piece.first_level + (tails > threshold).sum(axis=0)
         moments += (mass, first + shift * mass, second + shift * (2 * first + shift * mass))
 
-        levels = piece.first_level + steps[:, None]
+        levels = piece.first_level + np.arange(len(masses))[:, None]
         if limits is not None:
             self.overshoot[rows] += masses.sum(axis=0, where=levels > limits[rows])
         if bounds is not None:
@@ -62,11 +62,20 @@ class Tally:
             capped = np.minimum(bounds.take(levels, mode="clip"), self._rows[rows])
             self.capped_mean[rows] += np.einsum("kj,kj->j", capped, masses)
 
+    def take(self, other: "Tally", rows: slice) -> None:
+        """Adopt another tally's figures for these rows."""
+        for name in ("_origin", "_moments", "quantiles", "overshoot", "capped_mean"):
+            getattr(self, name)[..., rows] = getattr(other, name)[..., rows]
+
+    def _about_origin(self, power: int) -> np.ndarray:
+        """NaN for a row that has not been seen."""
+        total = self._moments[0]
+        return self._moments[power] / np.where(total > 0, total, np.nan)
+
     @property
     def mean(self) -> np.ndarray:
-        return np.maximum(self._origin + self._moments[1] / self._moments[0], 0.0)
+        return np.maximum(self._origin + self._about_origin(1), 0.0)
 
     @property
     def variance(self) -> np.ndarray:
-        _, first, second = self._moments / self._moments[0]
-        return np.maximum(second - first**2, 0.0)
+        return np.maximum(self._about_origin(2) - self._about_origin(1) ** 2, 0.0)

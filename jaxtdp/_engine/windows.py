@@ -7,29 +7,42 @@ them down to a window. A union bound over the brackets gives the mass that can f
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 # Levels in a block: the unit of work, with one window throughout.
 LEVELS = 64
 _MAX_ROW_GROUPS = 512
+# Row groups times checkpoints. It keeps a plan's own arrays within a few hundred megabytes.
+_MAX_CELLS = 2_000_000
 # Two tails, of b and of v, at the two edges of a row's group.
 _BRACKETS_PER_CHECKPOINT = 8
+# Up to this −log(dropped), a band may be shallower than usual.
+_FINE_FROM = 18
 # Counts change fastest at the lowest levels, so the first block has these checkpoints too.
 _EARLY_CHECKPOINTS = (1, 2, 4, 8, 16, 32)
 
 
 class Windows(NamedTuple):
-    """By block: inclusive ranges as `[2, blocks]`, empty where low > high, and the depth."""
+    """Inclusive ranges as `[lanes, 2, blocks]`, empty where low > high, and each block's depth."""
 
     rows: np.ndarray
     false: np.ndarray
     rejected: np.ndarray
     depth: np.ndarray
 
+    def of(self, lanes: np.ndarray) -> "Windows":
+        return Windows(*(part[lanes] for part in self))
 
-def _most(count: np.ndarray, p: np.ndarray, log_odds: float) -> np.ndarray:
+    @property
+    def needs(self) -> np.ndarray:
+        """`[lanes, blocks, 3]`: the depth, width and spread. An empty block has no width."""
+        widths, spreads = (ends[:, 1] - ends[:, 0] + 1 for ends in (self.false, self.rejected))
+        return np.stack([self.depth, widths, spreads], axis=-1)
+
+
+def _most(count: np.ndarray, p: np.ndarray, log_odds: Any) -> np.ndarray:
     """Bin(count, p) exceeds this with a chance of at most exp(−log_odds)."""
     mean = count * p
     third = log_odds / 3
@@ -41,13 +54,13 @@ def _most(count: np.ndarray, p: np.ndarray, log_odds: float) -> np.ndarray:
     return np.floor(np.minimum(np.minimum(bernstein, complement), np.minimum(rare, count)))
 
 
-def bracket(count: np.ndarray, p: np.ndarray, log_odds: float) -> tuple[np.ndarray, np.ndarray]:
+def bracket(count: np.ndarray, p: np.ndarray, log_odds: Any) -> tuple[np.ndarray, np.ndarray]:
     """Bounds that Bin(count, p) passes, on each side, with a chance of at most exp(−log_odds)."""
     fewest_other, most = _most(count, np.stack([1 - p, p]), log_odds)
     return count - fewest_other, most
 
 
-def _depth_guess(rate: np.ndarray, log_odds: float) -> np.ndarray:
+def depth_guess(rate: np.ndarray, log_odds: Any) -> np.ndarray:
     """The depth from which a walk with this many arrivals a level returns with chance e^−log_odds.
 
     That chance is exp(−s·depth), where rate·(eˢ − 1) = s. The rate is not constant and the rows
@@ -63,66 +76,78 @@ def _depth_guess(rate: np.ndarray, log_odds: float) -> np.ndarray:
 def find_windows(
     null: np.ndarray,
     alt: np.ndarray,
-    dropped: float,
-    widening: int,
+    dropped: Any,
+    widening: Any,
     row_range: tuple[int, int] | None = None,
+    *,
+    hull: bool = False,
 ) -> Windows:
     """Windows that leave out at most `dropped` of any row's mass.
 
     Args:
-        null: the null CDF at levels 0..m.
+        null: `[lanes, m]`, the null CDF at the critical values.
         alt: the alternative's.
-        dropped: the mass that may be left out.
-        widening: how often the certificate has failed. Each time the depth doubles.
+        dropped: the mass that may be left out, for all lanes or for each.
+        widening: how often the certificate has failed, likewise. Each time the depth doubles.
         row_range: the first and last m̃₁ wanted; all by default.
+        hull: give one lane, which covers every pair of CDFs that lies between the lanes' own.
     """
-    m = len(null) - 1
+    m = null.shape[1]
     first, last = row_range or (0, m)
     stride = LEVELS // 4 if m < 32 * LEVELS else LEVELS
     levels = np.union1d((*_EARLY_CHECKPOINTS, m), np.arange(0, m + 1, stride))
     levels = np.append(levels[levels <= m], m + 1)
-    log_odds = math.log(_BRACKETS_PER_CHECKPOINT * len(levels) / dropped)
-    groups = min(2 * math.isqrt(last - first) + 1, _MAX_ROW_GROUPS)
+    surprise = -np.log(np.reshape(dropped, (-1, 1)))
+    log_odds = math.log(_BRACKETS_PER_CHECKPOINT * len(levels)) + surprise[..., None]
+    # Groups much narrower than √m would not narrow a window.
+    wanted = min(2 * math.isqrt(last - first), 4 * (last - first) // math.isqrt(m)) + 1
+    groups = min(wanted, _MAX_ROW_GROUPS, _MAX_CELLS // len(levels))
     edges = np.round(first + (last - first) / groups * np.arange(groups + 1))
-    u, f = (cdf[np.minimum(levels, m), None] for cdf in (null, alt))
-    fewest_b, most_b = bracket(edges, 1 - f, log_odds)
-    fewest_v, most_v = bracket(m - edges, u, log_odds)
-    # A derivative moves one p-value across a level, even where no p-value is likely to lie.
-    fewest_b, most_b = np.maximum(fewest_b - 1, 0), np.minimum(most_b + 1, edges)
-    fewest_v, most_v = np.maximum(fewest_v - 1, 0), np.minimum(most_v + 1, m - edges)
+    u, f = (
+        np.where(levels, cdf[:, np.minimum(levels, m) - 1], 0.0)[..., None] for cdf in (null, alt)
+    )
 
-    # From here on, arrays are [segment between checkpoints, row group].
+    def counts(total: np.ndarray, p: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        fewest, most = bracket(total, p, log_odds)
+        if hull:
+            fewest, most = fewest.min(axis=0, keepdims=True), most.max(axis=0, keepdims=True)
+        # A derivative moves one p-value across a level, even where no p-value is likely to lie.
+        return np.maximum(fewest - 1, 0), np.minimum(most + 1, total)
+
+    (fewest_b, most_b), (fewest_v, most_v) = counts(edges, 1 - f), counts(m - edges, u)
+
+    # From here on, arrays are [lane, segment between checkpoints, row group].
     low_level, high_level = levels[:-1, None], levels[1:, None] - 1
-    low_s, high_s = (edges - most_b)[:, :-1], (edges - fewest_b)[1:, 1:]
-    low_v, high_v = fewest_v[:, 1:], most_v[1:, :-1]
+    low_s, high_s = (edges - most_b)[..., :-1], (edges - fewest_b)[:, 1:, 1:]
+    low_v, high_v = fewest_v[..., 1:], most_v[:, 1:, :-1]
     # A row that is sure to cross at a checkpoint has no mass on the levels below it.
-    sure = (low_s + low_v)[1:] >= levels[1:, None]
-    open_rows = ~np.logical_or.accumulate(sure[::-1])[::-1]
-    low_s, low_v = low_s[:-1], low_v[:-1]
+    sure = (low_s + low_v)[:, 1:] >= levels[1:, None]
+    open_rows = ~np.logical_or.accumulate(sure[:, ::-1], axis=1)[:, ::-1]
+    low_s, low_v = low_s[:, :-1], low_v[:, :-1]
     touching = open_rows & (high_s + high_v >= low_level)
 
     starts = np.flatnonzero(levels[:-1] % LEVELS == 0)
-    block_of = levels[:-1] // LEVELS
 
     def by_block(mask: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-        lows = np.minimum.reduceat(np.where(mask, low, m + 1).min(axis=1), starts)
-        highs = np.maximum.reduceat(np.where(mask, high, -1).max(axis=1), starts)
-        return np.stack([lows, highs]).astype(int)
+        lows = np.minimum.reduceat(np.where(mask, low, m + 1).min(axis=2), starts, axis=1)
+        highs = np.maximum.reduceat(np.where(mask, high, -1).max(axis=2), starts, axis=1)
+        return np.stack([lows, highs], axis=1).astype(int)
 
     # The row whose expected count is nearest the boundary sets a segment's arrival rate.
     expected = edges * f + (m - edges) * u
-    segments = np.arange(len(block_of))
-    nearest = np.abs(expected[1:] - levels[1:, None]).argmin(axis=1)
-    rate = (expected[segments + 1, nearest] - expected[segments, nearest]) / np.diff(levels)
+    nearest = np.abs(expected[:, 1:] - levels[1:, None]).argmin(axis=2, keepdims=True)
+    rate = np.take_along_axis(np.diff(expected, axis=1), nearest, axis=2)[..., 0] / np.diff(levels)
     # The first levels are steep, but a path cannot yet be deep there.
     rate = np.where(levels[1:] > 4, rate, 0.0)
-    guess = _depth_guess(np.maximum.reduceat(rate, starts), -math.log(dropped)) + 2
-    depth = np.minimum(np.ceil(np.maximum(guess, 12) * 2.0**widening), m + 2).astype(int)
+    guess = depth_guess(np.maximum.reduceat(rate, starts, axis=1), surprise) + 2
+    guess = np.maximum(guess, np.where(surprise > _FINE_FROM, 12, 8))
+    depth = np.minimum(np.ceil(guess * 2.0 ** np.reshape(widening, (-1, 1))), m + 2).astype(int)
+    depth = depth.max(axis=0, keepdims=True) if hull else depth
 
-    deepest = depth[block_of, None]
-    in_band = np.logical_or.accumulate(touching) & (high_s + high_v >= low_level - deepest)
-    low_b = np.maximum(fewest_b[1:, :-1], edges[:-1] + low_v - high_level)
-    high_b = np.minimum(most_b[:-1, 1:], edges[1:] + high_v - low_level + deepest)
+    deepest = depth[:, levels[:-1] // LEVELS, None]
+    in_band = np.logical_or.accumulate(touching, axis=1) & (high_s + high_v >= low_level - deepest)
+    low_b = np.maximum(fewest_b[:, 1:, :-1], edges[:-1] + low_v - high_level)
+    high_b = np.minimum(most_b[:, :-1, 1:], edges[1:] + high_v - low_level + deepest)
     return Windows(
         rows=by_block(touching, edges[:-1], edges[1:]),
         false=by_block(in_band, low_b, np.minimum(high_b, m - low_level + deepest)),

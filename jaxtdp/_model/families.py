@@ -13,6 +13,8 @@ from jaxtdp._support import validate
 from jaxtdp._support.compile import compiled, in_float64, is_traced, padded
 from jaxtdp.kernels._precision import as_float64
 
+_POINTS_A_CALL, _VALUES_A_CALL = 96, 2**20
+
 Range = tuple[float, float] | Callable[[int], tuple[float, float]]
 
 
@@ -102,16 +104,28 @@ def ranks_for(family: Family, m: int) -> np.ndarray:
     return padded(ranks) if family in FAMILIES.values() else ranks
 
 
-def values_at(family: Family, m: int, parameters: np.ndarray) -> np.ndarray:
-    """`[points, m]`, unchecked, for `[points, parameters]`."""
-    run = compiled(traced_vectors, static_argnums=0)
-    return np.asarray(run(family, ranks_for(family, m), float(m), parameters))[:, :m]
+def values_at(
+    family: Family, m: int, parameters: np.ndarray, ranks: np.ndarray | None = None
+) -> np.ndarray:
+    """`[points, ranks]`, unchecked, for `[points, parameters]`; at all ranks by default."""
+    run, wanted = (
+        compiled(traced_vectors, static_argnums=0),
+        np.arange(1, m + 1) if ranks is None else ranks,
+    )
+    given, picked = ranks_for(family, m), wanted - 1
+    if family in FAMILIES.values():
+        given, picked = padded(wanted.astype(float)), np.arange(len(wanted))
+    # Points go one at a time or in batches of one size, so that only two shapes compile.
+    size = 1 if len(parameters) < 4 else max(min(_POINTS_A_CALL, _VALUES_A_CALL // len(given)), 1)
+    batches = np.resize(parameters, (-(-len(parameters) // size), size, parameters.shape[1]))
+    parts = [np.asarray(run(family, given, float(m), batch))[:, picked] for batch in batches]
+    return np.concatenate(parts)[: len(parameters)]
 
 
 @in_float64
 def vectors_of(family: Family, m: int, parameters: np.ndarray) -> np.ndarray:
     """`[points, m]` critical vectors, checked."""
-    vectors = np.concatenate([values_at(family, m, point[None]) for point in parameters])
+    vectors = values_at(family, m, parameters)
     rising = np.maximum.accumulate(vectors, axis=1)
     # Rounding may make a flat stretch dip in its last digits.
     wrong = ~np.isclose(vectors, rising, rtol=1e-13, atol=0).all(axis=1)

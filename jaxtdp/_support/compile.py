@@ -17,6 +17,8 @@ _T = TypeVar("_T")
 # On the band's small arrays these halve both compile time and run time. Other backends ignore them.
 _CPU_OPTIONS = {"xla_cpu_use_fusion_emitters": False, "xla_cpu_prefer_vector_width": 512}
 _LANES_PER_ACCELERATOR = 32
+# Lanes to a CPU device. They share each call's overhead, at the price of compiling again.
+BATCH = 16
 # The recursion, which is sequential, cannot keep more than this many others busy.
 _MAX_THREADS = 4
 
@@ -127,10 +129,15 @@ def padded(values: np.ndarray) -> np.ndarray:
     return values[..., np.minimum(np.arange(target), length - 1)]
 
 
-def lane_count() -> int:
-    """How many members of a batch go through one vmapped call."""
+def device_count() -> int:
+    return len(_devices())
+
+
+def lane_count(batched: bool = False) -> int:
+    """How many members go through one vmapped call. A CPU takes several only if `batched`."""
     devices = _devices()
-    return len(devices) * (1 if devices[0].platform == "cpu" else _LANES_PER_ACCELERATOR)
+    on_cpu = BATCH if batched else 1
+    return len(devices) * (on_cpu if devices[0].platform == "cpu" else _LANES_PER_ACCELERATOR)
 
 
 def sharded(batch: np.ndarray) -> Any:

@@ -7,7 +7,7 @@ from typing import Any
 
 from jaxtdp._support.files import PathLike
 
-# Four arrays of the largest design take about 40 MB.
+# Four arrays of the largest design take about 80 MB.
 _MAX_BYTES = 256 * 2**20
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-MAX_M = 500_000
+MAX_M = 1_000_000
 # Beyond this a seed would not survive JSON, whose readers hold numbers as floats.
 _MAX_SEED = 2**53 - 1
 

@@ -24,7 +24,7 @@ def checked(
         if known and known.certified and np.array_equal(known.vector, vector):
             summary = known
         else:
-            (summary,) = problem.assess(vector[None])
+            (summary,) = problem.assess(vector[None], screen=True)
         if gamma_star(summary.tally.quantiles) >= problem.gamma:
             return 1 - retreat, summary
     raise ValueError(f"no vector near the optimiser's result has γ* ≥ {problem.gamma}")

@@ -111,12 +111,16 @@ class _Model:
         return None, promised
 
 
+def _whole(problem: Problem, summary: Summary) -> Summary:
+    """A score needs the rows that a screened summary leaves out."""
+    return summary if summary.whole else problem.assess(summary.vector[None])[0]
+
+
 def _best_named(problem: Problem, search: Search) -> Summary:
     search = replace(search, steps=None, tie_tolerance=None)
     names = ("bh", "aorc", "exp")
-    return max(
-        (tune_family(problem, FAMILIES[n], search).summary for n in names), key=problem.score
-    )
+    summaries = (tune_family(problem, FAMILIES[name], search).summary for name in names)
+    return max((_whole(problem, summary) for summary in summaries), key=problem.score)
 
 
 def tune_free(problem: Problem, search: Search) -> Tuned:
@@ -142,7 +146,7 @@ def tune_free(problem: Problem, search: Search) -> Tuned:
             radius /= 2
 
     known = None if problem.law.refine(best.vector) else best
-    final = checked(problem, lambda factor: factor * best.vector, known)[1]
+    final = _whole(problem, checked(problem, lambda factor: factor * best.vector, known)[1])
     final.passes.clear()
     trace = Trace((), np.empty((len(scores), 1, 0)), np.array(scores)[:, None])
     return Tuned(max(final, start, key=problem.score), {}, trace)

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from jaxtdp._design.evaluate import design_from
+from jaxtdp._design.evaluate import designs_of
 from jaxtdp._engine import law_for
 from jaxtdp._engine.cdfs import check_direction
-from jaxtdp._engine.tally import Summands
+from jaxtdp._engine.screen import surely_empty
 from jaxtdp._model.alternatives import Alternative
 from jaxtdp._model.families import Family, as_family, vectors_of
 from jaxtdp._support import progress, validate
@@ -71,17 +71,16 @@ def evaluate_grid(
     check_direction(alternative)
     points = grid_points(grid, list(named.ranges))
     flat = points.reshape(-1, points.shape[-1])
-    # Each correlated vector gets a quadrature of its own, and is itself a batch of nodes.
-    chunk = 1 if law.correlation else lane_count() * max(_CHUNK_VALUES // (law.m * lane_count()), 1)
-    results = []
+    chunk = max(_CHUNK_VALUES // law.m, lane_count())
+    results = np.zeros((len(flat), 4))
     for start in range(0, len(flat), chunk):
         progress.report("Grid points", start, len(flat))
         vectors = vectors_of(named, law.m, flat[start : start + chunk])
-        law = law_for(m, alternative, alpha, correlation)
-        law.refine(vectors[0])
-        for summary in law.summarise(vectors, Summands(law.threshold)):
-            design = design_from(law, summary)
-            results.append((design.objective, design.total_variance, design.gamma, design.error))
-    *tables, errors = np.array(results, dtype=float).T.reshape(4, *points.shape[:-1])
+        # Where γ* is 0, so are the objective and the variance, whatever the other rows hold.
+        wanted = np.flatnonzero(bool(law.correlation) | ~surely_empty(vectors, law.threshold))
+        designs = designs_of(law_for(m, alternative, alpha, correlation), vectors[wanted])
+        for index, design in zip(start + wanted, designs, strict=True):
+            results[index] = design.objective, design.total_variance, design.gamma, design.error
+    *tables, errors = results.T.reshape(4, *points.shape[:-1])
     axes = {name: np.array(grid[name], dtype=float, ndmin=1) for name in named.ranges}
     return Surface(axes, tables[0], tables[1], tables[2], float(errors.max()))

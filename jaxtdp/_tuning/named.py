@@ -1,22 +1,24 @@
 """Tune one `Family`."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from jaxtdp._design.design import Trace
 from jaxtdp._engine.law import Summary
 from jaxtdp._model.families import Family, vectors_of
-from jaxtdp._tuning import shapes
 from jaxtdp._tuning.check import checked
 from jaxtdp._tuning.problem import Problem
-from jaxtdp._tuning.scale import Point, Scale
+from jaxtdp._tuning.root import Root
+from jaxtdp._tuning.scale import Scale
 
 # The paper keeps sums "reasonably close" to the best. This is 0.05 on a sum of 5,000.
 _GRID_TIE_TOLERANCE = 1e-5
 # With correlation, λ is first found this roughly on the coarsest quadrature.
 _ROUGH = 1e-2
+
+_T = TypeVar("_T")
 
 
 @dataclass(frozen=True)
@@ -40,49 +42,49 @@ class Tuned:
     trace: Trace | None
 
 
-def _best_shape(scale: Scale, search: Search) -> tuple[Point | None, Trace]:
+def _best_shape(scale: Scale, search: Search) -> tuple[np.ndarray, Root | None, Trace]:
+    """The best shape and where its λ lies; None for that if no shape has a usable vector."""
+    from jaxtdp._tuning import shapes  # one-parameter families never need these modules
+
     if search.by_grid:
-        visited, trace = shapes.grid_search(scale, search.shapes)
+        visited = shapes.grid_search(scale, search.shapes)
     else:
         steps, starts = search.steps or shapes.DEFAULT_STEPS, search.starts or shapes.DEFAULT_STARTS
-        visited, trace = shapes.gradient_search(scale, search.optimizer, steps, starts)
-    points = [point for point in visited if point and scale.problem.usable(point.summary)]
-    if not points:
-        return None, trace
-    tolerance = search.tie_tolerance
+        visited = shapes.gradient_search(scale, search.optimizer, steps, starts)
+    tolerance, found = search.tie_tolerance, visited.profiles
     if tolerance is None:
         tolerance = _GRID_TIE_TOLERANCE * search.by_grid
-    return points[scale.problem.least_variable([p.summary for p in points], tolerance)], trace
+    if np.isnan(found.score).all():
+        return visited.shapes[0], None, visited.trace
+    # The paper's tie rule: of those near the best score, the one with the least Σ Var.
+    highest = np.nanmax(found.score)
+    near = found.score >= highest - tolerance * abs(highest)
+    best = np.where(near, found.variance, np.inf).argmin()
+    return visited.shapes[best], Root(found.x[best], found.slope[best]), visited.trace
 
 
 def tune_family(problem: Problem, family: Family, search: Search) -> Tuned:
     """The family's best vector with γ* ≥ γ."""
     scale, law = Scale(problem, family), problem.law
 
-    def polished(point: Point | None) -> Point:
-        if point is not None:
-            start = (point.parameters[0], point.slope)
-            point = scale.largest(point.parameters[None, 1:], [start])[0]
-        return feasible(point)
-
-    def feasible(point: Point | None) -> Point:
-        if point is None:
+    def feasible(found: _T | None) -> _T:
+        if found is None:
             raise ValueError(
                 f"no vector of the family {family.name!r} has γ* ≥ {problem.gamma} at alpha = "
                 f"{law.alpha:g}; the range of its first parameter must reach smaller vectors"
             )
-        return point
+        return found
 
-    trace = None
+    shape, start, trace = np.empty(0), None, None
     if len(family.ranges) > 1:
-        best, trace = _best_shape(scale, search)
-        point = feasible(best) if law.correlation else polished(best)
-    elif law.correlation:
-        point = feasible(scale.largest(np.empty((1, 0)), closeness=_ROUGH)[0])
-    else:
-        point = feasible(scale.largest(np.empty((1, 0)))[0])
-    if law.refine(point.summary.vector) or law.correlation:
-        point = polished(point)
+        shape, start, trace = _best_shape(scale, search)
+        feasible(start)
+    if law.correlation:
+        if start is None:
+            rough = feasible(scale.largest(shape[None], closeness=_ROUGH)[0])
+            start = Root(rough.x, rough.slope)
+        law.refine(vectors_of(family, law.m, scale.parameters(np.array([start.x]), shape[None]))[0])
+    point = feasible(scale.final(shape, start))
 
     def parameters_at(factor: float) -> np.ndarray:
         parameters = point.parameters.copy()

@@ -4,7 +4,6 @@
 P(R > ⌊m̃₁/γ⌋) ≤ α for every m̃₁, and those chances, the overshoots, are smooth.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -58,9 +57,13 @@ class Problem:
         *,
         survey: bool = False,
         keep: bool = False,
+        screen: bool = False,
         row_range: tuple[int, int] | None = None,
     ) -> list[Summary]:
-        """Tally `[members, m]` vectors: certified, or for a search that needs only `accuracy`."""
+        """Tally `[members, m]` vectors: certified, or for a search that needs only `accuracy`.
+
+        With `screen`, a large law is computed only in the rows that may break a constraint.
+        """
 
         def settle(tally: Tally, error: float, widening: int) -> bool:
             # An uncertified overshoot is still an upper bound, so stopping early is safe.
@@ -69,6 +72,8 @@ class Problem:
 
         bounds = lower_bound(np.arange(self.law.m + 1), self.gamma) if self.capped else None
         summands = Summands(self.law.threshold, self.limits, bounds)
+        if screen and self.law.screens:
+            return [self.law.screened(t, summands, settle if accuracy else None) for t in vectors]
         return self.law.summarise(
             vectors, summands, keep=keep, settle=settle if accuracy else None, row_range=row_range
         )
@@ -95,10 +100,3 @@ class Problem:
     def overshoot_weights(self, row: int) -> Weights:
         """One row's overshoot as weights on the law."""
         return Weights(lambda levels, _: levels > self.limits[row], row, row)
-
-    def least_variable(self, summaries: Sequence[Summary], tolerance: float) -> int:
-        """The paper's tie rule: of those near the best score, the index with the least Σ Var."""
-        scores = np.array([self.score(summary) for summary in summaries])
-        variances = np.array([summary.tally.variance.sum() for summary in summaries])
-        near = scores >= scores.max() - tolerance * abs(scores.max())
-        return int(np.where(near, variances, np.inf).argmin())

@@ -1,13 +1,8 @@
-"""The largest scale λ that meets the constraints, for each of several shapes at once.
-
-Every overshoot grows with λ. Their normal scores are nearly straight in log λ, so a secant step
-for each row, inside a bracket that bisection guards, needs only a handful of evaluations.
-"""
+"""The largest scale λ that meets the constraints on the certified law, for several shapes."""
 
 import math
-from collections.abc import Generator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -15,42 +10,33 @@ from scipy import special
 from jaxtdp._engine.law import Summary
 from jaxtdp._model.families import FAMILIES, Family, ranges_of, values_at, vectors_of
 from jaxtdp._model.names import LINEAR_FAMILIES
-from jaxtdp._support.compile import lane_count
-from jaxtdp._tuning.problem import Problem, normal_scores
+from jaxtdp._tuning.problem import Problem
+from jaxtdp._tuning.root import SPAN, Root, Target, advance
 
-# The search runs in x = log(λ − low end), over this span below the high end.
-_SPAN = 120.0
 _UNBOUNDED = 1e15
 _MAX_EVALUATIONS = 120
-_SAMPLED_ROWS = 128
 # From this m on, the search first converges on the rows around the tightest one alone.
 _LOCAL_FROM = 4000
+# Where passes are screened, that is this many rows on each side, chosen afresh a few times.
+_NEIGHBOURS, _RECENTRINGS = 64, 3
 # The final overshoot lies within this share of α below the ceiling.
 TIGHT = 2e-8
 
 
 @dataclass
 class Point:
-    """A feasible member of a family. `slope` is that of the tightest row's score in log λ."""
+    """A feasible member of a family. `slope` is that of the tightest row's score in x."""
 
+    x: float
     parameters: np.ndarray
     summary: Summary
     tightest: int
     slope: float
-    at_limit: bool
-
-
-class _Evaluation(NamedTuple):
-    """By row: the overshoot's normal score above the aim, and whether it can be trusted."""
-
-    x: float
-    gaps: np.ndarray
-    readable: np.ndarray
 
 
 @dataclass
 class Scale:
-    """The root search of one family."""
+    """The root search of one family. It runs in x = log(λ − low end), up to `top`."""
 
     problem: Problem
     family: Family
@@ -64,134 +50,119 @@ class Scale:
         self._simes = not law.correlation and self.family in map(FAMILIES.get, LINEAR_FAMILIES)
         if self._simes:
             self.high *= law.alpha
-        self._top = math.log(self.high - self.low)
+        self.top = math.log(self.high - self.low)
 
-    @property
-    def batch_size(self) -> int:
-        """How many shapes to search at once: enough to fill the lanes."""
-        return max(lane_count(), 4)
+    def parameters(self, x: np.ndarray, shapes: np.ndarray) -> np.ndarray:
+        """`[..., parameters]` for `[...]` values of x and `[..., parameters − 1]` shapes."""
+        scales = np.where(x >= self.top, self.high, self.low + np.exp(x))
+        return np.concatenate([scales[..., None], shapes], axis=-1)
 
-    def _parameters(self, x: float, shape: np.ndarray) -> np.ndarray:
-        return np.append(self.high if x >= self._top else self.low + math.exp(x), shape)
-
-    def _guess(self, shape: np.ndarray) -> tuple[float, float, int]:
-        """x, the slope there and the tightest row, from the approximation."""
+    def guesses(self, shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For each shape: x, the slope there and the tightest row, from the approximation."""
         problem, m = self.problem, self.problem.law.m
         last = np.searchsorted(problem.limits, m) - 1
         # Spaced as cosines, the rows are dense at both ends, where the overshoots change fastest.
-        rows = np.round(last * np.sin(np.linspace(0, math.pi / 2, _SAMPLED_ROWS)) ** 2).astype(int)
-        levels = problem.limits[rows] + 1
+        angles = np.linspace(0, math.pi / 2, max(math.isqrt(m), 24))
+        rows = np.unique(np.round(last * np.sin(angles) ** 2).astype(int))
+        levels, members = problem.limits[rows] + 1, np.arange(len(shapes))
 
-        def thresholds(x: float) -> np.ndarray:
-            values = values_at(self.family, m, self._parameters(x, shape)[None])[0, levels - 1]
-            return np.nan_to_num(values)
-
-        def score(x: float) -> float:
-            return float(problem.approximation.scores(m, rows, levels, thresholds(x)).max())
-
-        low, high = self._top - _SPAN, self._top
-        if (thresholds(low) > thresholds(high)).any():
-            raise ValueError(
-                f"the critical values of the family {self.family.name!r} must grow with its "
-                f"first parameter, {next(iter(self.family.ranges))}"
-            )
-        while high - low > 1e-3:
-            middle = (low + high) / 2
-            feasible = score(middle) <= special.ndtri(problem.law.alpha)
-            low, high = (middle, high) if feasible else (low, middle)
-        tightest = rows[problem.approximation.scores(m, rows, levels, thresholds(high)).argmax()]
-        return high, max((score(high) - score(high - 0.05)) / 0.05, 0.1), int(tightest)
+        low, width = np.full(len(shapes), self.top - SPAN), SPAN
+        while True:
+            # Each round keeps the quarter in which the largest score passes that of α.
+            x = low[:, None] + width * np.arange(1, 5) / 4
+            points = self.parameters(x, shapes[:, None].repeat(4, axis=1))
+            t = values_at(self.family, m, points.reshape(x.size, -1), levels).reshape(*x.shape, -1)
+            t = np.nan_to_num(t)
+            if (t[:, 0] > t[:, -1] * (1 + 1e-12)).any():
+                raise ValueError(
+                    f"the critical values of the family {self.family.name!r} must grow with its "
+                    f"first parameter, {next(iter(self.family.ranges))}"
+                )
+            scores = problem.approximation.scores(m, rows, levels, t)
+            worst = scores.max(axis=2)
+            passed = (worst[:, :3] <= special.ndtri(problem.law.alpha)).sum(axis=1)
+            low, width = low + passed * width / 4, width / 4
+            if width < 0.4 / math.sqrt(m):
+                slopes = np.maximum((worst[:, 3] - worst[:, 0]) / (3 * width), 0.1)
+                x = np.where(low + 1.5 * width > self.top, self.top, low + width / 2)
+                return x, slopes, rows[scores[members, passed].argmax(axis=1)]
 
     def _converge(
-        self, x: float, slope: float, shape: np.ndarray, closeness: float, rows: tuple | None
-    ) -> Generator[tuple, Summary, Point | None]:
-        """Yield the points to assess, and return the root; None if no λ is feasible."""
-        law, ceiling = self.problem.law, self.problem.ceiling
+        self,
+        shapes: np.ndarray,
+        roots: list[Root],
+        closeness: float,
+        most: int = _MAX_EVALUATIONS,
+        **options: Any,
+    ) -> list[Point | None]:
+        """Advance `roots` in place, all in step, and give the best feasible point of each."""
+        law = self.problem.law
         window = max(closeness * law.alpha, law.margin)
-        aim = special.ndtri(max(ceiling - window / 2, ceiling / 2))
-        low, high, reach = -math.inf, math.inf, 1.0
-        best, previous = None, None
-        for evaluation in range(1, _MAX_EVALUATIONS):
-            x = min(x, self._top)
-            parameters = self._parameters(x, shape)
-            summary = yield parameters, rows
-            overshoot = summary.tally.overshoot.copy()
-            overshoot[0] *= not self._simes
-            tightest = int(overshoot.argmax())
-            worst = overshoot[tightest]
-            # No λ is worth finding more exactly than a band that was given up on can tell it.
-            wasted = 0.0 if summary.certified else min(summary.error, law.alpha / 10)
-            if worst <= ceiling:
-                low, best = x, Point(parameters, summary, tightest, slope, x >= self._top)
-                if best.at_limit or worst >= ceiling - max(window, wasted):
-                    break
-            else:
-                high = x
-            if high - low < 1e-13 or high < self._top - _SPAN:
+        target = Target(law.alpha, self.problem.ceiling, window, self.top)
+        points: list[Point | None] = [None] * len(shapes)
+        for _ in range(most):
+            members = [member for member, root in enumerate(roots) if not root.done]
+            if not members:
                 break
+            parameters = self.parameters(np.array([roots[i].x for i in members]), shapes[members])
+            vectors = vectors_of(self.family, law.m, parameters)
+            summaries = self.problem.assess(vectors, closeness * law.alpha / 4, **options)
+            for member, point, summary in zip(members, parameters, summaries, strict=True):
+                overshoot = summary.tally.overshoot.copy()
+                overshoot[0] *= not self._simes
+                # No λ is worth finding more exactly than a band that was given up on can tell it.
+                blur = 0.0 if summary.certified else min(summary.error, law.alpha / 10)
+                with np.errstate(all="ignore"):
+                    root = roots[member] = advance(
+                        roots[member], target, overshoot, special.ndtri, blur
+                    )
+                if overshoot.max() <= target.ceiling:
+                    x, slope = float(root.last_x), float(root.slope)
+                    points[member] = Point(x, point, summary, int(overshoot.argmax()), slope)
+        return points
 
-            gaps = normal_scores(overshoot) - aim
-            readable = (overshoot > law.alpha / 1000) & (overshoot < 1 - 1e-9)
-            step = -gaps[tightest] / slope
-            if previous is not None and readable[tightest]:
-                slopes = (gaps - previous.gaps) / (x - previous.x)
-                known = readable & previous.readable & (slopes > 0)
-                if known[tightest]:
-                    step, slope = np.min(-gaps[known] / slopes[known]), slopes[tightest]
-            previous = _Evaluation(x, gaps, readable)
-            if math.isinf(high - low):
-                # Without a bracket, a flat or saturated overshoot must not stall the search.
-                stalled = (evaluation > 2 and not readable[tightest]) or evaluation > 6
-                x += math.copysign(reach, step) if stalled else min(max(step, -reach), reach)
-                reach *= 2
-            elif low < x + step < high and (evaluation < 8 or evaluation % 2):
-                x += step
-            else:
-                x = (low + high) / 2
-        return best
-
-    def _search(
-        self, shape: np.ndarray, start: tuple[float, float] | None, closeness: float
-    ) -> Generator[tuple, Summary, Point | None]:
-        m = self.problem.law.m
-        if start is not None and start[0] > self.low:
-            x, slope = math.log(start[0] - self.low), start[1]
-        else:
-            x, slope, row = self._guess(shape)
-            if m >= _LOCAL_FROM:
-                rows = (max(row - m // 40, 0), min(row + m // 40, m))
-                local = yield from self._converge(x, slope, shape, closeness, rows)
-                if local is not None:
-                    x, slope = math.log(local.parameters[0] - self.low), local.slope
-                    x = self._top if local.at_limit else x
-        return (yield from self._converge(x, slope, shape, closeness, None))
+    def _near(self, shape: np.ndarray, root: Root, row: int, reach: int, closeness: float) -> Root:
+        """A fresh search that starts at the root of the rows around `row`."""
+        rows = max(row - reach, 0), min(row + reach, self.problem.law.m)
+        (local,) = self._converge(shape[None], [root], closeness, row_range=rows)
+        return Root(local.x, local.slope) if local else root
 
     def largest(
         self,
         shapes: np.ndarray,
-        starts: list[tuple[float, float] | None] | None = None,
+        starts: list[Root] | None = None,
         *,
         closeness: float = TIGHT,
-        survey: bool = False,
-        keep: bool = False,
+        **options: bool,
     ) -> list[Point | None]:
-        """The root for each of `[members, parameters − 1]` shapes, from (λ, slope) where given."""
-        pairs = zip(shapes, starts or [None] * len(shapes), strict=True)
-        searches = [self._search(shape, start, closeness) for shape, start in pairs]
-        wanted = {member: next(search) for member, search in enumerate(searches)}
-        points: list[Point | None] = [None] * len(shapes)
-        accuracy = closeness * self.problem.law.alpha / 4
-        while wanted:
-            rows = next(iter(wanted.values()))[1]
-            batch = [member for member, request in wanted.items() if request[1] == rows]
-            parameters = np.stack([wanted.pop(member)[0] for member in batch])
-            vectors = vectors_of(self.family, self.problem.law.m, parameters)
-            summaries = self.problem.assess(
-                vectors, accuracy, survey=survey, keep=keep, row_range=rows
-            )
-            for member, summary in zip(batch, summaries, strict=True):
-                try:
-                    wanted[member] = searches[member].send(summary)
-                except StopIteration as finished:
-                    points[member] = finished.value
-        return points
+        """The root for each of `[members, parameters − 1]` shapes; None if no λ is feasible.
+
+        The options are those of `Problem.assess`.
+        """
+        if starts is None:
+            x, slopes, rows = self.guesses(shapes)
+            starts = list(map(Root, x, slopes))
+            if self.problem.law.m >= _LOCAL_FROM:
+                reach = self.problem.law.m // 40
+                starts = [
+                    self._near(*own, reach, closeness)
+                    for own in zip(shapes, starts, rows, strict=True)
+                ]
+        return self._converge(shapes, list(starts), closeness, **options)
+
+    def final(self, shape: np.ndarray, start: Root | None) -> Point | None:
+        """The root of one shape, to the last digits. At a large m its summary is screened."""
+        law = self.problem.law
+        if not law.screens:
+            return self.largest(shape[None], None if start is None else [start])[0]
+        (x,), (slope,), (row,) = self.guesses(shape[None])
+        root = start or Root(x, slope)
+        # A few rows find λ cheaply. A screened pass then confirms it, or names a tighter row.
+        for _ in range(_RECENTRINGS):
+            root = self._near(shape, root, row, _NEIGHBOURS, TIGHT)
+            roots = [root]
+            (point,) = self._converge(shape[None], roots, TIGHT, 1, screen=True)
+            if roots[0].found:
+                return point
+            row = int(np.nan_to_num(roots[0].last_gaps, nan=-np.inf).argmax())
+        return self._converge(shape[None], roots, TIGHT, screen=True)[0] or point

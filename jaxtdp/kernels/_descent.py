@@ -78,10 +78,10 @@ def descend(
         bursts = _burst(nulls, all_true, arrivals), _burst(alts, false, arrivals)
 
     def step(state: jax.Array, level: tuple) -> tuple[jax.Array, jax.Array]:
-        (above, null, alt), burst = level
+        (above, null, alt), false_staying, burst = level
         true = above + depths - false
         state = jnp.pad(_one_deeper(state), ((0, 0), (arrivals, 0)), constant_values=1.0)
-        state = thin(arrivals, 1, state * _staying(alt, padded_false), padded_false, alt.p)
+        state = thin(arrivals, 1, state * false_staying, padded_false, alt.p)
         if burst:
             state += jnp.where(depths > arrivals, burst[1], 0.0)
         state = thin(arrivals, 0, state * _staying(null, true), true, null.p)
@@ -90,7 +90,9 @@ def descend(
             state += jnp.where(depths > arrivals, burst[0].at[diagonals].get(mode="clip"), 0.0)
         return state, state[0]
 
-    return lax.scan(step, state, (levels, bursts), reverse=True)
+    # Inside the loop, XLA would compute these again for every depth.
+    false_staying = jax.vmap(_staying, (0, None))(alts, padded_false)
+    return lax.scan(step, state, (levels, false_staying, bursts), reverse=True)
 
 
 def ascend(

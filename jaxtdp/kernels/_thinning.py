@@ -23,7 +23,9 @@ def thin(
     total = padded[:depth, :width]
     for offset, e in enumerate(reversed(range(arrivals)), start=1):
         shifted = padded[offset : offset + depth, slant * offset : slant * offset + width]
-        total = shifted + total * ((counts - e) * (p / (e + 1)))
+        # Written so, a term is two fused multiply-adds.
+        rate = p * (1 / (e + 1))
+        total = shifted + total * (counts * rate - e * rate)
     return total
 
 

@@ -10,6 +10,7 @@ import jaxtdp
 from jaxtdp import TTest, WorstCase, ZTest
 from jaxtdp._engine.row import crossing_chance
 from jaxtdp._engine.sweep import Sweep
+from jaxtdp._engine.windows import find_windows
 
 VECTORS = {
     "line": line(100, 0.2),
@@ -62,7 +63,8 @@ def test_a_band_that_is_too_narrow_only_adds_mass():
     t = VECTORS["jump"]
     f, table = z_cdf(t, 2), np.zeros((128, 101))
     with jax.enable_x64(True):
-        for piece in Sweep.plan(t[None], f[None], 1e-11, 0).law_blocks():
+        windows = find_windows(t[None], f[None], 1e-11, 0)
+        for piece in Sweep.plan(t[None], f[None], windows, 1e-11, 0).law_blocks():
             table[piece.first_level : piece.first_level + 64, piece.rows] = piece.masses
     excess = table[:101].T - numpy_pmf(t, f)
     assert excess.max() > 0.01
@@ -165,7 +167,7 @@ def test_an_object_with_a_numpy_cdf_serves():
         (lambda: jaxtdp.evaluate([0.1], ZTest(1), alpha=1), "alpha must lie strictly"),
         (lambda: jaxtdp.evaluate([0.1], 0.8), "alternative must be"),
         (lambda: jaxtdp.evaluate([0.1], ZTest(3, "less")), "points away"),
-        (lambda: jaxtdp.tune(500_001, ZTest(1)), "at most 500,000"),
+        (lambda: jaxtdp.tune(1_000_001, ZTest(1)), "at most 1,000,000"),
         (lambda: jaxtdp.rejection_pmf(np.zeros(10_001), ZTest(1)), "at most 10,000"),
     ],
 )

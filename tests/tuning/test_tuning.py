@@ -185,7 +185,6 @@ def test_a_grid_equals_single_evaluations():
         ({"family": "free", "search": "grid"}, "too many parameters"),
         ({"weights": [1, 2]}, "m \\+ 1 = 11 entries"),
         ({"optimizer": "adam"}, "optax optimiser"),
-        ({"optimizer": optax.lbfgs(), "family": "exp"}, "only gradients"),
         ({"grid": {"beta": [1]}}, "grid needs"),
     ],
 )

@@ -1,0 +1,56 @@
+"""The parts of a large design that a bound does not need, computed when first asked for."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from jaxtdp._design.theorems import lower_bound
+from jaxtdp._engine.certify import certified_passes
+from jaxtdp._engine.interpolate import interpolated_moments
+from jaxtdp._engine.screen import surely_rejected
+from jaxtdp._engine.tally import Summands, Tally
+from jaxtdp._support.compile import in_float64
+
+
+@dataclass
+class Deferred:
+    """It holds the alternative's CDF as numbers, since a user's own object may change later."""
+
+    null: np.ndarray
+    alt: np.ndarray
+    gamma: Fraction
+    threshold: float
+    budget: float
+    dropped: float
+
+    @in_float64
+    def _tally(self, rows: tuple[int, int] | None, bounds: np.ndarray | None = None) -> Tally:
+        (done,) = certified_passes(
+            self.null[None], self.alt[None],
+            lambda: Tally(len(self.null), Summands(self.threshold, bounds=bounds)),
+            self.budget, self.dropped, row_range=rows,
+        )  # fmt: skip
+        return done.sink
+
+    @cached_property
+    def whole(self) -> Tally:
+        """Every row, exactly."""
+        return self._tally(None, lower_bound(np.arange(len(self.null) + 1), self.gamma))
+
+    @cached_property
+    @in_float64
+    def moments(self) -> np.ndarray:
+        """`[2, m+1]`: the mean and the variance of R."""
+        return interpolated_moments(self.null, self.alt, self._tally)
+
+    @cached_property
+    def last_row(self) -> Tally:
+        """The row in which every null is false."""
+        return self._tally((len(self.null),) * 2)
+
+    @cached_property
+    def surely_rejected(self) -> int:
+        """A lower limit on that row's quantile, which costs nothing."""
+        return surely_rejected(self.alt, self.threshold)
