@@ -13,12 +13,13 @@ from jaxtdp._design.design import Design
 from jaxtdp._design.proof import proved_gamma
 from jaxtdp._engine import law_for
 from jaxtdp._engine.cdfs import cdf_at, check_alternative, check_direction
+from jaxtdp._engine.certify import members_at_once
 from jaxtdp._engine.interpolate import MOMENT_ERROR
 from jaxtdp._engine.law import Law, Summary
 from jaxtdp._engine.tally import Summands
 from jaxtdp._model.alternatives import Alternative
 from jaxtdp._support import progress, validate
-from jaxtdp._support.compile import compiled, host_function, lane_count
+from jaxtdp._support.compile import compiled, host_function
 
 _MAX_TABLE_M = 10_000
 # These go through the O(m⁴) kernel, which keeps small probabilities to full relative accuracy.
@@ -48,8 +49,7 @@ def _design(law: Law, gamma: Fraction, summary: Summary, **tuning: Any) -> Desig
 
 def designs_of(law: Law, vectors: np.ndarray) -> Iterator[Design]:
     """The design of each of `[members, m]` vectors, in order."""
-    # Vectors in hand at a time hold about this many critical values together.
-    chunk = 1 if law.correlation or law.screens else max(100_000 // law.m, lane_count())
+    chunk = 1 if law.correlation or law.screens else members_at_once(law.m)
     for start in range(0, len(vectors), chunk):
         if len(vectors) > chunk:
             progress.report("Critical vectors", start, len(vectors))

@@ -17,12 +17,14 @@ from jaxtdp._model.alternatives import (
     is_built_in,
     signed_effect,
 )
-from jaxtdp._support.compile import compiled, padded
+from jaxtdp._support.compile import compiled, in_threads, padded
 
 # A CDF may fall, or leave [0, 1], by this much through rounding alone, even in float32.
 _ROUNDING = 2e-6
 # Central differences with this relative step keep four digits of a float32 CDF's slope.
 _DIFFERENCE_STEP = 1e-3
+# Thresholds in a compiled call, and calls that are worth a thread.
+_PIECE, _PIECES_A_JOB = 256, 64
 
 
 def _parts(alternative: Alternative) -> Sequence[Alternative]:
@@ -82,9 +84,14 @@ def _slope(alternative: Alternative, t: jax.Array) -> jax.Array:
 def _of_built_in(function: Callable, alternative: Alternative, vectors: np.ndarray) -> np.ndarray:
     """Apply an elementwise function in pieces of one fixed length, whatever m is."""
     flat, run = vectors.ravel(), compiled(function)
-    length = 256
-    whole = np.resize(flat, (-(-flat.size // length), length))
-    return np.concatenate([run(alternative, t) for t in whole])[: flat.size].reshape(vectors.shape)
+
+    def through(pieces: np.ndarray) -> np.ndarray:
+        return np.concatenate([run(alternative, t) for t in pieces])
+
+    pieces = np.resize(flat, (-(-flat.size // _PIECE), _PIECE))
+    jobs = [(part,) for part in np.array_split(pieces, -(-len(pieces) // _PIECES_A_JOB))]
+    parts = list(in_threads(through, jobs)) if len(jobs) > 1 else [through(pieces)]
+    return np.concatenate(parts)[: flat.size].reshape(vectors.shape)
 
 
 def _of_own(function: Callable, vectors: np.ndarray) -> np.ndarray:

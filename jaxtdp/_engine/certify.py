@@ -5,27 +5,33 @@ mass added is at most total − 1 + dropped, and Σ_k |error| is at most |total 
 A computed tail P(R > ℓ), plus `dropped`, is never below the true one, however narrow the band.
 """
 
+import itertools
 from collections.abc import Callable, Iterator
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from jaxtdp._engine.plan import EVERY_JUMP_FROM, BandTooWide, fitting_shapes
+from jaxtdp._engine.plan import EVERY_JUMP_FROM, BandTooWide, cheapest, shape_menu
 from jaxtdp._engine.sweep import LawBlock, Sweep
 from jaxtdp._engine.windows import Windows, find_windows
-from jaxtdp._support.compile import lane_count
+from jaxtdp._support.compile import in_threads, lane_count
 
 # The windows' share of the error budget, on each of the two sides.
 DROPPED_SHARE = 0.2
 # Members that are planned together hold about this many critical values.
-_PLANNED_VALUES = 100_000
-# A CPU runs true batches from this many members on, and up to this many cells in a lane's state.
-_BATCH_FROM, _MAX_BATCHED_STATE = 32, 8192
+_PLANNED_VALUES = 200_000
+# From this many members on, a CPU gains more from batches than it spends on compiling them.
+_BATCH_FROM = 32
 
 
 def error_budget(m: int) -> float:
     """The most that any probability of the law may be off."""
     return 1e-10 if m <= 1000 else 1e-9
+
+
+def members_at_once(m: int) -> int:
+    """How many vectors to hold and plan together."""
+    return max(_PLANNED_VALUES // m, lane_count())
 
 
 class Sink(Protocol):
@@ -46,18 +52,17 @@ class Pass(NamedTuple, Generic[_S]):
     lane: int
 
 
-def _batches(windows: Windows, batched: bool) -> Iterator[tuple[np.ndarray, int]]:
-    """Members with like needs, and the lanes to give them. Few lane counts ever compile."""
-    shapes = fitting_shapes(windows.needs, fine=True)
-    depth, width, spread = shapes.max(axis=1).T
-    order = np.lexsort((shapes[..., 1].sum(axis=1), spread, width, depth))
-    while order.size:
-        lanes = lane_count(batched)
-        group = order[:lanes]
-        if 3 * len(group) < lanes or depth[group].max() * width[group].max() > _MAX_BATCHED_STATE:
-            lanes = lane_count()
-        group, order = order[:lanes], order[lanes:]
-        yield group, lanes if len(group) > 1 else 1
+def _batches(windows: Windows) -> Iterator[tuple[np.ndarray, int, np.ndarray]]:
+    """Members with like needs, the number of lanes to give them, and their menu of shapes."""
+    order = np.arange(len(windows.depth))
+    lanes, menu = lane_count(len(order) >= _BATCH_FROM), None
+    if len(order) >= _BATCH_FROM:
+        menu = shape_menu(windows, fine=True)
+        # The cheapest members come last, since the last batch is filled up with repeats.
+        order = np.lexsort(-cheapest(menu, windows.needs).T)
+    for group in np.split(order, range(lanes, len(order), lanes)):
+        own = shape_menu(windows.of(group), fine=False) if menu is None else menu
+        yield group, lanes if len(order) > 1 else 1, own
 
 
 def certified_passes(
@@ -89,29 +94,38 @@ def certified_passes(
     first, last = row_range or (0, m)
     budgets, drops = np.broadcast_to(budget, members), np.broadcast_to(dropped, members)
     pending = dict(enumerate(np.zeros(members, int) if widening is None else widening))
+
+    def run(
+        alike: np.ndarray, windows: Windows, chosen: np.ndarray, count: int, menu: np.ndarray
+    ) -> list[Pass[_S]]:
+        group, lanes = alike[chosen].tolist(), np.resize(chosen, count)
+        cdfs, level = (null[alike[lanes]], alt[alike[lanes]]), int(pending[group[0]])
+        sweep = Sweep.plan(*cdfs, windows.of(lanes), drops[group].min(), level, menu)
+        sinks, totals = [new_sink() for _ in group], np.zeros((len(group), m + 1))
+        for piece in sweep.law_blocks(keep):
+            if piece.lane < len(group):
+                totals[piece.lane, piece.rows] += piece.masses.sum(axis=0)
+                sinks[piece.lane].append(piece)
+        errors = np.abs(totals[:, first : last + 1] - 1).max(axis=1) + 2 * drops[group]
+        return [
+            Pass(member, sinks[lane], float(errors[lane]), level, sweep, lane)
+            for lane, member in enumerate(group)
+        ]
+
     while pending:
         level = int(min(pending.values()))
         alike = np.array([member for member, own in pending.items() if own == level])
-        alike = alike[: max(_PLANNED_VALUES // m, lane_count())]
+        alike = alike[: members_at_once(m)]
         windows = find_windows(null[alike], alt[alike], drops[alike], level, row_range)
-        for chosen, count in _batches(windows, members >= _BATCH_FROM):
-            group, lanes = alike[chosen].tolist(), np.resize(chosen, count)
-            cdfs, repeats = (
-                (null[alike[lanes]], alt[alike[lanes]]),
-                1 if count == 1 else count * members,
-            )
-            sweep = Sweep.plan(*cdfs, windows.of(lanes), drops[group].min(), level, repeats)
-            sinks, totals = [new_sink() for _ in group], np.zeros((len(group), m + 1))
-            for piece in sweep.law_blocks(keep):
-                if piece.lane < len(group):
-                    totals[piece.lane, piece.rows] += piece.masses.sum(axis=0)
-                    sinks[piece.lane].append(piece)
-            errors = np.abs(totals[:, first : last + 1] - 1).max(axis=1) + 2 * drops[group]
-            for lane, (member, sink, error) in enumerate(zip(group, sinks, errors, strict=True)):
-                if error <= budgets[member] or (settle and settle(sink, error, level)):
-                    del pending[member]
-                    yield Pass(member, sink, float(error), level, sweep, lane)
-                elif level >= EVERY_JUMP_FROM and all(block.depth > m for block in sweep.blocks):
-                    raise BandTooWide(m)
-                else:
-                    pending[member] += 1
+        jobs = [(alike, windows, *batch) for batch in _batches(windows)]
+        runner = in_threads if len(alike) >= _BATCH_FROM else itertools.starmap
+        for done in itertools.chain.from_iterable(runner(run, jobs)):
+            if done.error <= budgets[done.member] or (
+                settle and settle(done.sink, done.error, level)
+            ):
+                del pending[done.member]
+                yield done
+            elif level >= EVERY_JUMP_FROM and all(block.depth > m for block in done.sweep.blocks):
+                raise BandTooWide(m)
+            else:
+                pending[done.member] += 1

@@ -1,12 +1,12 @@
 """Turn windows into blocks of work with few distinct shapes, since each shape compiles."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from jaxtdp._engine.windows import LEVELS, Windows
-from jaxtdp._support.compile import BATCH
 from jaxtdp.kernels._first_sum import first_row
 
 # The depths, widths and spreads on offer. A batch repays the compiling of a closer fit.
@@ -75,22 +75,34 @@ def fitting_shapes(needs: np.ndarray, fine: bool) -> np.ndarray:
     return np.stack([round_up(sizes[..., i], np.array(ladder)) for i, ladder in ladders], axis=-1)
 
 
-def _share_shapes(needs: np.ndarray, repeats: int) -> np.ndarray:
-    """Cover each row of `needs` (depth, width, spread) with one of a few shapes."""
+def _work(shapes: np.ndarray) -> np.ndarray:
+    """About the multiply-adds of a block of each shape."""
+    return LEVELS * shapes[..., 1] * (24.0 * shapes[..., 0] + shapes[..., 2])
 
-    def work(shapes: np.ndarray) -> np.ndarray:
-        return repeats * LEVELS * shapes[..., 1] * (24.0 * shapes[..., 0] + shapes[..., 2])
 
-    chosen = np.tile(needs.max(axis=0), (len(needs), 1))
-    while work(chosen).sum() - work(needs).sum() > _SHAPE_COST:
-        candidates = np.unique(needs, axis=0)
-        fits = (needs <= candidates[:, None]).all(axis=2)
-        savings = np.maximum(work(chosen) - work(candidates)[:, None], 0) * fits
-        best = savings.sum(axis=1).argmax()
-        if savings[best].sum() < _SHAPE_COST:
-            break
-        chosen[savings[best] > 0] = candidates[best]
-    return chosen
+def few_shapes(needs: np.ndarray, work: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+    """The shapes worth compiling, cheapest first. Every row of `needs` fits in one of them."""
+    needs, counts = np.unique(needs, axis=0, return_counts=True)
+    menu, fits = [needs.max(axis=0)], (needs <= needs[:, None]).all(axis=2)
+    spent = np.full(len(needs), work(menu[0]))
+    while True:
+        savings = np.maximum(spent - work(needs)[:, None], 0) * fits
+        best = (savings @ counts).argmax()
+        if savings[best] @ counts < _SHAPE_COST:
+            return np.array(menu)[work(np.array(menu)).argsort()]
+        menu.append(needs[best])
+        spent -= savings[best]
+
+
+def shape_menu(windows: Windows, fine: bool) -> np.ndarray:
+    """`few_shapes` for the blocks of all the lanes."""
+    needs = windows.needs
+    return few_shapes(fitting_shapes(needs[needs[..., 1] > 0], fine), _work)
+
+
+def cheapest(menu: np.ndarray, needs: np.ndarray) -> np.ndarray:
+    """The index of the first shape on the menu that holds each of the `needs`."""
+    return np.asarray((needs[..., None, :] <= menu).all(axis=-1).argmax(axis=-1))
 
 
 def _typical_jumps(
@@ -116,7 +128,7 @@ def plan_blocks(
     windows: Windows,
     dropped: float,
     widening: int,
-    repeats: int,
+    menu: np.ndarray,
 ) -> list[Block]:
     """The blocks, from the top down, that cover the windows of every lane.
 
@@ -127,12 +139,12 @@ def plan_blocks(
         windows: those of the lanes.
         dropped: the mass that the windows leave out.
         widening: how often the certificate has failed.
-        repeats: how many vectors are likely to share the shapes.
+        menu: the shapes to choose from, one of which holds every window.
     """
     rows, false, rejected, _ = windows
     needs = windows.needs.max(axis=0)
     active = np.flatnonzero(needs[:, 1] > 0)
-    shapes = _share_shapes(fitting_shapes(needs[active], fine=len(null) >= BATCH), repeats)
+    shapes = menu[cheapest(menu, needs[active])]
 
     blocks = []
     for index, (deep, width, spread) in zip(active, shapes.tolist(), strict=True):

@@ -3,25 +3,28 @@
 import math
 
 import numpy as np
+from scipy import special
 
-from jaxtdp._engine.plan import round_up
-from jaxtdp._engine.windows import bracket
+from jaxtdp._engine.plan import cheapest, few_shapes, round_up
+from jaxtdp._engine.windows import bracket, overlap
 from jaxtdp._support.compile import compiled
-from jaxtdp.kernels._row import absorb, first_state
+from jaxtdp.kernels._row import ARRIVALS, absorb, first_state
 
-_LEVELS_A_CALL = 32
-_SIZES = np.array([32, 64, 96, 128, 192, 256, 384, 512])
+_STEPS_A_CALL = 16
+_SIZES = np.array([16, 32, 64, 96, 128, 192, 256, 384, 512])
 _ROUNDING = 1e-12
 
 
-def _largest_bursts(expected: np.ndarray, chance: float) -> np.ndarray:
-    """Counts that Poisson variables with these means exceed with about this chance."""
-    log_odds = -math.log(chance)
-    count = expected + np.sqrt(2 * log_odds * expected) + log_odds
-    for _ in range(4):  # Newton's steps, from above, on Chernoff's exponent
-        slope = np.log(count / (expected + 1e-300))
-        count = (count - expected + log_odds) / slope
-    return np.floor(count)
+def _in_steps(cdfs: np.ndarray, totals: np.ndarray, dropped: float) -> np.ndarray:
+    """Positions among the levels, so close that a burst between them is unlikely.
+
+    The first level stands twice, as the start and as the first step; the last fills the call.
+    """
+    calm = special.gammaincinv(ARRIVALS + 1, max(dropped / len(cdfs), 1e-18))
+    parts = np.maximum(np.ceil((totals * np.diff(cdfs, axis=0)).max(axis=1) / calm), 1)
+    ends = np.append(0, np.cumsum(parts))
+    count = -(-int(ends[-1] + 1) // _STEPS_A_CALL) * _STEPS_A_CALL
+    return np.interp(np.arange(-1, count), ends, np.arange(len(cdfs)))
 
 
 def crossing_chance(
@@ -48,23 +51,26 @@ def crossing_chance(
     if not possible.size:
         return 0.0, skipped
 
-    # The first level stands twice, as the start and as the first step; the last fills the call.
-    calls = -(-len(possible) // _LEVELS_A_CALL)
-    levels = possible[np.clip(np.arange(-1, calls * _LEVELS_A_CALL), 0, len(possible) - 1)]
-    cdfs, most_left = cdfs[levels], most_left[levels]
-    lowest, highest = bracket(totals, 1 - cdfs, -math.log(dropped))
-    bursts = _largest_bursts(totals * np.diff(cdfs, axis=0), dropped / len(levels))
-    shape = tuple(round_up((highest - lowest + 1).max(axis=0).astype(int), _SIZES).tolist())
-    lowest = np.maximum(np.ceil((lowest + highest + 1 - shape) / 2), 0)
+    cdfs = cdfs[possible]
+    positions = _in_steps(cdfs, totals, dropped)
+    # A path that has few enough p-values left before a level still has at that level.
+    most_left = most_left[possible][np.ceil(positions[1:]).astype(int)]
+    cdfs = np.stack([np.interp(positions, np.arange(len(cdfs)), cdf) for cdf in cdfs.T], axis=1)
+    fewest, most = bracket(totals, 1 - cdfs[::_STEPS_A_CALL], -math.log(dropped))
+    needs = round_up((most[:-1] - fewest[1:] + 1).astype(int), _SIZES)
+    menu = few_shapes(needs, lambda shapes: 2.0 * ARRIVALS * _STEPS_A_CALL * shapes.prod(axis=-1))
+    shapes = menu[cheapest(menu, needs)]
+    corners = np.maximum(np.ceil((most[:-1] + fewest[1:] + 1 - shapes) / 2), 0)
 
-    state = compiled(first_state, static_argnums=3)(totals, cdfs[0], lowest[0], shape)
-    parts = []
-    for start in range(0, len(levels) - 1, _LEVELS_A_CALL):
-        span = slice(start, start + _LEVELS_A_CALL + 1)
-        steps = slice(start, start + _LEVELS_A_CALL)
-        state, part = compiled(absorb)(
-            state, cdfs[span], lowest[span], bursts[steps], most_left[1:][steps]
-        )
-        parts.append(part)
-    crossed, survived = float(np.sum(parts)), float(np.sum(np.asarray(state)))
+    start = compiled(first_state, static_argnums=3)
+    state, crossed = start(totals, cdfs[0], corners[0], tuple(shapes[0].tolist())), 0.0
+    for call, (corner, shape) in enumerate(zip(corners, shapes, strict=True)):
+        first, last = call * _STEPS_A_CALL, (call + 1) * _STEPS_A_CALL
+        shift = (corner - corners[max(call - 1, 0)]).astype(int)
+        into, out_of = zip(*map(overlap, shift, shape, (0, 0), state.shape), strict=True)
+        moved = np.zeros(shape)
+        moved[into] = np.asarray(state)[out_of]
+        state, part = compiled(absorb)(moved, cdfs[first : last + 1], corner, most_left[first:last])
+        crossed += float(part)
+    survived = float(np.asarray(state).sum())
     return crossed - _ROUNDING, max(1 - survived, crossed) + skipped + _ROUNDING

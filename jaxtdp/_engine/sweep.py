@@ -10,7 +10,7 @@ import jax
 import numpy as np
 
 from jaxtdp._engine.plan import Block, plan_blocks
-from jaxtdp._engine.windows import LEVELS, Windows
+from jaxtdp._engine.windows import LEVELS, Windows, overlap
 from jaxtdp._support import progress
 from jaxtdp._support.compile import compiled, in_threads, lane_count, sharded
 from jaxtdp.kernels._descent import ascend, ascend_jump, descend, descend_jump
@@ -63,20 +63,13 @@ def _over_lanes(kernel: Callable, *static: int) -> Callable:
     return run
 
 
-def _overlap(first: int, size: int, other_first: int, other_size: int) -> tuple[slice, slice]:
-    """The common part of two runs of integers, as a slice of each."""
-    low = max(first, other_first)
-    high = max(low, min(first + size, other_first + other_size))
-    return slice(low - first, high - first), slice(low - other_first, high - other_first)
-
-
 def _rewindow(state: Any, source: Block | None, target: Block, fill: float) -> np.ndarray:
     """A state in the window of the next block, and `fill` where it is unknown."""
     moved = np.full((len(target.first_false), target.depth, target.width), fill)
     if source is not None and abs(source.first_level - target.first_level) == LEVELS:
         state, depth = np.asarray(state), min(source.depth, target.depth)
         for lane, (old, new) in enumerate(zip(source.first_false, target.first_false, strict=True)):
-            into, out_of = _overlap(new, target.width, old, source.width)
+            into, out_of = overlap(new, target.width, old, source.width)
             moved[lane, :depth, into] = state[lane, :depth, out_of]
     return moved
 
@@ -104,14 +97,14 @@ class Sweep:
         windows: Windows,
         dropped: float,
         widening: int,
-        repeats: int = 1,
+        menu: np.ndarray,
     ) -> "Sweep":
         """The sweep of `[lanes, m]` CDFs. The other arguments are those of `plan_blocks`."""
         m = null_cdf.shape[1]
         # Levels past m repeat the last one: nothing arrives there, so they change nothing.
         index = np.minimum(np.arange(-1, (m // LEVELS + 1) * LEVELS), m - 1)
         null, alt = (np.where(index < 0, 0.0, cdf[:, index]) for cdf in (null_cdf, alt_cdf))
-        return cls(m, null, alt, plan_blocks(null, alt, m, windows, dropped, widening, repeats))
+        return cls(m, null, alt, plan_blocks(null, alt, m, windows, dropped, widening, menu))
 
     def _step_inputs(self, block: Block, start: int, count: int) -> tuple[np.ndarray, ...]:
         level = block.first_level + start
@@ -166,9 +159,7 @@ class Sweep:
         for columns, spread, inputs, first_rows in self._tiles(block) if pieces else ():
             tile = np.asarray(_over_lanes(first_sum, spread)(clear[:, :, columns], *inputs))
             for lane, _, rows, masses in pieces:
-                into, out_of = _overlap(
-                    rows.start, masses.shape[1], first_rows[lane], tile.shape[2]
-                )
+                into, out_of = overlap(rows.start, masses.shape[1], first_rows[lane], tile.shape[2])
                 masses[:, into] += tile[lane, :, out_of]
         return pieces
 
@@ -208,7 +199,7 @@ class Sweep:
             size = columns.stop - columns.start + spread + LEVELS - 1
             tile = np.zeros((len(self.null), LEVELS, size))
             for lane, rows, values in pieces:
-                into, out_of = _overlap(first_rows[lane], size, rows[0], len(rows))
+                into, out_of = overlap(first_rows[lane], size, rows[0], len(rows))
                 tile[lane, :, into] = values[:, out_of]
             if tile.any():
                 sums[..., columns] += np.asarray(_over_lanes(weighted_sum, spread)(tile, *inputs))

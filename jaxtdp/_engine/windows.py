@@ -37,9 +37,16 @@ class Windows(NamedTuple):
 
     @property
     def needs(self) -> np.ndarray:
-        """`[lanes, blocks, 3]`: the depth, width and spread. An empty block has no width."""
+        """`[lanes, blocks, 3]`: the depth, width and spread. An empty block needs nothing."""
         widths, spreads = (ends[:, 1] - ends[:, 0] + 1 for ends in (self.false, self.rejected))
-        return np.stack([self.depth, widths, spreads], axis=-1)
+        return np.stack([self.depth, widths, spreads], axis=-1) * (widths > 0)[..., None]
+
+
+def overlap(first: int, size: int, other_first: int, other_size: int) -> tuple[slice, slice]:
+    """The common part of two runs of integers, as a slice of each."""
+    low = max(first, other_first)
+    high = max(low, min(first + size, other_first + other_size))
+    return slice(low - first, high - first), slice(low - other_first, high - other_first)
 
 
 def _most(count: np.ndarray, p: np.ndarray, log_odds: Any) -> np.ndarray:

@@ -9,14 +9,12 @@ import numpy as np
 from jaxtdp._design.evaluate import designs_of
 from jaxtdp._engine import law_for
 from jaxtdp._engine.cdfs import check_direction
+from jaxtdp._engine.certify import members_at_once
 from jaxtdp._engine.screen import surely_empty
 from jaxtdp._model.alternatives import Alternative
 from jaxtdp._model.families import Family, as_family, vectors_of
 from jaxtdp._support import progress, validate
-from jaxtdp._support.compile import host_function, lane_count
-
-# Vectors in hand at a time hold about this many critical values together.
-_CHUNK_VALUES = 100_000
+from jaxtdp._support.compile import host_function
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +69,7 @@ def evaluate_grid(
     check_direction(alternative)
     points = grid_points(grid, list(named.ranges))
     flat = points.reshape(-1, points.shape[-1])
-    chunk = max(_CHUNK_VALUES // law.m, lane_count())
+    chunk = members_at_once(law.m)
     results = np.zeros((len(flat), 4))
     for start in range(0, len(flat), chunk):
         progress.report("Grid points", start, len(flat))

@@ -17,10 +17,12 @@ _UNBOUNDED = 1e15
 _MAX_EVALUATIONS = 120
 # From this m on, the search first converges on the rows around the tightest one alone.
 _LOCAL_FROM = 4000
-# Where passes are screened, that is this many rows on each side, chosen afresh a few times.
-_NEIGHBOURS, _RECENTRINGS = 64, 3
+# Where passes are screened, those rows are chosen afresh a few times.
+_RECENTRINGS = 3
 # The final overshoot lies within this share of α below the ceiling.
 TIGHT = 2e-8
+# An overshoot is so steep in λ at a large m that this share finds it as closely.
+_TIGHT_IF_SCREENED = 1e-6
 
 
 @dataclass
@@ -159,10 +161,10 @@ class Scale:
         root = start or Root(x, slope)
         # A few rows find λ cheaply. A screened pass then confirms it, or names a tighter row.
         for _ in range(_RECENTRINGS):
-            root = self._near(shape, root, row, _NEIGHBOURS, TIGHT)
+            root = self._near(shape, root, row, math.isqrt(law.m), _TIGHT_IF_SCREENED)
             roots = [root]
-            (point,) = self._converge(shape[None], roots, TIGHT, 1, screen=True)
+            (point,) = self._converge(shape[None], roots, _TIGHT_IF_SCREENED, 1, screen=True)
             if roots[0].found:
                 return point
             row = int(np.nan_to_num(roots[0].last_gaps, nan=-np.inf).argmax())
-        return self._converge(shape[None], roots, TIGHT, screen=True)[0] or point
+        return self._converge(shape[None], roots, _TIGHT_IF_SCREENED, screen=True)[0] or point

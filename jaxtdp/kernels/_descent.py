@@ -33,6 +33,14 @@ def _staying(chance: Chance, counts: jax.Array) -> jax.Array:
     return jnp.exp(chance.log_q * jnp.maximum(counts, 0.0))
 
 
+def _diagonals(values: jax.Array, depth: int) -> jax.Array:
+    """[x, i] = values[depth − 1 − x + i], by slices: XLA does not vectorise a gather."""
+    size = len(values)
+    repeated = lax.optimization_barrier(jnp.tile(values, depth + 1))
+    rows = repeated[depth - 1 : depth - 1 + depth * (size - 1)].reshape(depth, size - 1)
+    return rows[:, : size - depth + 1]
+
+
 def _burst(chance: Chance, counts: jax.Array, arrivals: int) -> jax.Array:
     """[level, i]: the chance that over `arrivals` of counts[level, i] p-values come at once."""
     p, log_q = (lax.stop_gradient(part)[:, None] for part in chance)
@@ -70,29 +78,28 @@ def descend(
 
     depth, width = state.shape
     levels = aboves, nulls, alts = _levels(null_cdf, alt_cdf, above)
+    all_true = aboves[:, None] - first_false - jnp.arange(1 - depth, width)
     # A burst of over `arrivals` p-values is not followed. From a depth of `arrivals` or less it
     # crosses, so leaving it out is exact; from deeper it is counted as never crossing.
     bursts = None
     if depth > arrivals + 1:
-        all_true = aboves[:, None] - first_false - jnp.arange(1 - depth, width)
         bursts = _burst(nulls, all_true, arrivals), _burst(alts, false, arrivals)
 
     def step(state: jax.Array, level: tuple) -> tuple[jax.Array, jax.Array]:
-        (above, null, alt), false_staying, burst = level
+        (above, null, alt), (true_staying, false_staying), burst = level
         true = above + depths - false
         state = jnp.pad(_one_deeper(state), ((0, 0), (arrivals, 0)), constant_values=1.0)
         state = thin(arrivals, 1, state * false_staying, padded_false, alt.p)
         if burst:
             state += jnp.where(depths > arrivals, burst[1], 0.0)
-        state = thin(arrivals, 0, state * _staying(null, true), true, null.p)
+        state = thin(arrivals, 0, state * _diagonals(true_staying, depth), true, null.p)
         if burst:
-            diagonals = depth - 1 - jnp.arange(depth)[:, None] + jnp.arange(width)
-            state += jnp.where(depths > arrivals, burst[0].at[diagonals].get(mode="clip"), 0.0)
+            state += jnp.where(depths > arrivals, _diagonals(burst[0], depth), 0.0)
         return state, state[0]
 
     # Inside the loop, XLA would compute these again for every depth.
-    false_staying = jax.vmap(_staying, (0, None))(alts, padded_false)
-    return lax.scan(step, state, (levels, false_staying, bursts), reverse=True)
+    staying = jax.vmap(_staying)(nulls, all_true), jax.vmap(_staying, (0, None))(alts, padded_false)
+    return lax.scan(step, state, (levels, staying, bursts), reverse=True)
 
 
 def ascend(

@@ -9,10 +9,10 @@ import jax
 import jax.numpy as jnp
 from jax import lax
 
-from jaxtdp.kernels._masses import TINY, Chance, hazards, log_poisson, share, thinning_matrix
+from jaxtdp.kernels._masses import hazards, share, thinning_matrix
 
-# Arrival counts summed in one pass over the state.
-_GROUP = 12
+# The most p-values of one kind that a step follows.
+ARRIVALS = 11
 
 
 def first_state(totals: jax.Array, cdfs: jax.Array, lowest: jax.Array, shape: tuple) -> jax.Array:
@@ -24,66 +24,48 @@ def first_state(totals: jax.Array, cdfs: jax.Array, lowest: jax.Array, shape: tu
     return true.T * false
 
 
-def _arrive(
-    state: jax.Array,
-    axis: int,
-    before: jax.Array,
-    after: jax.Array,
-    chance: Chance,
-    most: jax.Array,
-) -> jax.Array:
-    """Let up to about `most` p-values of one kind arrive, and move that kind's window."""
-    size = state.shape[axis]
-    index, arrivals = jnp.arange(size), jnp.arange(_GROUP)[:, None]
-    scale = jnp.maximum(before + size / 2, 1.0)
-    log_after = log_poisson(after + index, scale * jnp.exp(chance.log_q))
-    log_before = log_poisson(before + index, scale)
-    margins = [(size + _GROUP,) * 2 if i == axis else (0, 0) for i in range(2)]
-    log_after, log_before = lax.optimization_barrier((log_after, log_before))
-
-    def add_group(group: jax.Array, total: jax.Array) -> jax.Array:
-        shift = (after - before).astype(int) + group * _GROUP
-        log_gone = log_poisson(group * _GROUP + arrivals, scale * (chance.p + TINY))
-        origin = log_before.at[index + shift + arrivals].get(
-            mode="fill", fill_value=jnp.inf, wrap_negative_indices=False
-        )
-        weights = jnp.exp(lax.optimization_barrier(log_gone) + log_after - origin)
-        start = jnp.maximum(shift + size + _GROUP, 0)
-        source = lax.dynamic_slice_in_dim(jnp.pad(state, margins), start, size + _GROUP, axis)
-        weights, source = lax.optimization_barrier((weights, source))
-        for count in range(_GROUP):
-            shifted = lax.slice_in_dim(source, count, count + size, axis=axis)
-            total += jnp.expand_dims(weights[count], 1 - axis) * shifted
-        return total
-
-    return lax.fori_loop(0, most.astype(int) // _GROUP + 1, add_group, jnp.zeros_like(state))
+def _weights(cdf: jax.Array, counts: jax.Array) -> jax.Array:
+    """[step, e, i]: the chance that e p-values arrive, out of counts[i] + e."""
+    p, log_q = (part[:, None] for part in hazards(cdf))
+    terms = [jnp.exp(counts * log_q)]
+    for e in range(1, ARRIVALS + 1):
+        terms.append(terms[-1] * ((counts + e) * (p / e)))
+    return jnp.stack(terms, axis=1)
 
 
 def absorb(
-    state: jax.Array, cdfs: jax.Array, lowest: jax.Array, bursts: jax.Array, most_left: jax.Array
+    state: jax.Array, cdfs: jax.Array, lowest: jax.Array, most_left: jax.Array
 ) -> tuple[jax.Array, jax.Array]:
-    """Take the paths through L levels, and remove those that cross.
+    """Take the paths through L steps in one window, and remove those that cross.
 
     Args:
-        state: `[A, B]`, the mass by true and false nulls above the level before the first.
-        cdfs: `[L+1, 2]`, the null and alternative CDFs at that level and the L next.
-        lowest: `[L+1, 2]`, the counts at the first row and column of each level's window.
-        bursts: `[L, 2]`, how many arrivals of each kind to follow at each level.
-        most_left: `[L]`, a path crosses when this many p-values or fewer lie above the level.
+        state: `[A, B]`, the mass by true and false nulls above the threshold before the first.
+        cdfs: `[L+1, 2]`, the null and alternative CDFs at that threshold and the L next.
+        lowest: `[2]`, the counts at the window's first row and column.
+        most_left: `[L]`, a path crosses when this many p-values or fewer lie above the threshold.
 
     Returns:
-        The state after the last level, and the mass that crossed.
+        The state after the last step, and the mass that crossed.
     """
-    true, false = (jnp.arange(float(size)) for size in state.shape)
+    rows, columns = state.shape
+    true, false = lowest[0] + jnp.arange(rows), lowest[1] + jnp.arange(columns)
 
+    def remove(state: jax.Array, absorbed: jax.Array, limit: jax.Array) -> tuple:
+        crossed = false <= limit - true[:, None]
+        return jnp.where(crossed, 0.0, state), absorbed + jnp.where(crossed, state, 0.0)
+
+    # XLA stores an array that is padded or carried, and computes any other again for each use.
+    # So each pass pads for itself, and a step's crossings are removed at the start of the next.
     def step(carry: tuple, level: tuple) -> tuple[tuple, None]:
-        (state, absorbed), (before, after, chances, most, limit) = carry, level
-        for axis, chance in enumerate(chances):
-            state = _arrive(state, axis, before[axis], after[axis], chance, most[axis])
-        crossed = after.sum() + true[:, None] + false <= limit
-        return (jnp.where(crossed, 0.0, state), absorbed + jnp.where(crossed, state, 0.0)), None
+        (of_true, of_false, limit), terms = level, range(ARRIVALS + 1)
+        state, absorbed = remove(carry[0], carry[1], limit)
+        state = lax.optimization_barrier(jnp.pad(state, ((0, ARRIVALS), (0, 0))))
+        state = sum(of_true[e, :, None] * state[e : e + rows] for e in terms)
+        state = lax.optimization_barrier(jnp.pad(state, ((0, 0), (0, ARRIVALS))))
+        return (sum(of_false[e] * state[:, e : e + columns] for e in terms), absorbed), None
 
-    chances = (hazards(cdfs[:, 0]), hazards(cdfs[:, 1]))
-    levels = (lowest[:-1], lowest[1:], chances, bursts, most_left)
+    limits = jnp.append(-1.0, most_left[:-1])
+    levels = _weights(cdfs[:, 0], true), _weights(cdfs[:, 1], false), limits
     state, absorbed = lax.scan(step, (state, jnp.zeros_like(state)), levels)[0]
+    state, absorbed = remove(state, absorbed, most_left[-1])
     return state, absorbed.sum()

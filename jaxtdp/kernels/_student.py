@@ -15,7 +15,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(40)
 # The tail's integrand is followed until it has fallen by e⁻⁴⁰.
 _TAIL_DECAY = 40.0
 # Newton's steps start from the normal limit and square their error each time.
-_NEWTON_STEPS = 5
+_NEWTON_STEPS = 4
 # XLA treats smaller numbers as 0.
 SMALLEST_P = 1e-307
 

@@ -208,7 +208,7 @@ def test_kernels_lower_for_cuda_with_no_host_callback():
             ascend(state, jnp.ones((19, 32)), t, t, ncp, ncp, 11),
             descend_jump(state, t[:2], t[:2], ncp, ncp),
             weighted_sum(jnp.ones((20, 83)), t, t, t[:4], 32),
-            absorb(state, pairs, pairs, pairs[1:], t[1:]),
+            absorb(state, pairs, pairs[0], t[1:]),
         )
 
     module = jax.export.export(jax.jit(everything), platforms=["cuda"])(t, 3.0).mlir_module()
