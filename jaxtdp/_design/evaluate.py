@@ -1,7 +1,6 @@
 """Host functions for the law of R under one critical vector."""
 
 from collections.abc import Iterator
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -28,16 +27,21 @@ _MAX_DENSE_M = 2_000
 
 def design_from(law: Law, summary: Summary, **tuning: Any) -> Design:
     """The design of a vector whose law has been tallied, in every row or as a screened summary."""
-    return _design(law, *proved_gamma(law, summary.vector, summary), **tuning)
+    if not summary.whole:
+        return _screened_design(law, summary.vector, summary, **tuning)
+    tally = summary.tally
+    return Design(
+        summary.vector, law.alternative, law.alpha, tally.quantiles, tally.mean, tally.variance,
+        summary.error, law.correlation, **tuning,
+    )  # fmt: skip
 
 
-def _design(law: Law, gamma: Fraction, summary: Summary, **tuning: Any) -> Design:
-    vector, tally = summary.vector, summary.tally
+def _screened_design(
+    law: Law, vector: np.ndarray, known: Summary | None = None, **tuning: Any
+) -> Design:
+    gamma, summary = proved_gamma(law, vector, known)
     if summary.whole:
-        return Design(
-            vector, law.alternative, law.alpha, tally.quantiles, tally.mean, tally.variance,
-            summary.error, law.correlation, **tuning,
-        )  # fmt: skip
+        return design_from(law, summary, **tuning)
     cdfs = validate.frozen(vector), law.alt_cdf(vector)
     # Rows that are computed later are certified to the budget, so that is the error of all.
     return Design._lazy(
@@ -54,7 +58,7 @@ def designs_of(law: Law, vectors: np.ndarray) -> Iterator[Design]:
         if len(vectors) > chunk:
             progress.report("Critical vectors", start, len(vectors))
         if law.screens:
-            yield _design(law, *proved_gamma(law, vectors[start]))
+            yield _screened_design(law, vectors[start])
             continue
         # Each correlated vector gets a quadrature of its own, and is itself a batch of nodes.
         fresh = law_for(law.m, law.alternative, law.alpha, law.correlation) if start else law

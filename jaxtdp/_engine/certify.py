@@ -11,15 +11,15 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from jaxtdp._engine.plan import EVERY_JUMP_FROM, BandTooWide, cheapest, shape_menu
+from jaxtdp._engine.plan import EVERY_JUMP_FROM, BandTooWide, alike_groups, shape_menu
 from jaxtdp._engine.sweep import LawBlock, Sweep
 from jaxtdp._engine.windows import Windows, find_windows
 from jaxtdp._support.compile import in_threads, lane_count
 
 # The windows' share of the error budget, on each of the two sides.
 DROPPED_SHARE = 0.2
-# Members that are planned together hold about this many critical values.
-_PLANNED_VALUES = 200_000
+# Members that are planned together hold at most about this many critical values.
+_PLANNED_VALUES, _PLANNED_MEMBERS = 200_000, 2048
 # From this many members on, a CPU gains more from batches than it spends on compiling them.
 _BATCH_FROM = 32
 
@@ -31,7 +31,7 @@ def error_budget(m: int) -> float:
 
 def members_at_once(m: int) -> int:
     """How many vectors to hold and plan together."""
-    return max(_PLANNED_VALUES // m, lane_count())
+    return max(min(_PLANNED_VALUES // m, _PLANNED_MEMBERS), lane_count())
 
 
 class Sink(Protocol):
@@ -54,15 +54,13 @@ class Pass(NamedTuple, Generic[_S]):
 
 def _batches(windows: Windows) -> Iterator[tuple[np.ndarray, int, np.ndarray]]:
     """Members with like needs, the number of lanes to give them, and their menu of shapes."""
-    order = np.arange(len(windows.depth))
-    lanes, menu = lane_count(len(order) >= _BATCH_FROM), None
-    if len(order) >= _BATCH_FROM:
-        menu = shape_menu(windows, fine=True)
-        # The cheapest members come last, since the last batch is filled up with repeats.
-        order = np.lexsort(-cheapest(menu, windows.needs).T)
-    for group in np.split(order, range(lanes, len(order), lanes)):
-        own = shape_menu(windows.of(group), fine=False) if menu is None else menu
-        yield group, lanes if len(order) > 1 else 1, own
+    needs = windows.needs
+    lanes = lane_count(len(needs) >= _BATCH_FROM) if len(needs) > 1 else 1
+    groups = alike_groups(needs, lanes)
+    joined = np.stack([needs[group].max(axis=0) for group in groups])
+    shared = shape_menu(joined, lanes) if lanes > 1 else None
+    for group, own in zip(groups, joined, strict=True):
+        yield group, lanes, shape_menu(own) if shared is None else shared
 
 
 def certified_passes(

@@ -11,7 +11,7 @@ from jaxtdp.kernels._first_sum import first_row
 
 # The depths, widths and spreads on offer. A batch repays the compiling of a closer fit.
 _COARSE = ((12, 24, 48, 72, 96), (64, 128, 192, 256, 384, 512), (32, 64, 128, 192, 256, 384, 512))
-_FINE = ((8, 12, 16, 24, 32, 48, 72, 96), (32, 48, 64, 96, 128, 192, 256, 384, 512), _COARSE[2])
+_FINE = ((8, 12, 16, 24, 32, 48, 72, 96), *[(32, 48, 64, 96, 128, 192, 256, 384, 512)] * 2)
 # Until this widening, only a jump that the typical path meets gets the slower step.
 EVERY_JUMP_FROM = 3
 # A further shape is compiled only if it saves this many multiply-adds, about 40 ms of them.
@@ -94,10 +94,25 @@ def few_shapes(needs: np.ndarray, work: Callable[[np.ndarray], np.ndarray]) -> n
         spent -= savings[best]
 
 
-def shape_menu(windows: Windows, fine: bool) -> np.ndarray:
-    """`few_shapes` for the blocks of all the lanes."""
-    needs = windows.needs
-    return few_shapes(fitting_shapes(needs[needs[..., 1] > 0], fine), _work)
+def shape_menu(needs: np.ndarray, lanes: int = 1) -> np.ndarray:
+    """`few_shapes` for the `[..., 3]` needs of blocks that each run in this many lanes."""
+    shapes = fitting_shapes(needs[needs[..., 1] > 0], fine=lanes > 1)
+    return few_shapes(shapes, lambda shapes: lanes * _work(shapes))
+
+
+def alike_groups(needs: np.ndarray, size: int) -> list[np.ndarray]:
+    """Groups of lanes that waste little by sharing the largest of their `[lanes, blocks, 3]` needs.
+
+    The cheapest come last, since the last group is filled up with repeats.
+    """
+    work = _work(needs).sum(axis=1)
+    left, groups = np.argsort(-work, kind="stable"), []
+    while left.size:
+        joined = _work(np.maximum(needs[left], needs[left[0]])).sum(axis=1)
+        nearest = np.argsort(2 * joined - work[left], kind="stable")[:size]
+        groups.append(left[nearest])
+        left = np.delete(left, nearest)
+    return groups
 
 
 def cheapest(menu: np.ndarray, needs: np.ndarray) -> np.ndarray:

@@ -15,7 +15,7 @@ from jax.scipy.special import ndtri
 from scipy import special, stats
 
 from jaxtdp._model.alternatives import TTest, ZTest
-from jaxtdp._support.compile import BATCH, compiled, padded
+from jaxtdp._support.compile import compiled, padded
 from jaxtdp.kernels._conditional import conditional_cdf
 from jaxtdp.kernels._student import SMALLEST_P, critical_value
 
@@ -23,6 +23,7 @@ from jaxtdp.kernels._student import SMALLEST_P, critical_value
 _SCORE_RANGE = 7.0
 _STEP_SHRINKS_BY = 1.3
 _DIFFERENCE_STEP = 1e-5
+_CDFS_A_CALL = 16
 # The first rule has no more Gauss nodes than this. Refinement adds any that are really needed.
 _FIRST_GAUSS_NODES = 40
 
@@ -108,11 +109,9 @@ def node_cdfs(test: TTest | ZTest, rho: float, nodes: Nodes, vector: np.ndarray)
     critical = compiled(_critical, static_argnums=(0, 1))
     c = critical(isinstance(test, TTest), two_sided, padded(vector), getattr(test, "df", 1.0))
     means = (nodes.shifts[:, None] + [0.0, _effect(test) / math.sqrt(1 - rho)]).ravel()
-    scales, run = (
-        nodes.scales[nodes.denominator.repeat(2)],
-        compiled(_conditionals, static_argnums=0),
-    )
-    batches = np.resize(np.arange(len(means)), (-(-len(means) // BATCH), BATCH))
+    scales = nodes.scales[nodes.denominator.repeat(2)]
+    run = compiled(_conditionals, static_argnums=0)
+    batches = np.resize(np.arange(len(means)), (-(-len(means) // _CDFS_A_CALL), _CDFS_A_CALL))
     parts = [
         run(two_sided, c, means[batch], scales[batch], nodes.scale_weights) for batch in batches
     ]

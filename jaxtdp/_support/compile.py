@@ -18,7 +18,7 @@ _T = TypeVar("_T")
 _CPU_OPTIONS = {"xla_cpu_use_fusion_emitters": False, "xla_cpu_prefer_vector_width": 512}
 _LANES_PER_ACCELERATOR = 32
 # Lanes to a CPU device. They share each call's overhead, at the price of compiling again.
-BATCH = 16
+_LANES_PER_CPU = 8
 # The recursion, which is sequential, cannot keep more than this many others busy.
 _MAX_THREADS = 4
 
@@ -136,7 +136,7 @@ def device_count() -> int:
 def lane_count(batched: bool = False) -> int:
     """How many members go through one vmapped call. A CPU takes several only if `batched`."""
     devices = _devices()
-    on_cpu = BATCH if batched else 1
+    on_cpu = _LANES_PER_CPU if batched else 1
     return len(devices) * (on_cpu if devices[0].platform == "cpu" else _LANES_PER_ACCELERATOR)
 
 
