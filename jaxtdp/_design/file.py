@@ -12,7 +12,8 @@ from jaxtdp._support.files import PathLike, write_text
 from jaxtdp._support.saved import digest, read_record
 
 FORMAT = "jaxtdp-design"
-FORMAT_VERSION = 1
+# Version 2 adds mixtures and `moment_error`. A design that has neither is written as version 1.
+FORMAT_VERSION = 2
 _SCALARS = ("alpha", "error", "correlation", "family")
 _ARRAYS = ("critical_values", "quantiles", "mean", "variance")
 
@@ -29,15 +30,15 @@ def _with_nulls(array: np.ndarray) -> list:
 
 
 def write_design(design: Any, path: PathLike) -> None:
-    trace = design.trace
+    trace, alternative = design.trace, to_record(design.alternative)
     record = {
         "format": FORMAT,
-        "format_version": FORMAT_VERSION,
+        "format_version": 2 if design.moment_error or alternative["kind"] == "Mixture" else 1,
         "m": design.m,
         **{name: getattr(design, name) for name in _SCALARS},
         **({"moment_error": design.moment_error} if design.moment_error else {}),
         "params": dict(design.params),
-        "alternative": to_record(design.alternative),
+        "alternative": alternative,
         "gamma": str(design.gamma),
         "capped_objective": design.capped_objective,
         **{name: getattr(design, name).tolist() for name in _ARRAYS},

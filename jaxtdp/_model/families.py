@@ -108,10 +108,8 @@ def values_at(
     family: Family, m: int, parameters: np.ndarray, ranks: np.ndarray | None = None
 ) -> np.ndarray:
     """`[points, ranks]`, unchecked, for `[points, parameters]`; at all ranks by default."""
-    run, wanted = (
-        compiled(traced_vectors, static_argnums=0),
-        np.arange(1, m + 1) if ranks is None else ranks,
-    )
+    run = compiled(traced_vectors, static_argnums=0)
+    wanted = np.arange(1, m + 1) if ranks is None else ranks
     given, picked = ranks_for(family, m), wanted - 1
     if family in FAMILIES.values():
         given, picked = padded(wanted.astype(float)), np.arange(len(wanted))

@@ -16,7 +16,7 @@ def digest(content: object) -> str:
 
 
 def read_record(path: PathLike, kind: str, version: int) -> dict[str, Any]:
-    """The object in a file whose "format" is `kind`. Its checksum is the caller's to compare."""
+    """The object in a file of this `kind`, up to this version. The caller compares its checksum."""
     with Path(path).open("rb") as file:
         content = file.read(_MAX_BYTES + 1)
     name = kind.removeprefix("jaxtdp-")
@@ -26,9 +26,9 @@ def read_record(path: PathLike, kind: str, version: int) -> dict[str, Any]:
         raise ValueError(f"{path} is damaged, or is not a {name} file: {error}") from None
     if not isinstance(record, dict) or record.get("format") != kind:
         raise ValueError(f"{path} is not a jaxtdp {name} file")
-    if record.get("format_version") != version:
+    if record.get("format_version") not in range(1, version + 1):
         raise ValueError(
             f"{path} has format version {record.get('format_version')!r}, and this jaxtdp reads "
-            f"version {version}; a later version needs a later jaxtdp"
+            f"up to version {version}; a later version needs a later jaxtdp"
         )
     return record

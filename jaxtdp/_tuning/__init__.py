@@ -58,7 +58,7 @@ def _search(
     )
 
 
-@host_function("jaxtdp.kernels.banded_moments in a loop of your own")
+@host_function("jaxtdp.kernels.criteria in a loop of your own")
 def tune(
     m: int,
     alternative: Alternative,

@@ -31,7 +31,7 @@ def tune(
     assumptions = assumptions_of(alternative, design.correlation)
     _files.save(output, "design", design.save)
     if as_json:
-        names = ("objective", "capped_objective", "total_variance")
+        names = ("objective", "capped_objective", "total_variance", "moment_error")
         sums = {name: getattr(design, name) for name in names}
         _output.show_json(
             design_record(design) | sums | effect.record() | {"assumptions": assumptions}
@@ -48,4 +48,6 @@ def tune(
         ("Σ Var[Rγ*]", f"{design.total_variance:.2f}"),
         error_fact(design),
     ]
+    if design.moment_error:
+        rows.append(("Relative error of Σ E[Rγ*], Σ Var", f"{design.moment_error:.0e} (estimated)"))
     _output.show(_output.table(rows), _output.assumed(assumptions))

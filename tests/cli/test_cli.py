@@ -108,7 +108,7 @@ def test_an_empty_bound_warns():
         ("bound three.txt --design design_v1.json --alpha 0.2", "does not go with --alpha"),
         ("bound three.txt --design three.txt", "damaged"),
         ("bound three.txt --design nowhere.json", "nowhere.json"),
-        ("tune --m 500001 --shift 3", "at most 500,000"),
+        ("tune --m 1000001 --shift 3", "at most 1,000,000"),
         ("tune --m 5 --shift 3 -o missing/design.json", "does not exist"),
         ("tune --m 5 --shift 3 --family families.py:other", "defines no other"),
         ("tune --m 5 --shift 3 --family families.py:hochberg -o families.py", "it is an input"),

@@ -134,6 +134,14 @@ def test_format_version_1_opens_whole(tmp_path):
     assert np.array_equal(Design.load(tmp_path / "again.json").trace.params, loaded.trace.params)
 
 
+def test_format_version_2_opens_whole(tmp_path):
+    loaded = Design.load(FIXTURES / "design_v2.json")
+    assert loaded.alternative == jaxtdp.Mixture([ZTest(2), TTest(9, 5)], [3, 1])
+    assert (loaded.m, loaded.gamma, loaded.moment_error) == (4, 1, 1e-7)
+    loaded.save(tmp_path / "again.json")
+    assert (tmp_path / "again.json").read_text() == (FIXTURES / "design_v2.json").read_text()
+
+
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
@@ -142,7 +150,7 @@ def test_format_version_1_opens_whole(tmp_path):
         (lambda text: "[1, 2]", "not a jaxtdp design"),
         (lambda text: text.replace('"alpha": 0.1', '"alpha": 0.01'), "checksum"),
         (lambda text: text.replace('"sha256"', '"sum"'), "has no 'sha256'"),
-        (lambda text: text.replace('"format_version": 1', '"format_version": 2'), "version 2"),
+        (lambda text: text.replace('"format_version": 1', '"format_version": 3'), "version 3"),
     ],
 )
 def test_a_damaged_file_is_refused(damage, message, tmp_path):

@@ -99,7 +99,7 @@ def test_critical_values_are_traceable():
         (lambda x: jaxtdp.evaluate(x * jnp.ones(2), ZTest(2)), "banded_moments"),
         (lambda x: jaxtdp.rejection_pmf([0.1], ZTest(x)), "rejection_pmf"),
         (lambda x: jaxtdp.joint_pmf([x], ZTest(2), 1), "joint_pmf"),
-        (lambda x: jaxtdp.tune(5, ZTest(x)), "banded_moments"),
+        (lambda x: jaxtdp.tune(5, ZTest(x)), "criteria"),
     ],
 )
 def test_a_host_function_names_its_kernel(call, kernel, transform):

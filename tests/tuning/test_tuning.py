@@ -1,4 +1,6 @@
+import re
 from fractions import Fraction
+from functools import partial
 
 import jax
 import numpy as np
@@ -10,7 +12,10 @@ from scipy import stats
 import jaxtdp
 from jaxtdp import Family, TDPWarning, TTest, ZTest
 from jaxtdp._engine import law_for
+from jaxtdp._support.compile import compiled
+from jaxtdp._tuning import compiled_search
 from jaxtdp._tuning.check import checked
+from jaxtdp._tuning.loop import run_climb
 from jaxtdp._tuning.problem import Problem
 
 
@@ -137,6 +142,39 @@ def test_an_own_optimiser_drives_the_search():
     assert still.trace.params.shape == (1, 2, 2)
     assert abs(moved.trace.params[1, 0, 1] - moved.trace.params[0, 0, 1]) == pytest.approx(0.01)
     assert moved.objective > still.objective
+
+
+@pytest.mark.parametrize("optimizer", [optax.lbfgs(), optax.polyak_sgd()], ids=["lbfgs", "polyak"])
+def test_optimisers_that_need_the_value_reach_the_peak(optimizer):
+    best, screened = (jaxtdp.tune(30, ZTest(4), 0.1, BENT, steps=steps) for steps in (None, 1))
+    design = jaxtdp.tune(30, ZTest(4), 0.1, BENT, optimizer=optimizer)
+    assert best.objective - design.objective < 0.1 * (best.objective - screened.objective)
+    assert worst_error_rate(design) <= 0.1 + 1e-12
+
+
+def test_a_search_is_a_few_compiled_calls_and_lowers_for_cuda(monkeypatch, tmp_path):
+    loops = []
+
+    def watched(function, **options):
+        return lambda *args: loops.append(args) or compiled(function, **options)(*args)
+
+    monkeypatch.setattr(compiled_search, "compiled", watched)
+    jaxtdp.tune(100, paper_setting(0.8), 0.2, "aorc")
+    # JAX's profiler sees every execution, those of single jax.numpy operations included.
+    options = jax.profiler.ProfileOptions()
+    options.python_tracer_level, options.host_tracer_level = 0, 1
+    with jax.profiler.trace(tmp_path, profiler_options=options):
+        jaxtdp.tune(100, paper_setting(0.8), 0.2, "aorc")
+    profile = jax.profiler.ProfileData.from_file(str(next(tmp_path.rglob("*.xplane.pb"))))
+    events = (e.name for plane in profile.planes for row in plane.lines for e in row.events)
+    assert 5 < sum(name.endswith("::ExecutePrepare") for name in events) <= 50
+
+    family, optimizer, _, *arrays = loops[-1]
+    with jax.enable_x64(True):
+        side_by_side = jax.jit(partial(run_climb, family, optimizer, True))
+        module = jax.export.export(side_by_side, platforms=["cuda"])(*arrays).mlir_module()
+    assert "stablehlo.while" in module
+    assert not re.findall(r"custom_call @\w*(?:callback|python)", module)
 
 
 def test_the_tie_rule_takes_the_least_variance():
