@@ -16,13 +16,19 @@ import numpy as np
 
 # No compilation cache from outside: "cold" has to include compiling.
 ENVIRONMENT = {k: v for k, v in os.environ.items() if "CACHE" not in k or not k.startswith("JAX_")}
+EFFECT = ("--n", "50", "--theta", "0.8")
+CHECKOUT = Path(__file__).resolve().parents[1]
+
+
+def environment_of(tree):
+    return ENVIRONMENT | {"PYTHONPATH": str(tree)}
 
 
 @functools.cache
-def measure(case, *arguments):
+def measure(case, *arguments, tree=CHECKOUT):
     command = [sys.executable, "-W", "ignore", cases.__file__, case, *map(json.dumps, arguments)]
-    output = subprocess.run(command, env=ENVIRONMENT, stdout=subprocess.PIPE, check=True).stdout
-    result = json.loads(output)
+    done = subprocess.run(command, env=environment_of(tree), stdout=subprocess.PIPE, check=True)
+    result = json.loads(done.stdout)
     return result | {"best": result["warm"] or result["cold"]}
 
 
@@ -49,10 +55,20 @@ def header(*cells):
 
 
 def engine(largest):
-    header("θ", "m", "`evaluate`", "`value_and_gradient`", "BH `tune`")
+    header("θ", "m", "`evaluate`", "`bound`")
     for theta in cases.SCALES:
         for m in (m for m in (100, 1000, 10_000, 100_000) if m <= largest):
-            row(theta, m, *(cell(measure(c, m, theta)) for c in ("evaluate", "gradient", "tune")))
+            row(theta, m, *(cell(measure(case, m, theta)) for case in ("evaluate", "bound")))
+    header("work at θ = 0.8", "m", "cold / warm / peak")
+    for name, case in [
+        *(("`bound`", ("bound", m, 0.8)) for m in (250_000, 1_000_000)),
+        ("`evaluate`, with every quantile", ("evaluate", 10_000, 0.8, "quantiles")),
+        *(("`value_and_gradient`", ("gradient", m, 0.8)) for m in (100, 10_000)),
+        ("`evaluate_grid`, 1,024 points", ("grid", 100, 32)),
+        ("`evaluate_grid`, 144 points", ("grid", 389, 12)),
+    ]:
+        if case[1] <= largest:
+            row(name, case[1], cell(measure(*case)))
 
 
 def baseline(largest):
@@ -60,26 +76,16 @@ def baseline(largest):
         print("\nThe NumPy baseline is not beside this checkout, so there is no ratio.")
         return
     header("m", "dense NumPy", "`evaluate`", "ratio")
-    for m in (m for m in (100, 389, 1000) if m <= largest):
+    for m in (m for m in (100, 389) if m <= largest):
         dense, banded = (measure(case, m, 0.8)["best"] for case in ("baseline", "evaluate"))
         row(m, seconds(dense), seconds(banded), f"{dense / banded:,.0f}×")
 
 
-def rate(largest):
-    peak = 2000**3 / measure("matrix_product", 2000)["best"]
-    header("m", "multiply-adds a second", f"share of a matrix product's {peak / 1e9:.0f} G/s")
-    for m in (m for m in (1000, 10_000, 100_000) if m <= largest):
-        speed = measure("multiply_adds", m, 0.8)["value"] / measure("evaluate", m, 0.8)["best"]
-        row(m, f"{speed / 1e9:.1f} G", f"{speed / peak:.0%}")
-
-
 def tuning(largest):
     header("family", "m", "θ", "search", "cold / warm / peak", "Σ E[Rγ*]")
-    both = ("gradient", "grid")
-    runs = [(f, m, 0.8, s) for f in ("aorc", "exp") for m in (100, 389) for s in both]
-    runs += [(f, 100, 0.4, "gradient") for f in ("aorc", "exp")]
-    runs += [(f, 5000, 0.8, "gradient") for f in ("aorc", "exp")]
-    runs += [("free", 100, theta, "gradient") for theta in (0.4, 0.6, 0.8)]
+    runs = [(family, m, 0.8, "gradient") for family in ("aorc", "exp") for m in (100, 389)]
+    runs += [("aorc", 100, 0.4, "gradient"), ("aorc", 100, 0.8, "grid")]
+    runs += [("free", 100, 0.8, "gradient")]
     for family, m, theta, search in (run for run in runs if run[1] <= largest):
         result = measure("tune", m, theta, family, search)
         row(family, m, theta, search, cell(result), f"{result['value']:.2f}")
@@ -87,24 +93,33 @@ def tuning(largest):
 
 def methods(largest):
     header("work", "m", "cold / warm / peak")
-    for m, theta in [(m, theta) for m in (389, 5000) for theta in (0.4, 0.8) if m <= largest]:
-        row(f"effect-calibrated Simes, θ = {theta}", m, cell(measure("simes", m, theta)))
-    for m, rho in [(100, 0.3), (100, 0.6), (100, 0.9), (389, 0.3), (389, 0.6)]:
+    for m, theta in [(389, 0.8), (5000, 0.8), (5000, 0.4)]:
+        if m <= largest:
+            row(f"effect-calibrated Simes, θ = {theta}", m, cell(measure("simes", m, theta)))
+    for m, rho in [(100, 0.3), (100, 0.6), (389, 0.3)]:
         if m <= largest:
             row(f"BH `tune`, ρ = {rho}", m, cell(measure("tune", m, 0.8, "bh", "gradient", rho)))
 
 
-def everyday(_):
-    header("work", "first", "later")
+@functools.cache
+def process(*effect, tree=CHECKOUT):
+    """A whole `jaxtdp bound` at m = 120: with an empty compilation cache, and then with it full."""
     with tempfile.TemporaryDirectory() as folder:
-        np.savetxt(Path(folder, "p.txt"), cases.p_values((100,), 0.8))
-        command = [sys.executable, "-m", "jaxtdp", "bound", "p.txt", "--n", "50", "--theta", "0.8"]
-        environment, times = ENVIRONMENT | {"XDG_CACHE_HOME": f"{folder}/cache"}, []
+        np.savetxt(Path(folder, "p.txt"), cases.p_values((120,), 0.8))
+        command = [sys.executable, "-m", "jaxtdp", "bound", "p.txt", *effect]
+        environment, times = environment_of(tree) | {"XDG_CACHE_HOME": f"{folder}/cache"}, []
         for _ in range(4):
             start = time.perf_counter()
             subprocess.run(command, cwd=folder, env=environment, capture_output=True, check=True)
             times.append(time.perf_counter() - start)
-    row("a whole `jaxtdp bound` process, m = 100", seconds(times[0]), seconds(np.median(times[1:])))
+    return {"cold": times[0], "warm": np.median(times[1:])}
+
+
+def everyday(_):
+    header("work", "first", "later")
+    for name, effect in [("with an effect", EFFECT), ("with none", ())]:
+        times = process(*effect).values()
+        row(f"a whole `jaxtdp bound` process, m = 120, {name}", *map(seconds, times))
     for name, case in [
         ("`Design.bound`, 100,000 × 100", ("batch", 100_000, 100)),
         ("NumPy's sort of the same", ("sort", 100_000, 100)),
@@ -114,15 +129,43 @@ def everyday(_):
         row(name, seconds(measure(*case)["cold"]), seconds(measure(*case)["warm"]))
 
 
-SECTIONS = {f.__name__: f for f in (baseline, engine, rate, tuning, methods, everyday)}
+def against(revision, largest):
+    """The main cases at another commit and in this checkout, back to back."""
+    header("case", f"{revision}, cold / warm", "now", "ratios")
+    with tempfile.TemporaryDirectory() as tree:
+        archive = subprocess.check_output(["git", "archive", revision, "jaxtdp"], cwd=CHECKOUT)
+        subprocess.run(["tar", "x", "-C", tree], input=archive, check=True)
+        runs = [(process, EFFECT), *((measure, case) for case in COMPARED if case[1] <= largest)]
+        for run, case in runs:
+            old, new = run(*case, tree=tree), run(*case)
+            times = [" / ".join(seconds(one[key]) for key in BOTH) for one in (old, new)]
+            ratios = (f"{old[key] / new[key]:.1f}×" for key in BOTH if old[key] and new[key])
+            row(" ".join(map(str, case)), *times, " / ".join(ratios))
+
+
+BOTH = ("cold", "warm")
+COMPARED = [
+    ("grid", 100, 32),
+    ("grid", 389, 12),
+    *(("tune", m, 0.8, family, "gradient") for family in ("aorc", "exp") for m in (100, 389)),
+    ("tune", 100, 0.8, "bh", "gradient", 0.3),
+    ("simes", 5000, 0.8),
+    ("evaluate", 100_000, 0.8),
+    ("bound", 250_000, 0.8),
+    ("evaluate", 100_000, 0.4),
+]
+SECTIONS = {f.__name__: f for f in (baseline, engine, tuning, methods, everyday)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=SECTIONS, default=SECTIONS)
-    parser.add_argument("--max-m", type=int, default=100_000)
+    parser.add_argument("--only", nargs="*", choices=SECTIONS, default=SECTIONS)
+    parser.add_argument("--max-m", type=int, default=1_000_000)
+    parser.add_argument("--against", metavar="COMMIT", help="also give ratios to this commit")
     options = parser.parse_args()
     describe = "import jax; print('JAX', jax.__version__, 'on', jax.devices()[0].device_kind)"
     print(f"{platform.machine()}, {os.cpu_count()} cores", flush=True)
     subprocess.run([sys.executable, "-c", describe], check=True)
+    if options.against:
+        against(options.against, options.max_m)
     for name in options.only:
         SECTIONS[name](options.max_m)

@@ -15,7 +15,7 @@ import numpy as np
 from scipy import special
 
 BASELINE = Path(__file__).resolve().parents[2] / "shared" / "reference" / "baseline.py"
-SCALES = {0.4: 0.2, 0.8: 0.05, 2: 0.009}
+SCALES = {0.4: 0.2, 0.8: 0.05}
 ALPHA = 0.2
 # A case is repeated for about this long, and not at all if one run takes longer than the limit.
 REPEAT_SECONDS, REPEAT_LIMIT = 1.5, 30
@@ -121,22 +121,18 @@ def peak_megabytes():
 
 
 def timed(run):
-    """Seconds on the clock and on the processors, and the result."""
-    start = np.array([time.perf_counter(), time.process_time()])
+    start = time.perf_counter()
     value = run()
-    return [time.perf_counter(), time.process_time()] - start, value
+    return time.perf_counter() - start, value
 
 
 def measure(run):
-    (cold, cold_cpu), value = timed(run)
-    times = []
-    while cold < REPEAT_LIMIT and sum(clock for clock, _ in times) < REPEAT_SECONDS:
-        times.append(timed(run)[0])
-    warm, warm_cpu = np.median(times, axis=0) if times else (None, None)
-    return {
-        **{"cold": cold, "warm": warm, "cold_cpu": cold_cpu, "warm_cpu": warm_cpu},
-        **{"megabytes": peak_megabytes(), "value": float(value)},
-    }
+    cold, value = timed(run)
+    warm = []
+    while cold < REPEAT_LIMIT and sum(warm) < REPEAT_SECONDS:
+        warm.append(timed(run)[0])
+    warm = float(np.median(warm)) if warm else None
+    return {"cold": cold, "warm": warm, "megabytes": peak_megabytes(), "value": float(value)}
 
 
 if __name__ == "__main__":

@@ -24,6 +24,9 @@ _CLOSENESS, _DROPPED = 4e-4, 1e-5
 _FEWEST_CONTENDERS, _NEAR_BEST = 3, 0.015
 # How often a start's band is planned before the host takes over.
 _PLANS = 4
+# A path at depth x can cross at the last level with chance t_m^x. Past this t_m, that takes longer
+# bursts than a traced band follows.
+_HIGHEST_END = 0.6
 
 
 class CompiledSearch:
@@ -86,6 +89,8 @@ class CompiledSearch:
         hopes = problem.approximation.means(vectors) @ problem.weights
         least = min(np.sort(hopes)[-_FEWEST_CONTENDERS], (1 - _NEAR_BEST) * hopes.max())
         here, essential = Profile.unknown(units, x, slopes), hopes >= least
+        if vectors[essential, -1].max() > _HIGHEST_END:
+            return None
         self._failures, moving = np.zeros(len(units), int), np.ones(len(units), bool)
         while self._failures.max() < _PLANS:
             climb = begin(here, moving, self._optimizer, capacity)

@@ -1,5 +1,7 @@
 """Run the climb a step at a time on the certified law: for correlation, jumps and a large m."""
 
+from typing import Any
+
 import jax
 import numpy as np
 
@@ -73,6 +75,17 @@ def _with_gradients(
     return profiles
 
 
+class _LineSearchError(Exception):
+    """The optimiser asks about further shapes, which only the host can assess."""
+
+
+def _propose_alone(optimizer: Optimizer, climb: Climb, spacing: float) -> Climb:
+    def refuse(*_: Any) -> Profile:
+        raise _LineSearchError
+
+    return propose(climb, optimizer, spacing, _RESTING_GAIN, refuse)
+
+
 def finish(
     scale: Scale, cube: Cube, climb: Climb, optimizer: Optimizer, spacing: float, steps: int
 ) -> Climb:
@@ -88,9 +101,11 @@ def finish(
         progress.report("Gradient steps", climb.step, steps)
         found = _with_gradients(scale, cube, climb.here, climb.wanted, climb.moving)
         climb = compiled(accept)(climb, found)
-        # Untraced, so that a line search can call back to the host.
-        with jax.disable_jit():
-            climb = jax.device_get(
-                propose(climb, optimizer, spacing, _RESTING_GAIN, for_line_search)
-            )
+        try:
+            climb = compiled(_propose_alone, static_argnums=0)(optimizer, climb, spacing)
+        except _LineSearchError:
+            # Untraced, so that the line search can call back to the host.
+            with jax.disable_jit():
+                climb = propose(climb, optimizer, spacing, _RESTING_GAIN, for_line_search)
+        climb = jax.device_get(climb)
     return climb
