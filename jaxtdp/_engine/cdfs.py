@@ -18,6 +18,7 @@ from jaxtdp._model.alternatives import (
     signed_effect,
 )
 from jaxtdp._support.compile import compiled, in_threads, padded
+from jaxtdp._support.traces import kept_trace
 
 # A CDF may fall, or leave [0, 1], by this much through rounding alone, even in float32.
 _ROUNDING = 2e-6
@@ -74,7 +75,7 @@ def check_direction(alternative: Alternative) -> None:
 
 
 def _value(alternative: Alternative, t: jax.Array) -> jax.Array:
-    return alternative.cdf(t)
+    return kept_trace("cdf", lambda alternative, t: alternative.cdf(t), alternative, t)
 
 
 def _slope(alternative: Alternative, t: jax.Array) -> jax.Array:

@@ -13,6 +13,7 @@ from jaxtdp._engine.plan import Block, plan_blocks
 from jaxtdp._engine.windows import LEVELS, Windows, overlap
 from jaxtdp._support import progress
 from jaxtdp._support.compile import compiled, in_threads, lane_count, sharded
+from jaxtdp._support.traces import kept_trace
 from jaxtdp.kernels._descent import ascend, ascend_jump, descend, descend_jump
 from jaxtdp.kernels._first_sum import first_row, first_sum, tiles, weighted_sum
 from jaxtdp.kernels._masses import TINY
@@ -50,6 +51,9 @@ def _over_lanes(kernel: Callable, *static: int) -> Callable:
     def all_lanes(side_by_side: bool, *arrays: jax.Array) -> Any:
         if side_by_side:
             return jax.vmap(lambda *lane: kernel(*lane, *static))(*arrays)
+        return kept_trace(f"{kernel.__name__}{static}", in_turn, arrays)
+
+    def in_turn(arrays: tuple) -> Any:
         # One lane's state stays in a CPU's cache, which a whole batch's would not.
         return jax.lax.map(lambda lane: kernel(*lane, *static), arrays)
 

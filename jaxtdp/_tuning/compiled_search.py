@@ -73,7 +73,9 @@ class CompiledSearch:
         windows = find_windows(vectors, alt, dropped, np.maximum(failures - 1, 0))
         self._needs = np.maximum(self._needs, windows.needs[essential].max(axis=(0, 1)))
         # Each shape compiles the whole loop, so the small ones are not told apart, nor is m.
-        shape = band_shape(0, np.maximum(self._needs, (12, 64, 32)), fine=False)
+        shape = band_shape(
+            0, np.maximum(self._needs, (12, 64, 32)), fine=vectors.shape[1] > 2 * LEVELS
+        )
         fits = (windows.needs[..., 1:] <= (shape.width, shape.spread)).all(axis=(1, 2))
         bands = jax.tree.map(sharded, bands_of(windows, shape))
         run = compiled(run_climb, static_argnums=(0, 1, 2))

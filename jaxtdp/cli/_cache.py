@@ -5,6 +5,8 @@ import sys
 import warnings
 from pathlib import Path
 
+from jaxtdp._support.traces import keep_traces_in
+
 
 def _folder() -> Path:
     if sys.platform == "win32":
@@ -28,4 +30,5 @@ def use_compilation_cache() -> None:
         except (OSError, RuntimeError):
             return
         os.environ["JAX_COMPILATION_CACHE_DIR"] = str(folder)
+        keep_traces_in(folder)
     os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0")

@@ -172,7 +172,7 @@ def test_a_damaged_or_unwritable_cache_costs_only_time():
 
     expected = result("cache")
     entries = list(Path("cache", "jaxtdp").iterdir())
-    assert entries
+    assert any(entry.name.startswith("trace-") for entry in entries)
     for entry in entries:
         entry.write_bytes(entry.read_bytes()[:50])
     assert result("cache") == expected

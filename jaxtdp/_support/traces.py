@@ -1,0 +1,68 @@
+"""Keep traced programs between processes.
+
+JAX's own cache saves compiling, but only once a function has been traced again, and in a short
+command that takes as long as all the imports. Like that cache, this one only ever saves time.
+"""
+
+import contextlib
+import dataclasses
+import functools
+import hashlib
+import pickle
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from jaxtdp._support.files import atomic_path
+
+_folder: Path | None = None
+_DIGEST_BYTES = 32
+
+
+def keep_traces_in(folder: Path) -> None:
+    """Turn the cache on. Its entries are code, so nobody else may be able to write to `folder`."""
+    global _folder
+    _folder = folder
+
+
+@functools.cache
+def _source_digest() -> str:
+    files = sorted(Path(__file__).parents[1].rglob("*.py"))
+    return hashlib.sha256(b"".join(map(Path.read_bytes, files))).hexdigest() if files else ""
+
+
+def _read(path: Path) -> Any:
+    """None for an entry that is missing, damaged or was written under another name."""
+    with contextlib.suppress(Exception):
+        content = path.read_bytes()
+        digest, payload = content[:_DIGEST_BYTES], content[_DIGEST_BYTES:]
+        if digest == hashlib.sha256(path.name.encode() + payload).digest():
+            return pickle.loads(payload)
+    return None
+
+
+def _write(path: Path, exported: Any) -> None:
+    # Pickling is no promise of JAX's. A release that refuses it goes without the cache.
+    with contextlib.suppress(Exception), atomic_path(path) as scratch:
+        payload = pickle.dumps(dataclasses.replace(exported, _get_vjp=None))
+        scratch.write_bytes(hashlib.sha256(path.name.encode() + payload).digest() + payload)
+
+
+def kept_trace(name: str, function: Callable, *args: Any) -> Any:
+    """`function(*args)` under `jit`, but not under `vmap` or `grad`.
+
+    The package's source, `name` and the arguments' types must settle all that the function does.
+    """
+    if _folder is None or not _source_digest():
+        return function(*args)
+    import jax  # the command line turns the cache on before it knows that it needs JAX
+
+    leaves, tree = jax.tree.flatten(args)
+    types = [(leaf.shape, leaf.dtype.name) for leaf in leaves]
+    key = name, str(tree), types, _source_digest(), jax.__version__, jax.default_backend()
+    path = _folder / f"trace-{hashlib.sha256(repr(key).encode()).hexdigest()}"
+    if (exported := _read(path)) is None:
+        flat = jax.jit(lambda *leaves: function(*tree.unflatten(leaves)))
+        exported = jax.export.export(flat)(*(jax.ShapeDtypeStruct(*own) for own in types))
+        _write(path, exported)
+    return exported.call(*leaves)

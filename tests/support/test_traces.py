@@ -1,0 +1,21 @@
+import jax
+import numpy as np
+
+from jaxtdp._support import traces
+
+
+def test_a_kept_trace_serves_only_the_same_source_name_and_types(monkeypatch, tmp_path):
+    monkeypatch.setattr(traces, "_folder", tmp_path)
+
+    def scaled(name, factor, x):
+        return jax.jit(lambda x: traces.kept_trace(name, lambda x: factor * x, x))(x).tolist()
+
+    assert scaled("a", 2, np.ones(1)) == [2]
+    assert scaled("a", 3, np.ones(1)) == [2]
+    assert scaled("b", 3, np.ones(1)) == [3]
+    assert scaled("a", 3, np.ones(2)) == [3, 3]
+    monkeypatch.setattr(traces, "_source_digest", lambda: "edited")
+    assert scaled("a", 4, np.ones(1)) == [4]
+    for entry in tmp_path.iterdir():
+        entry.write_bytes(entry.read_bytes()[:-1] + b"?")
+    assert scaled("a", 5, np.ones(1)) == [5]
