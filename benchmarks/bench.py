@@ -1,6 +1,7 @@
 """Time and peak memory, as Markdown tables. It runs on whatever device JAX picks."""
 
 import argparse
+import compileall
 import functools
 import json
 import os
@@ -104,6 +105,7 @@ def methods(largest):
 @functools.cache
 def process(*effect, tree=CHECKOUT):
     """A whole `jaxtdp bound` at m = 120: with an empty compilation cache, and then with it full."""
+    compileall.compile_dir(Path(tree, "jaxtdp"), quiet=1)  # as an installed package is
     with tempfile.TemporaryDirectory() as folder:
         np.savetxt(Path(folder, "p.txt"), cases.p_values((120,), 0.8))
         command = [sys.executable, "-m", "jaxtdp", "bound", "p.txt", *effect]

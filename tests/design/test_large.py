@@ -75,7 +75,7 @@ def test_a_screened_design_equals_the_dense_law(case):
 
 
 @pytest.mark.usefixtures("screened")
-@pytest.mark.parametrize(("shift", "gamma"), [(3, 1), (5, 1), (5, 0.9)])
+@pytest.mark.parametrize(("shift", "gamma"), [(5, 1), (5, 0.9), (5, 0.8)])
 def test_a_screened_search_finds_the_largest_safe_scale(shift, gamma):
     design = jaxtdp.tune(M, ZTest(shift), 0.2, gamma=gamma)
     assert design.gamma == Fraction(str(gamma))
