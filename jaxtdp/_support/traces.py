@@ -62,7 +62,7 @@ def kept_trace(name: str, function: Callable, *args: Any) -> Any:
     key = name, str(tree), types, _source_digest(), jax.__version__, jax.default_backend()
     path = _folder / f"trace-{hashlib.sha256(repr(key).encode()).hexdigest()}"
     if (exported := _read(path)) is None:
-        flat = jax.jit(lambda *leaves: function(*tree.unflatten(leaves)))
+        flat = jax.jit(lambda *leaves: function(*jax.tree.unflatten(tree, leaves)))
         exported = jax.export.export(flat)(*(jax.ShapeDtypeStruct(*own) for own in types))
         _write(path, exported)
     return exported.call(*leaves)
