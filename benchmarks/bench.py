@@ -13,6 +13,7 @@ import time
 from pathlib import Path
 
 import cases
+import dependence
 import numpy as np
 
 # No compilation cache from outside: "cold" has to include compiling.
@@ -131,6 +132,10 @@ def everyday(_):
         row(name, seconds(measure(*case)["cold"]), seconds(measure(*case)["warm"]))
 
 
+def no_effect(_):
+    dependence.main()
+
+
 def against(revision, largest):
     """The main cases at another commit and in this checkout, back to back."""
     header("case", f"{revision}, cold / warm", "now", "ratios")
@@ -156,7 +161,7 @@ COMPARED = [
     ("bound", 250_000, 0.8),
     ("evaluate", 100_000, 0.4),
 ]
-SECTIONS = {f.__name__: f for f in (baseline, engine, tuning, methods, everyday)}
+SECTIONS = {f.__name__: f for f in (baseline, engine, tuning, methods, everyday, no_effect)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

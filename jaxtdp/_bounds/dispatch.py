@@ -10,6 +10,7 @@ from jaxtdp._model.names import FAMILY_TITLES
 from jaxtdp._model.p_values import as_p_values, check_p_values
 from jaxtdp._model.permutations import Permutations
 from jaxtdp._support import validate
+from jaxtdp._support.tracers import refuse_traced
 
 if TYPE_CHECKING:  # They load JAX, which a bound from p-values alone does without.
     from jaxtdp._model.alternatives import Alternative
@@ -56,6 +57,9 @@ def bound(
     >>> bound(p).discoveries, bound(p, jaxtdp.TTest.one_sample(n=50, theta=0.8)).discoveries
     (4, 4)
     """
+    refuse_traced(
+        "bound", "jaxtdp.kernels.count_rejections on a tuned design", p_values, alternative
+    )
     row = method_for(method, alternative is not None, isinstance(p_values, Permutations))
     options = tuning_given(family, gamma, correlation, **tuning)
     # A loop over the methods that take an effect may pass them all one family.

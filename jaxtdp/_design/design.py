@@ -22,6 +22,7 @@ from jaxtdp._model.p_values import as_p_values, step_up
 from jaxtdp._support import validate
 from jaxtdp._support.compile import in_float64
 from jaxtdp._support.files import PathLike
+from jaxtdp._support.tracers import refuse_traced
 from jaxtdp._support.warnings import warn
 
 _DEFERRED = {
@@ -192,6 +193,7 @@ class Design:
         self, p_values: ArrayLike, method: str = "stepup", nan_policy: str = "raise"
     ) -> Bound:
         """The bound for `[..., m]` p-values, by "stepup" (⌈r·γ*⌉) or "inversion"."""
+        refuse_traced("Design.bound", "jaxtdp.kernels.count_rejections", p_values)
         by_rejections = self.discoveries_by_rejections(method)
         data = as_p_values(p_values, nan_policy)
         if data.m != self.m:

@@ -16,7 +16,7 @@ from jax.typing import ArrayLike
 
 from jaxtdp._model.names import SIDES
 from jaxtdp._support import validate
-from jaxtdp._support.compile import is_traced
+from jaxtdp._support.tracers import is_traced
 from jaxtdp.kernels import _student
 from jaxtdp.kernels._precision import as_float64
 

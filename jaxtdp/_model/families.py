@@ -10,7 +10,8 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxtdp._support import validate
-from jaxtdp._support.compile import compiled, in_float64, is_traced, padded
+from jaxtdp._support.compile import compiled, in_float64, padded
+from jaxtdp._support.tracers import is_traced
 from jaxtdp.kernels._precision import as_float64
 
 _POINTS_A_CALL, _VALUES_A_CALL = 96, 2**20

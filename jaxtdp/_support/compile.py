@@ -11,6 +11,8 @@ from typing import Any, ParamSpec, TypeVar
 import jax
 import numpy as np
 
+from jaxtdp._support.tracers import is_traced, refuse_traced
+
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
 
@@ -48,11 +50,6 @@ def _without_mesh() -> contextlib.AbstractContextManager:
     )
 
 
-def is_traced(*values: Any) -> bool:
-    """Whether `jit`, `vmap` or `grad` is tracing any part of these values."""
-    return any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(values))
-
-
 def host_function(instead: str) -> Callable[[Callable[_P, _T]], Callable[_P, _T]]:
     """`in_float64` for a public function, which answers traced arguments with its counterpart."""
 
@@ -61,11 +58,7 @@ def host_function(instead: str) -> Callable[[Callable[_P, _T]], Callable[_P, _T]
 
         @functools.wraps(function)
         def wrapper(*args: _P.args, **kwargs: _P.kwargs) -> _T:
-            if is_traced(args, kwargs):
-                raise ValueError(
-                    f"{function.__name__} runs on the host, so jit, vmap and grad cannot trace "
-                    f"its arguments; use {instead}"
-                )
+            refuse_traced(function.__name__, instead, args, kwargs)
             return on_host(*args, **kwargs)
 
         return wrapper

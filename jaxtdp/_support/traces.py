@@ -9,6 +9,7 @@ import dataclasses
 import functools
 import hashlib
 import pickle
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,8 @@ from jaxtdp._support.files import atomic_path
 
 _folder: Path | None = None
 _DIGEST_BYTES = 32
+# Before any of the package was imported, with room for a file system's coarse clock.
+_STARTED = time.time() - 10
 
 
 def keep_traces_in(folder: Path) -> None:
@@ -25,10 +28,23 @@ def keep_traces_in(folder: Path) -> None:
     _folder = folder
 
 
+def _sources() -> list[Path]:
+    return sorted(Path(__file__).parents[1].rglob("*.py"))
+
+
+def _runs_its_source() -> bool:
+    """After an upgrade or an edit, old code would be kept under the name of the new."""
+    try:
+        # An installer may keep a file's time of modification, but not that of its last change.
+        changes = [max(file.stat().st_ctime, file.stat().st_mtime) for file in _sources()]
+    except OSError:
+        return False
+    return bool(changes) and max(changes) < _STARTED
+
+
 @functools.cache
 def _source_digest() -> str:
-    files = sorted(Path(__file__).parents[1].rglob("*.py"))
-    return hashlib.sha256(b"".join(map(Path.read_bytes, files))).hexdigest() if files else ""
+    return hashlib.sha256(b"".join(map(Path.read_bytes, _sources()))).hexdigest()
 
 
 def _read(path: Path) -> Any:
@@ -53,7 +69,7 @@ def kept_trace(name: str, function: Callable, *args: Any) -> Any:
 
     The package's source, `name` and the arguments' types must settle all that the function does.
     """
-    if _folder is None or not _source_digest():
+    if _folder is None or not _runs_its_source():
         return function(*args)
     import jax  # the command line turns the cache on before it knows that it needs JAX
 
@@ -64,5 +80,6 @@ def kept_trace(name: str, function: Callable, *args: Any) -> Any:
     if (exported := _read(path)) is None:
         flat = jax.jit(lambda *leaves: function(*jax.tree.unflatten(tree, leaves)))
         exported = jax.export.export(flat)(*(jax.ShapeDtypeStruct(*own) for own in types))
-        _write(path, exported)
+        if _runs_its_source():
+            _write(path, exported)
     return exported.call(*leaves)

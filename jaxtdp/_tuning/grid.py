@@ -26,7 +26,8 @@ class Surface:
         objective: Σ E[R·γ*].
         total_variance: Σ Var[R·γ*].
         gamma: γ* as floats.
-        error: the largest error of any point's law.
+        error: the largest error of any point's law. From m = 10,000 on, `objective` and
+            `total_variance` are interpolated, and also carry `Design.moment_error`.
     """
 
     axes: Mapping[str, np.ndarray]

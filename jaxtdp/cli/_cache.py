@@ -27,7 +27,10 @@ def use_compilation_cache() -> None:
             folder = _folder()
             # Entries are machine code, so nobody else may write them.
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            status = folder.stat()
         except (OSError, RuntimeError):
+            return
+        if hasattr(os, "getuid") and (status.st_uid != os.getuid() or status.st_mode & 0o022):
             return
         os.environ["JAX_COMPILATION_CACHE_DIR"] = str(folder)
         keep_traces_in(folder)

@@ -66,3 +66,14 @@ def test_a_batch_of_vectors_gives_the_design_of_each():
         assert design.mean.sum() == pytest.approx(total, rel=1e-10)
     with pytest.raises(ValueError, match=r"critical_values\[1\] must be non-decreasing"):
         jaxtdp.evaluate([[0.1, 0.2], [0.2, 0.1]], ZTest(4))
+
+
+def test_a_bound_under_jit_names_the_kernel():
+    p, design = np.array([0.001, 0.4]), jaxtdp.evaluate([0.01, 0.02], jaxtdp.WorstCase())
+    for traced, value in (
+        (jaxtdp.bound, p),
+        (design.bound, p),
+        (lambda shift: jaxtdp.bound(p, jaxtdp.ZTest(shift), method="simes"), 3.0),
+    ):
+        with pytest.raises(ValueError, match=r"use jaxtdp\.kernels\.count_rejections"):
+            jax.jit(traced)(value)

@@ -6,6 +6,7 @@ from jaxtdp._support import traces
 
 def test_a_kept_trace_serves_only_the_same_source_name_and_types(monkeypatch, tmp_path):
     monkeypatch.setattr(traces, "_folder", tmp_path)
+    monkeypatch.setattr(traces, "_STARTED", np.inf)
 
     def scaled(name, factor, x):
         return jax.jit(lambda x: traces.kept_trace(name, lambda x: factor * x, x))(x).tolist()
@@ -19,3 +20,10 @@ def test_a_kept_trace_serves_only_the_same_source_name_and_types(monkeypatch, tm
     for entry in tmp_path.iterdir():
         entry.write_bytes(entry.read_bytes()[:-1] + b"?")
     assert scaled("a", 5, np.ones(1)) == [5]
+
+
+def test_nothing_is_kept_once_the_source_has_changed_under_the_process(monkeypatch, tmp_path):
+    monkeypatch.setattr(traces, "_folder", tmp_path)
+    monkeypatch.setattr(traces, "_STARTED", 0)
+    assert jax.jit(lambda x: traces.kept_trace("a", lambda x: 2 * x, x))(np.ones(1)) == 2
+    assert not list(tmp_path.iterdir())
