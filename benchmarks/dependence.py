@@ -46,7 +46,7 @@ def whole_brain():
 
 
 def welch_brain():
-    """The same by Welch's test, 20 against 10"""
+    """75,919 × 30 by Welch's test, 20 against 10"""
     import jaxtdp
 
     data, groups = brain(30, 75_919), np.arange(30) < 10
