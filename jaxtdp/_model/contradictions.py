@@ -39,10 +39,14 @@ def meanings(result: Bound) -> tuple[str, ...]:
     return tuple(f"{_MEANINGS[what]}. {result.remedy}" for what in result.contradictions)
 
 
-def with_dependence_contradicted(result: Bound, remedy: str) -> Bound:
-    what = DEPENDENCE if result.correlation else INDEPENDENCE
+def _with_contradiction(result: Bound, what: str, remedy: str) -> Bound:
+    """For every set of a batch alike."""
     contradictions = tuple(dict.fromkeys((*result.contradictions, what)))
     return replace(result, contradictions=contradictions, remedy=remedy, _contradicted=None)
+
+
+def with_dependence_contradicted(result: Bound, remedy: str) -> Bound:
+    return _with_contradiction(result, DEPENDENCE if result.correlation else INDEPENDENCE, remedy)
 
 
 def with_variances_checked(result: Bound, tests: Tests) -> Bound:
@@ -54,14 +58,12 @@ def with_variances_checked(result: Bound, tests: Tests) -> Bound:
         if tests.allows_for_variances
         else "Welch's test (--welch) comes much nearer"
     )
-    contradictions = (*result.contradictions, VARIANCES)
-    return replace(result, contradictions=contradictions, remedy=remedy, _contradicted=None)
+    return _with_contradiction(result, VARIANCES, remedy)
 
 
 def with_table_cut(result: Bound) -> Bound:
     remedy = "Give the whole table, and choose rows with --select, --top or --tdp"
-    contradictions = (*result.contradictions, IN_ADVANCE)
-    return replace(result, contradictions=contradictions, remedy=remedy, _contradicted=None)
+    return _with_contradiction(result, IN_ADVANCE, remedy)
 
 
 def with_effect_checked(result: Bound, too_small: ArrayLike) -> Bound:

@@ -49,14 +49,14 @@ def transformations_for(model: LinearModel, given: int | ArrayLike, seed: int) -
     count = validate.whole("permutations", given, 2, _MOST_ENTRIES // subjects)
     rng = np.random.default_rng(seed)
     if model.blocks is None:
-        if 2**subjects <= count:
+        if _distinct_count(model) <= count:
             bits = np.arange(2**subjects)[:, None] >> np.arange(subjects) & 1
             return Transformations((1 - 2 * bits).astype(np.int8), signs, complete=True)
         rows = 1 - 2 * rng.integers(2, size=(count, subjects), dtype=np.int8)
         rows[0] = 1
         return Transformations(rows, signs, seed)
-    members = [np.flatnonzero(model.blocks == block) for block in range(model.blocks.max() + 1)]
-    if (distinct := math.prod(_arrangement_count(model.kinds[own]) for own in members)) <= count:
+    members = _members(model.blocks)
+    if (distinct := _distinct_count(model)) <= count:
         rows = np.empty((distinct, subjects), np.int32)
         each = itertools.product(*(_arrangements(own, model.kinds) for own in members))
         rows[:, np.concatenate(members)] = [np.concatenate(parts) for parts in each]
@@ -65,6 +65,17 @@ def transformations_for(model: LinearModel, given: int | ArrayLike, seed: int) -
     for own in members:
         rows[1:, own] = rng.permuted(rows[1:, own], axis=1)
     return Transformations(rows, signs, seed)
+
+
+def _members(blocks: np.ndarray) -> list[np.ndarray]:
+    return [np.flatnonzero(blocks == block) for block in range(blocks.max() + 1)]
+
+
+def _distinct_count(model: LinearModel) -> int:
+    """How many different transformations the subjects allow."""
+    if model.blocks is None:
+        return int(2 ** len(model.basis))
+    return math.prod(_arrangement_count(model.kinds[own]) for own in _members(model.blocks))
 
 
 def _arrangement_count(kinds: np.ndarray) -> int:
@@ -92,13 +103,8 @@ def _arrangements(members: np.ndarray, kinds: np.ndarray) -> list[np.ndarray]:
 
 def _check_variety(rows: np.ndarray, model: LinearModel) -> None:
     """Few transformations given many times would pass for many, and void the level."""
-    if model.blocks is None:
-        possible = 2 ** len(model.basis)
-    else:
-        blocks = range(model.blocks.max() + 1)
-        possible = math.prod(_arrangement_count(model.kinds[model.blocks == k]) for k in blocks)
     # Uniform draws would give over 60% of this.
-    if 3 * (distinct := len(np.unique(rows, axis=0))) < min(len(rows), possible):
+    if 3 * (distinct := len(np.unique(rows, axis=0))) < min(len(rows), _distinct_count(model)):
         raise ValueError(
             f"permutations has only {distinct} distinct rows among {len(rows)}. After the identity "
             "they must be drawn uniformly at random, or be all that there are"

@@ -76,20 +76,20 @@ def bound_sets(
     by_position = level.method == "permutation"
     lookup = Lookup(ids, p_values_in(tests), strip_versions, ignore_case, by_position)
     members = _members_by_name(sets, lookup)
-    doubts = lookup.doubts(members)
+    distinct = lookup.distinct_members(members)
+    doubts = lookup.doubts(distinct)
     matched = {name: lookup.match(listed) for name, listed in members.items()}
     if not any(one.members for one in matched.values()):
         raise ValueError("every member that is in the table has a missing p-value")
     notes = Notes()
     for doubt in doubts:
         notes.warn(doubt)
-    listed = {key for one in members.values() for key in lookup.keys(one) if key}
-    found = sum(key in lookup.rows for key in listed)
-    notes.add(f"{found:,} of the sets' {len(listed):,} distinct members are in the table")
+    found = sum(key in lookup.rows for key in distinct)
+    notes.add(f"{found:,} of the sets' {len(distinct):,} distinct members are in the table")
     if lookup.unnamed:
         notes.add(f"{lookup.unnamed} row(s) of the table have no identifier and are in no set")
     results = bound_matched(tests, matched, level, options, sizes, executor, notes)
-    return replace(results, matched=found, members=len(listed))
+    return replace(results, matched=found, members=len(distinct))
 
 
 def _identified(p_values: Any, ids: Any, nan_policy: str) -> tuple[Iterable[Any], Evidence]:

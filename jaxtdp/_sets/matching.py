@@ -101,9 +101,11 @@ class Lookup:
             positions=positions,
         )
 
-    def doubts(self, sets: Mapping[str, Collection[Any]]) -> list[str]:
+    def distinct_members(self, sets: Mapping[str, Collection[Any]]) -> list[str]:
+        return list(dict.fromkeys(key for set_ in sets.values() for key in self.keys(set_) if key))
+
+    def doubts(self, members: list[str]) -> list[str]:
         """What the analyst should know about the match. No match at all is an error."""
-        members = dict.fromkeys(key for set_ in sets.values() for key in self.keys(set_) if key)
         if not members:
             raise ValueError("sets must hold at least one set with members")
         if not self.rows:

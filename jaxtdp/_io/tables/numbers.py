@@ -14,6 +14,11 @@ _SIGNS = str.maketrans("−–‑,", "---.")
 _THOUSANDS = re.compile(r"-?[1-9]\d{0,2},\d{3}")
 
 
+def check_decimal(decimal: str | None) -> None:
+    if decimal not in (None, ".", ","):
+        raise ValueError(f"--decimal must be '.' or ',', not {decimal!r}")
+
+
 def number_in(cell: str) -> float | None:
     """The cell's value, NaN if it is missing, or None if it is text."""
     text = clean(cell).removeprefix("'").translate(_SIGNS)
@@ -50,8 +55,7 @@ class Numbers:
     """Parses the rows or columns of one table, and sees to it that all use one decimal mark."""
 
     def __init__(self, decimal: str | None = None) -> None:
-        if decimal not in (None, ".", ","):
-            raise ValueError(f"--decimal must be '.' or ',', not {decimal!r}")
+        check_decimal(decimal)
         self._mark = decimal
         # The first cell such as 1,234, until some other cell shows that the comma is decimal.
         self._doubt: str | None = None

@@ -2,6 +2,7 @@
 
 from jaxtdp._io.tables.blocks import Text
 from jaxtdp._io.tables.grid import Grid
+from jaxtdp._io.tables.numbers import check_decimal
 from jaxtdp._io.tables.text import text_grids
 from jaxtdp._io.tables.workbook import is_workbook, workbook_grids
 from jaxtdp._io.text_source import Source
@@ -17,8 +18,7 @@ def open_grids(
     decimal: str | None = None,
 ) -> list[Grid]:
     """The worksheets, or the text under each delimiter that it may have."""
-    if decimal not in (None, ".", ","):
-        raise ValueError(f"--decimal must be '.' or ',', not {decimal!r}")
+    check_decimal(decimal)
     if is_workbook(next(source.pieces(), b"")):
         return workbook_grids(source.whole(), source.name, sheet)
     if sheet is not None:
