@@ -202,8 +202,7 @@ def simultaneous(
             scale as its only parameter.
         shift: δ. A larger one favours large sets.
         nan_policy: "raise", or "omit" to leave missing p-values out of every set.
-        method: "permutation" or "goeman_solari". Left out, it is "permutation" for `Permutations`,
-            unless they are the rotations of a small design and no shape is given.
+        method: "permutation" or "goeman_solari". Left out, it is "permutation" for `Permutations`.
 
     >>> every = simultaneous([1e-6, 2e-5, 0.3, 1e-4, 0.02, 0.7])
     >>> every.bound([0, 1, 2]).discoveries, every.curve().tolist(), every.largest(0.75).tolist()
@@ -211,8 +210,6 @@ def simultaneous(
     """
     alpha = validate.level(alpha)
     has_shape = not isinstance(family, str) or (family, shift) != (DEFAULT_SHAPE, DEFAULT_SHIFT)
-    if isinstance(p_values, Permutations) and method is None and not has_shape:
-        method = p_values._method_after_looking(alpha)
     row = method_for(method, False, isinstance(p_values, Permutations), after_looking=True)
     if has_shape and not row.needs_permutations:
         raise ValueError("family and shift apply to permutations; p-values alone take neither")

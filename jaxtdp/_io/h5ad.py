@@ -10,16 +10,16 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from jaxtdp._io.text_source import Source
+from jaxtdp._resampling.tiles import Tiled
 from jaxtdp._support.extras import require
 
 if TYPE_CHECKING:
     import h5py
+    from scipy import sparse
 
-# As float64 these take 4 GB, and the tests several times that.
-_MOST_VALUES = 500_000_000
+_SPARSE = ("csr_matrix", "csc_matrix")
 
 
 @dataclass(frozen=True)
@@ -91,24 +91,33 @@ def layers_in(source: Source) -> dict[str, str]:
         return {name: place for name, place in places.items() if place in file}
 
 
-def read_layer(source: Source, place: str, samples: list[int]) -> NDArray[np.float64]:
-    """Some samples × all variables."""
+def open_layer(source: Source, place: str) -> Tiled:
+    """Samples × variables, which are read from the file each time that they are needed."""
     with _opened(source) as file:
         stored = file[place]
         layout = stored.attrs.get("encoding-type")
-        is_sparse = layout in ("csr_matrix", "csc_matrix")
-        shape = tuple(stored.attrs["shape"]) if is_sparse else stored.shape
-        if len(samples) * int(shape[1]) > _MOST_VALUES:
-            raise ValueError(
-                f"{source.name} has {len(samples):,} × {shape[1]:,} values, and the limit is "
-                f"{_MOST_VALUES:,}. If its rows are cells, sum the counts of each subject first"
-            )
-        if not is_sparse:
-            whole = len(samples) == shape[0]
-            return np.asarray(stored[()] if whole else stored[samples], np.float64)
-        from scipy import sparse
+        rows, columns = map(int, stored.attrs["shape"] if layout in _SPARSE else stored.shape)
+    by_column = layout == "csc_matrix"
 
-        parts = stored["data"][()], stored["indices"][()], stored["indptr"][()]
-        matrix = getattr(sparse, layout)(parts, shape, dtype=np.float64)
-        matrix.check_format()
-        return np.asarray(matrix[samples].toarray())
+    def strip(part: slice) -> object:
+        with _opened(source) as file:
+            if layout not in _SPARSE:
+                return file[place][part]
+            values = _compressed_rows(file[place], part, rows if by_column else columns)
+            return values.T if by_column else values
+
+    return Tiled.in_strips((rows, columns), strip, by_column)
+
+
+def _compressed_rows(stored: "h5py.Group", part: slice, breadth: int) -> "sparse.csr_array":
+    from scipy import sparse
+
+    ends = stored["indptr"][part.start : part.stop + 1]
+    entries = slice(ends[0], ends[-1])
+    parts = stored["data"][entries].astype(np.float64), stored["indices"][entries], ends - ends[0]
+    try:
+        values = sparse.csr_array(parts, (part.stop - part.start, breadth))
+        values.check_format()
+    except ValueError as error:
+        raise IndexError(error) from None
+    return values

@@ -26,12 +26,18 @@ class Doubt:
         meaning: what was seen, as a clause.
         remedy: what to run, as a sentence.
         borne_by_flips: whether a bound by sign flips holds all the same.
+        borne_by_shuffles: whether one by shuffles does.
     """
 
     assumption: str
     meaning: str
     remedy: str
     borne_by_flips: bool = False
+    borne_by_shuffles: bool = False
+
+    def is_borne_by(self, scheme: str) -> bool:
+        by_flips = self.borne_by_flips and scheme in ("flip", "both")
+        return by_flips or (self.borne_by_shuffles and scheme in ("shuffle", "both"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +67,8 @@ class Tests:
 
     `transformations` and `scheme` are None if the bound uses only the p-values. `comparison` is
     short enough for a title. A positive effect means that the first of two `groups` is higher.
+    `summed` says that each unit's reads were added up, and `thinned` that some were left out at
+    random, to even out the depth.
     """
 
     model: str
@@ -74,6 +82,9 @@ class Tests:
     groups: tuple[str, str] | None = None
     doubts: tuple[Doubt, ...] = ()
     portrait: Portrait | None = field(default=None, repr=False, compare=False)
+    normalisation: str = "none"
+    summed: bool = False
+    thinned: bool = False
 
     @property
     def description(self) -> str:

@@ -17,6 +17,9 @@ LINEAR_FAMILIES = ("bh", "by")
 # How the subjects are transformed.
 Scheme = Literal["shuffle", "flip", "both", "rotate"]
 SCHEMES = ("shuffle", "flip", "both", "rotate")
+# How the samples are brought to one overall level.
+Normalisation = Literal["mode", "tmm", "none"]
+NORMALISATIONS = ("mode", "tmm", "none")
 # The shapes of simultaneous bounds.
 SHAPES = ("bent", "shifted")
 LETTERS = {"lambda": "λ", "beta": "β"}

@@ -23,38 +23,67 @@ _ROUNDING = 1e-14
 
 
 @dataclass(frozen=True, eq=False)
-class LogCounts:
-    """`values` is samples × genes, with NaN for the genes that were filtered out."""
+class Expressed:
+    """The genes with enough reads to test.
 
-    values: np.ndarray
-    factors: np.ndarray
+    Attributes:
+        reads: libraries × those genes.
+        kept: which of all genes they are.
+        filtered: how many others have all their counts.
+    """
+
+    reads: np.ndarray
+    kept: np.ndarray
     filtered: int
 
+    @classmethod
+    def among(cls, counts: np.ndarray, columns: np.ndarray, names: list[str]) -> "Expressed":
+        """`counts` is libraries × genes, and `columns` the model's."""
+        complete = np.isfinite(counts).all(axis=0)
+        refuse_negative(counts[:, complete].min(initial=0))
+        _require_reads(counts[:, complete], names, "")
+        kept = complete.copy()
+        kept[complete] = _are_expressed(counts[:, complete], columns)
+        if not kept.any():
+            raise ValueError(
+                f"no gene has about {_LEAST_COUNT} reads in enough samples. If the values are "
+                "normalised or on a log scale already, give --moderate in place of --counts"
+            )
+        reads = counts[:, kept]
+        _require_reads(reads, names, " in the genes that are kept")
+        return cls(reads, kept, int(complete.sum() - kept.sum()))
 
-def log_counts(counts: np.ndarray, columns: np.ndarray, names: list[str]) -> LogCounts:
-    """`counts` is samples × genes, and `columns` the model's."""
-    complete = np.isfinite(counts).all(axis=0)
-    if (counts[:, complete] < 0).any():
+    def tmm_factors(self) -> np.ndarray:
+        """Scaled to a product of 1."""
+        reads = self.reads
+        quartiles = np.quantile(reads, 0.75, axis=1) / reads.sum(axis=1)
+        typical = np.abs(quartiles - quartiles.mean()).argmin()
+        if not np.median(quartiles):
+            typical = np.sqrt(reads).sum(axis=1).argmax()
+        logs = np.array([_trimmed_log_ratio(sample, reads[typical]) for sample in reads])
+        return np.asarray(np.exp2(logs - logs.mean()))
+
+    def depths(self, factors: np.ndarray) -> np.ndarray:
+        return np.asarray(self.reads.sum(axis=1) * factors)
+
+    def log_cpm(self, factors: np.ndarray) -> np.ndarray:
+        depths = self.depths(factors)[:, None]
+        prior = _PRIOR_COUNT * depths / depths.mean()
+        return np.asarray(np.log2((self.reads + prior) / (depths + 2 * prior) * 1e6))
+
+    def among_all(self, values: np.ndarray) -> np.ndarray:
+        """With NaN for the other genes."""
+        whole = np.full((len(values), len(self.kept)), np.nan)
+        whole[:, self.kept] = values
+        return whole
+
+
+def refuse_negative(smallest: float) -> None:
+    if smallest < 0:
         raise ValueError(
             "counts cannot be negative. For values on a log scale, give --moderate in place of "
             "--counts"
         )
-    _require_reads(counts[:, complete], names, "")
-    kept = complete.copy()
-    kept[complete] = _are_expressed(counts[:, complete], columns)
-    if not kept.any():
-        raise ValueError(
-            f"no gene has about {_LEAST_COUNT} reads in enough samples. If the values are "
-            "normalised or on a log scale already, give --moderate in place of --counts"
-        )
-    reads = counts[:, kept]
-    _require_reads(reads, names, " in the genes that are kept")
-    factors = _tmm_factors(reads)
-    depths = (reads.sum(axis=1) * factors)[:, None]
-    prior = _PRIOR_COUNT * depths / depths.mean()
-    values = np.full(counts.shape, np.nan)
-    values[:, kept] = np.log2((reads + prior) / (depths + 2 * prior) * 1e6)
-    return LogCounts(values, factors, int(complete.sum() - kept.sum()))
 
 
 def _require_reads(counts: np.ndarray, names: list[str], where: str) -> None:
@@ -73,16 +102,6 @@ def _are_expressed(counts: np.ndarray, columns: np.ndarray) -> np.ndarray:
     enough = counts / depths >= _LEAST_COUNT / np.median(depths) * (1 - _ROUNDING)
     is_widespread = enough.sum(axis=0) >= needed * (1 - 100 * _ROUNDING)
     return np.asarray(is_widespread & (counts.sum(axis=0) >= _LEAST_TOTAL - _ROUNDING))
-
-
-def _tmm_factors(counts: np.ndarray) -> np.ndarray:
-    """Scaled to a product of 1."""
-    quartiles = np.quantile(counts, 0.75, axis=1) / counts.sum(axis=1)
-    typical = np.abs(quartiles - quartiles.mean()).argmin()
-    if not np.median(quartiles):
-        typical = np.sqrt(counts).sum(axis=1).argmax()
-    logs = np.array([_trimmed_log_ratio(sample, counts[typical]) for sample in counts])
-    return np.asarray(np.exp2(logs - logs.mean()))
 
 
 def _trimmed_log_ratio(sample: np.ndarray, reference: np.ndarray) -> float:

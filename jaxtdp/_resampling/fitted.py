@@ -12,6 +12,7 @@ from jaxtdp._resampling.sources import FittedPValues, GivenPValues, Source
 from jaxtdp._resampling.transformations import Transformations
 
 _OWN_TEST = "Transforming the data leaves the joint law of the true nulls' p-values unchanged."
+_FAR_DIGITS = 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +31,12 @@ class Given:
     def scheme(self, alpha: float) -> None:
         return None
 
-    def suits_chosen_sets(self, alpha: float) -> bool:
-        return True
+    def is_small(self, alpha: float) -> bool:
+        return False
+
+    def precedence(self) -> np.ndarray:
+        """See `Fitted`. The observed p-values count here as any transformation's do."""
+        return np.lexsort([np.square(self.matrix).sum(axis=0), -self.matrix.sum(axis=0)])
 
     def sources(self, alpha: float) -> list[Source]:
         return [GivenPValues(self.matrix)]
@@ -52,6 +57,7 @@ class Fitted:
 
     Attributes:
         tests: as they are without any transformation.
+        squares: the sum of each variable's squared values, which no transformation changes.
     """
 
     model: LinearModel
@@ -61,9 +67,10 @@ class Fitted:
     prior_df: float
     df: float
     tests: Tests
+    squares: np.ndarray
 
     def of(self, columns: np.ndarray) -> Self:
-        return replace(self, residuals=self.residuals[:, columns])
+        return replace(self, residuals=self.residuals[:, columns], squares=self.squares[columns])
 
     def errors(self) -> tuple[np.ndarray, int]:
         """The residuals of the whole model, and their degrees of freedom."""
@@ -73,9 +80,17 @@ class Fitted:
     def scheme(self, alpha: float) -> str:
         return self.schemes.at(alpha).name
 
-    def suits_chosen_sets(self, alpha: float) -> bool:
-        """In few dimensions many rotations still hold the signal, which spoils a calibration."""
-        return not (self.scheme(alpha) == "rotate" and self.schemes.is_small(alpha))
+    def is_small(self, alpha: float) -> bool:
+        return self.schemes.is_small(alpha)
+
+    def precedence(self) -> np.ndarray:
+        """All positions, with those last that are the best to stand for a gene of several rows.
+
+        Neither the rows' order nor the labels have a say, since a sorted file carries the labels.
+        """
+        probe = np.random.default_rng(0).normal(size=len(self.residuals))
+        # Far digits settle a tie as a coin would.
+        return np.lexsort([probe @ self.residuals * _FAR_DIGITS % 1, self.squares])
 
     def sources(self, alpha: float) -> list[Source]:
         return [self.source(part) for part in self.schemes.at(alpha).parts]
@@ -90,8 +105,7 @@ class Fitted:
 
     def permuted_tests(self, alpha: float) -> Tests:
         scheme = self.schemes.at(alpha)
-        has_flips = scheme.name in ("flip", "both")
-        doubts = [one for one in self.tests.doubts if not (has_flips and one.borne_by_flips)]
+        doubts = [one for one in self.tests.doubts if not one.is_borne_by(scheme.name)]
         return replace(
             self.tests,
             scheme=scheme.name,

@@ -22,6 +22,7 @@ from jaxtdp._resampling.specification import (
 )
 from jaxtdp._resampling.study import study_of
 from jaxtdp._resampling.subjects import Subjects
+from jaxtdp._resampling.tiles import Tiled, is_sparse
 from jaxtdp._support import validate
 from jaxtdp._support.warnings import warn
 
@@ -43,6 +44,7 @@ def permute(
     scheme: str | None = None,
     moderate: bool = False,
     counts: bool = False,
+    normalise: str | None = None,
     categorical: Names | None = None,
     keep: Mapping[str, object] | None = None,
     exclude: Names | None = None,
@@ -62,8 +64,8 @@ def permute(
 
     Args:
         data: samples × variables. The variables may have several axes, as in subjects × times ×
-            channels: the result is then flat, in C order, and keeps their `shape`. Or an AnnData
-            object, whose `obs` is the default `samples`.
+            channels: the result is then flat, in C order, and keeps their `shape`. Or a SciPy
+            sparse matrix; or an AnnData object, whose `obs` is the default `samples`.
         tested: two labels, or a number, for each sample. The effect of two labels is the later
             one, in sorted order, minus the earlier.
         covariates: a table, a mapping or an array of what to adjust for. Text is categorical.
@@ -73,7 +75,8 @@ def permute(
         welch: use Welch's statistic for two groups.
         permutations: a count, or a `[B, subjects]` array of signs or of orders that starts with
             the identity. If the subjects allow no more than the count, each is used once.
-        seed: of the random transformations. Fix it before you see any result.
+        seed: of the random transformations and of any thinning. Fix it before you see any
+            result.
         samples: a table with a row for each sample, named by its index or by one of its columns.
         formula: in the columns of `samples`, such as "batch + group" or "age + group * time".
         contrast: `(column, level, reference)`; or a term such as "age" or "group:time", which
@@ -81,12 +84,17 @@ def permute(
             on formulaic's columns, in order or by name. Beside an interaction, an effect is the
             average over the other factor.
         unit: the person, mouse or family. Each is reduced to its mean, or to its own contrast.
+            With `counts`, its reads in each condition are summed first, and sparse data stay so.
         scheme: "shuffle", "flip", "both" or "rotate". A formula defaults to "both", `tested` to
             "shuffle" and a mean to "flip". With `formula`, `unit`, `moderate` or `counts`, a design
             that allows fewer than 10/α transformations defaults to "rotate".
         moderate: use limma's moderated statistics.
-        counts: the data are reads. They are filtered, normalised by TMM, logged, and moderated
-            with a trend.
+        counts: the data are reads. They are filtered, normalised, logged, and moderated with a
+            trend.
+        normalise: "mode", the default for counts, puts the most common effect at 0, which assumes
+            that most variables are unchanged. It also thins reads whose depth follows the tested
+            term, by `seed`. Other values must be on a log scale. "tmm" is edgeR's factors alone.
+            "none" is the default for other values, and scales reads by their totals.
         categorical: columns whose numbers are labels, as `C(batch)` says in a formula.
         keep: use only the samples with these levels, as in `{"tissue": ["liver", "lung"]}`.
         exclude: the names of samples, or of units, to leave out.
@@ -110,7 +118,7 @@ def permute(
     if isinstance(data, AnnData):
         if samples is None and any(one is not None for one in (formula, tested, covariates, unit)):
             samples = data.obs
-        data = values_of(data, layer)
+        data = values_of(data, layer, in_tiles=bool(counts) and unit is not None)
     elif layer is not None:
         raise ValueError(f"layer needs an AnnData object as data, got {type(data).__name__}")
     stated = Specification(
@@ -127,6 +135,7 @@ def permute(
         scheme=scheme,
         moderate=moderate,
         counts=counts,
+        normalise=normalise,
         categorical=categorical,
         keep=keep,
         exclude=exclude,
@@ -134,6 +143,13 @@ def permute(
         drop_identical=drop_identical,
         ignore=ignore,
     )
+    if is_sparse(data) and np.ndim(data) == 2:
+        data = Tiled.of(data)
+    if isinstance(data, Tiled):
+        index = None if data.samples is None else pd.Index(data.samples)
+        study = study_of(stated, sheet_of(stated, Subjects(*data.shape, index)))
+        kept = data.selected(study.sheet.names.index.to_numpy())
+        return fit(study, kept, sided, data.variables, warn=warn)
     values = validate.floats("data", data)
     shape = values.shape[1:]
     if values.ndim > 2 and values.size:

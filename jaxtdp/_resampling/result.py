@@ -46,7 +46,8 @@ class Permutations:
         subjects: the names of the samples that were used, or of their units.
         notes: what was left out, and why.
         dropped: how many variables have no test, by reason, before any were selected.
-        normalisation_factors: for counts, each sample's TMM factor.
+        normalisation_factors: for counts, what each sample's number of reads was multiplied by;
+            with a unit, that of each sum.
     """
 
     p_values: np.ndarray
@@ -163,10 +164,6 @@ class Permutations:
         if METHODS[method].needs_permutations:
             return self._null.permuted_tests(alpha)
         return self._null.plain_tests()
-
-    def _method_after_looking(self, alpha: float) -> str:
-        """The default for sets that are chosen from the data."""
-        return "permutation" if self._null.suits_chosen_sets(alpha) else "goeman_solari"
 
     @property
     def _has_sides(self) -> bool:

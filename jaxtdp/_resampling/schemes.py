@@ -16,6 +16,8 @@ from jaxtdp._support import validate
 _MOST_ENTRIES = 2**28
 # With fewer than this many transformations for each 1/α, a permutation test has little power.
 _ENOUGH = 10
+# The identity and its opposite must be within 5% of all.
+_FEWEST = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +89,16 @@ def schemes_of(study: Study) -> Schemes:
         _drawn(study, "rotate", count, seed) if may_rotate else None,
         allowed,
     )
+
+
+def schemes_that_run(study: Study) -> set[str]:
+    """Those of the finite schemes that can give a two-sided bound at α = 0.05."""
+    blocks, together = study.model.blocks, _flipped_whole(study)
+    signs = len(study.kinds) if together is None else int(together.max()) + 1
+    found = {"flip"} if 2**signs >= _FEWEST else set()
+    if blocks is not None and transformations.arrangement_count(blocks, study.kinds) >= _FEWEST:
+        found |= {"shuffle", "both"} if found else {"shuffle"}
+    return found
 
 
 def _default(study: Study) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from jaxtdp._model.names import SCHEMES
+from jaxtdp._model.names import NORMALISATIONS, SCHEMES
 from jaxtdp._resampling.contrast import Contrast
 from jaxtdp._support import validate
 
@@ -38,6 +38,7 @@ class Specification:
     scheme: str | None = None
     moderate: bool = False
     counts: bool = False
+    normalise: str | None = None
     categorical: Names | None = None
     keep: Mapping[str, object] | None = None
     exclude: Names | None = None
@@ -48,6 +49,13 @@ class Specification:
     def __post_init__(self) -> None:
         if self.scheme is not None:
             validate.choice("scheme", self.scheme, SCHEMES)
+        if self.normalise is not None:
+            validate.choice("normalise", self.normalise, NORMALISATIONS)
+        if self.normalise == "tmm" and not self.counts:
+            raise ValueError(
+                "TMM normalises reads, so it needs --counts. For values on a log scale, give "
+                "--normalise mode"
+            )
         if self.formula is None:
             if self.contrast is not None:
                 raise ValueError("a contrast needs a formula (--formula)")

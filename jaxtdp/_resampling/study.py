@@ -54,9 +54,21 @@ class Study:
         return self.model.blocks is None and not (self.units and self.units.within)
 
     @property
+    def normalisation(self) -> str:
+        """One of `NORMALISATIONS`. Counts per million have no 0 that a mean could be moved to."""
+        stated = self.stated
+        chosen = stated.normalise or ("mode" if stated.counts else "none")
+        return "tmm" if chosen == "mode" and stated.counts and self.tests_mean else chosen
+
+    @property
+    def sample_blocks(self) -> Variable | None:
+        """The blocks that the user gave, before any unit is reduced."""
+        return _labels(self.sheet.blocks)
+
+    @property
     def sample_columns(self) -> np.ndarray:
         """The model's columns before any unit is reduced, with the blocks'."""
-        blocks = _labels(self.sheet.blocks)
+        blocks = self.sample_blocks
         return np.hstack([self.hypothesis.columns, *([blocks.columns] if blocks else [])])
 
     @property

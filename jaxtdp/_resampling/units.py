@@ -8,6 +8,7 @@ import itertools
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from jaxtdp._resampling.contrast import Comparison, weights_on
 from jaxtdp._resampling.linear_model import NotEstimableError, linear_model
@@ -31,11 +32,13 @@ class Units:
     Attributes:
         weights: `[units, samples]`. A unit that cannot give the contrast has only zeros.
         within: the part of the contrast that each unit gives by itself. If empty, it gives a mean.
+        conditions: one code for the samples of each unit in each condition, in order of appearance.
     """
 
     variable: Variable
     weights: np.ndarray
     within: list[Comparison]
+    conditions: np.ndarray
 
     @property
     def names(self) -> list[str]:
@@ -53,10 +56,13 @@ class Units:
     def vary_in(self, values: np.ndarray) -> bool:
         return _varies_within(values, self.variable)
 
-    def __str__(self) -> str:
-        what = "own contrast" if self.within else "mean"
+    def in_words(self, are_summed: bool) -> str:
         count, samples = self.weights.shape
-        return f"each {self.variable.title} reduced to its {what} ({count} from {samples} samples)"
+        what = "its own contrast" if self.within else "its mean"
+        if are_summed:
+            has_one_sum = self.conditions.max() + 1 == count
+            what = "the sum of its reads" if has_one_sum else f"{what}, from summed reads"
+        return f"each {self.variable.title} reduced to {what} ({count} from {samples} samples)"
 
 
 def _varies_within(values: np.ndarray, unit: Variable) -> bool:
@@ -93,4 +99,4 @@ def units_of(unit: Variable, terms: list[Term], tested: list[Comparison]) -> Uni
         # What rounding leaves on a level that is not compared would pass for a covariate.
         is_dust = np.abs(on_cells) <= _DUST * np.abs(on_cells).max()
         row[members] = np.where(is_dust, 0.0, on_cells) @ means
-    return Units(unit, weights, within)
+    return Units(unit, weights, within, pd.factorize(cells)[0])

@@ -4,12 +4,14 @@ import numpy as np
 
 from jaxtdp._model.names import SIDES
 from jaxtdp._resampling.contrast import Comparison, averaged_over
+from jaxtdp._resampling.libraries import Libraries
 from jaxtdp._resampling.matching import are_matched
 from jaxtdp._resampling.study import Study
 
 
-def tests_in_words(study: Study, sided: str) -> str:
-    """It always says what was subtracted from what."""
+def tests_in_words(libraries: Libraries, sided: str, kept_share: float | None) -> str:
+    """It always says what was subtracted from what. `kept_share` is that of thinned reads."""
+    study = libraries.study
     hypothesis, blocks = study.hypothesis, study.blocks
     averaged = averaged_over(hypothesis.terms, hypothesis.tested)
     adjusted = [one for one in hypothesis.others if one not in averaged]
@@ -21,14 +23,19 @@ def tests_in_words(study: Study, sided: str) -> str:
     if averaged:
         parts.append(f"averaged over {', '.join(map(str, averaged))}")
     if study.units:
-        parts.append(str(study.units))
+        parts.append(study.units.in_words(libraries.are_sums))
     if blocks:
         parts.append(f"within the {len(blocks.levels or ())} blocks of {blocks.title}")
     if adjusted:
         relation = "in a model of" if hypothesis.given else "adjusted for"
         parts.append(f"{relation} {', '.join(map(str, adjusted))}")
     if study.stated.counts:
-        parts.append("on TMM-normalised log2 counts per million")
+        kind = "" if study.normalisation == "none" else "TMM-normalised "
+        parts.append(f"on {kind}log2 counts per million")
+    if kept_share is not None:
+        parts.append(f"after thinning to an even depth ({kept_share:.0%} of the reads kept)")
+    if study.normalisation == "mode":
+        parts.append("centred on the mode of the effects")
     return ", ".join(parts)
 
 
@@ -134,4 +141,8 @@ def assumptions_of(study: Study, scheme: str | None) -> tuple[str, ...]:
         sentences.append("The level of sign flips is approximate, since they act on residuals.")
     if study.stated.moderated:
         sentences.append("The variances' prior is fitted to the data, so the level is approximate.")
+    if study.normalisation == "mode":
+        sentences.append("Most variables are unchanged, so the most common effect is theirs.")
+    elif study.stated.counts:
+        sentences.append("The changes up and down balance each other.")
     return tuple(sentences)

@@ -57,7 +57,8 @@ def bound_sets(
     So each comes with the bounds of random sets of its size, and of all genes together.
 
     Members that are not in the table are left out and counted. An identifier with several rows
-    is one hypothesis, with the largest of their p-values, or with permutations its first row.
+    is one hypothesis, with the largest of their p-values, or with permutations the row that has
+    the largest values.
 
     Args:
         p_values: a pandas Series or a mapping, by identifier; a vector, with `ids`; or the
@@ -100,9 +101,10 @@ def bound_sets(
     ids, tests = _identified(p_values, ids, nan_policy)
     signed = _effects_of(p_values, effects, len(tests))
     signs = checked_signs(tests, signed) if directions else None
-    plan = plan.for_tests(tests)
-    by_position = plan.level.method == "permutation"
-    lookup = Lookup(ids, p_values_in(tests), strip_versions, ignore_case, by_position)
+    precedence = None
+    if isinstance(tests, Permutations) and plan.level.method == "permutation":
+        precedence = tests._null.precedence()
+    lookup = Lookup(ids, p_values_in(tests), strip_versions, ignore_case, precedence)
     members = _members_by_name(sets, lookup)
     distinct = lookup.distinct_members(members)
     doubts = lookup.doubts(distinct)

@@ -52,7 +52,8 @@ class Lookup:
     Of several rows the largest is kept. It is no smaller than that of a row fixed in advance, so
     it cannot raise a bound. The smallest would, and so would counting each row as a hypothesis,
     since rows of one gene are neither independent nor several discoveries. A permutation test
-    would see that choice as a signal, so `by_position` keeps the first row that has a p-value.
+    would see that choice as a signal, so it gives a `precedence`: all rows, in an order that is
+    blind to the labels. The last that has a p-value is then kept.
     """
 
     def __init__(
@@ -61,7 +62,7 @@ class Lookup:
         p_values: np.ndarray,
         strip_versions: bool,
         ignore_case: bool,
-        by_position: bool = False,
+        precedence: np.ndarray | None = None,
     ) -> None:
         self._strip_versions, self._ignore_case = strip_versions, ignore_case
         keys = self.keys(ids)
@@ -69,11 +70,11 @@ class Lookup:
             raise ValueError(f"got {len(keys)} identifiers for {len(p_values)} p-values")
         self.rows = Counter(keys)
         self.unnamed = self.rows.pop("", 0)
-        self._keys, self._p_values, self._by_position = keys, p_values, by_position
+        self._keys, self._p_values, self._by_precedence = keys, p_values, precedence is not None
         # A later entry of a dictionary wins, so the row to keep comes last.
-        preference = -np.arange(len(keys)) / len(keys) if by_position else p_values
-        ranking = np.where(np.isnan(p_values), -1.0, preference)
-        self._row_of = {keys[row]: row for row in np.argsort(ranking, kind="stable").tolist()}
+        rows = np.argsort(p_values, kind="stable") if precedence is None else precedence
+        rows = rows[np.argsort(~np.isnan(p_values[rows]), kind="stable")]
+        self._row_of = {keys[row]: row for row in rows.tolist()}
 
     def keys(self, identifiers: Iterable[object]) -> list[str]:
         texts = map(_text, identifiers)
@@ -133,8 +134,8 @@ class Lookup:
             )
         if several := [key for key in members if self.rows[key] > 1]:
             kept = (
-                "its first row"
-                if self._by_position
+                "the row that has the largest values"
+                if self._by_precedence
                 else "its largest p-value, which cannot raise a bound"
             )
             doubts.append(

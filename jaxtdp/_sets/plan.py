@@ -2,14 +2,13 @@
 
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import Enum, auto
 from typing import TYPE_CHECKING, Any
 
 from jaxtdp._bounds.request import method_for
 from jaxtdp._bounds.table import METHODS
 from jaxtdp._model.method import Dependence, Method
-from jaxtdp._resampling.result import Permutations
 from jaxtdp._sets.sizes import Sizes
 from jaxtdp._support import validate
 
@@ -47,7 +46,6 @@ class Plan:
     sizes: Sizes
     options: Mapping[str, Any]
     executor: Executor | None
-    is_method_given: bool = True
 
     @classmethod
     def of(
@@ -76,15 +74,7 @@ class Plan:
         if alternative is not None:
             options["alternative"] = alternative
         level = Level(validate.level(alpha), chosen.name, bool(joint), bool(simultaneous))
-        return cls(level, Sizes(min_size, max_size), options, executor, method is not None)
-
-    def for_tests(self, tests: object) -> "Plan":
-        """The default for sets that are chosen from the data depends on the study's design."""
-        is_open = self.level.simultaneous and not self.is_method_given and not self.options
-        if not (is_open and isinstance(tests, Permutations)):
-            return self
-        method = tests._method_after_looking(self.level.alpha)
-        return replace(self, level=replace(self.level, method=method))
+        return cls(level, Sizes(min_size, max_size), options, executor)
 
     @property
     def method(self) -> Method:

@@ -66,7 +66,12 @@ def _read(
     """The matrix of the samples alone, and the keywords of `permute`."""
     samples = SampleTable(model, notes)
     opened = open_matrix(
-        file, samples.cells, transpose=values.transpose, layer=values.layer, **asdict(table_format)
+        file,
+        samples.cells,
+        transpose=values.transpose,
+        layer=values.layer,
+        in_tiles=model.counts,
+        **asdict(table_format),
     )
     if values.transpose:
         variables = samples.variables_among(
@@ -100,7 +105,7 @@ def _read(
 def _permuted(table: Matrix, sided: str, keywords: Keywords) -> Permutations:
     import pandas as pd
 
-    data = pd.DataFrame(table.values.T, table.columns, copy=False)
+    data = table.tiled or pd.DataFrame(table.values.T, table.columns, copy=False)
     return jaxtdp.permute(data, sided=sided, **keywords)
 
 
@@ -247,7 +252,7 @@ def matrix(
             simultaneous=True,
             **shape.keywords(),
         )
-        every, plain = calibrate(null, plan.for_tests(null).level, **plan.options)
+        every, plain = calibrate(null, plan.level, **plan.options)
         chosen = choice.positions(every, lambda name: _column(null, name), _COLUMNS)
         result = every.bound(chosen)
         selected = statistics.iloc[np.sort(chosen)].drop(columns="mean")

@@ -6,13 +6,13 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from jaxtdp._model.names import Scheme
+from jaxtdp._model.names import Normalisation, Scheme
 from jaxtdp._support import validate
 from jaxtdp.cli._options import given_flags, given_values
 
 _NEED_A_TABLE = ("--test", "--covariates", "--sample-column", "--by-order", "--drop-unmatched")
 # These go to the library as they are.
-_PLAIN = ("formula", "contrast", "blocks", "unit", "scheme", "permutations", "seed")
+_PLAIN = ("formula", "contrast", "blocks", "unit", "normalise", "scheme", "permutations", "seed")
 _SWITCHES = ("welch", "moderate", "counts", "drop_missing", "drop_identical")
 _LISTS = ("covariates", "categorical", "exclude", "ignore")
 _FSL_DESIGN, _FSL_CONTRASTS, _FSL_GROUPS = ".mat", ".con", ".grp"
@@ -65,6 +65,13 @@ class Model:
         bool,
         _option("The values are reads: filter, normalise, log and moderate.", None, "--counts"),
     ] = False
+    normalise: Annotated[
+        Normalisation | None,
+        _option(
+            "mode puts the unchanged variables at 0; tmm is edgeR's factors alone.  [default: mode "
+            "with --counts, else none]"
+        ),
+    ] = None
     welch: Annotated[bool, _option("Use Welch's t for two groups.", None, "--welch")] = False
     scheme: Annotated[
         Scheme | None, _option("How subjects are transformed.  [default: by the design]")

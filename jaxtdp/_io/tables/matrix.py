@@ -21,14 +21,18 @@ def open_matrix(
     layer: str | None = None,
     id_column: str | None = None,
     decimal: str | None = None,
+    in_tiles: bool = False,
     **format: str | None,
 ) -> MatrixFile:
-    """`samples` are names that the header is expected to hold. `format` is for `read_sheet`."""
+    """`samples` are names that the header is expected to hold. `format` is for `read_sheet`.
+
+    `in_tiles` leaves the values in the file, if its format allows that.
+    """
     opened = open_source(source)
     if h5ad.is_hdf5(opened):
         if transpose:
             raise ValueError(f"the samples of {opened.name} are its obs; leave out --transpose")
-        return H5adMatrix(opened, layer, id_column)
+        return H5adMatrix(opened, layer, id_column, in_tiles)
     notes: list[str] = []
     sheet = read_sheet(opened, notes, samples, **format)
     return TextMatrix(sheet, notes, samples, transpose, layer, id_column, decimal)

@@ -8,6 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from jaxtdp._io.tables.proteomics import Quantities
+from jaxtdp._resampling.tiles import Tiled
 from jaxtdp._support.notes import some_of
 
 
@@ -18,6 +19,7 @@ class Matrix:
     Attributes:
         skipped: how many rows were no variables, by reason.
         quantities: what the values are, in the table of a proteomics tool.
+        tiled: columns × rows, if the values were left in the file. `values` then has no column.
     """
 
     name: str
@@ -29,6 +31,7 @@ class Matrix:
     warnings: list[str] = field(default_factory=list)
     skipped: dict[str, int] = field(default_factory=dict)
     quantities: Quantities | None = None
+    tiled: Tiled | None = None
 
     def transposed(self) -> "Matrix":
         if self.ids is None:

@@ -1,7 +1,10 @@
 """An AnnData file as a matrix."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from itertools import compress
+
+import numpy as np
 
 from jaxtdp._io import h5ad
 from jaxtdp._io.tables.grid import quoted
@@ -12,10 +15,15 @@ from jaxtdp._io.text_source import Source
 
 
 class H5adMatrix:
-    """A `MatrixFile` whose columns are the file's `obs`, and whose rows are its `var`."""
+    """A `MatrixFile` whose columns are the file's `obs`, and whose rows are its `var`.
 
-    def __init__(self, source: Source, layer: str | None, id_column: str | None) -> None:
-        self.name, self._source = source.name, source
+    With `in_tiles`, the values stay in the file.
+    """
+
+    def __init__(
+        self, source: Source, layer: str | None, id_column: str | None, in_tiles: bool
+    ) -> None:
+        self.name, self._source, self._in_tiles = source.name, source, in_tiles
         self._notes: list[str] = []
         layers, layer = h5ad.layers_in(source), layer or "X"
         others = ", ".join(quoted(name) for name in layers if name != layer)
@@ -34,12 +42,22 @@ class H5adMatrix:
         self.measured = list(range(len(self.columns)))
 
     def read(self, columns: list[int], described: Collection[str] = ()) -> Matrix:
-        values, ids = h5ad.read_layer(self._source, self._place, columns).T, self.first_ids
-        if len(values) != len(ids):
-            raise ValueError(f"{self.name} names {len(ids)} variables, but holds {len(values)}")
-        names = [self.columns[k] for k in columns]
+        stored, ids = h5ad.open_layer(self._source, self._place), self.first_ids
+        named = len(self.columns), len(ids)
+        for what, count, held in zip(("samples", "variables"), named, stored.shape, strict=True):
+            if count != held:
+                raise ValueError(f"{self.name} names {count} {what}, but holds {held}")
         others = OtherRows(described)
-        if not (keep := others.variables_among(Cells(ids))).all():
-            values, ids = values[keep], list(compress(ids, keep))
-        notes, id_column = self._notes + others.notes, self._id_column or None
-        return Matrix(self.name, values, ids, names, id_column, notes, skipped=others.counts)
+        keep = others.variables_among(Cells(ids))
+        names, ids = [self.columns[k] for k in columns], list(compress(ids, keep))
+        tiled = replace(stored.selected(columns, np.flatnonzero(keep)), samples=names)
+        return Matrix(
+            name=self.name,
+            values=np.empty((len(ids), 0)) if self._in_tiles else tiled.dense().T,
+            ids=ids,
+            columns=names,
+            id_column=self._id_column or None,
+            notes=self._notes + others.notes,
+            skipped=others.counts,
+            tiled=tiled if self._in_tiles else None,
+        )

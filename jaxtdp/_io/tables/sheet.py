@@ -1,11 +1,14 @@
 """Read a whole table, with a header and rows of one width, as text."""
 
+import os
+import sys
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice, takewhile
 from typing import TYPE_CHECKING
 
+from jaxtdp._io.h5ad import is_hdf5
 from jaxtdp._io.tables.cells import are_units, is_missing, is_number
 from jaxtdp._io.tables.frame import Frame
 from jaxtdp._io.tables.gct import gct_frame
@@ -111,6 +114,9 @@ class _SheetWalk(Walk):
 
 
 def open_source(path: PathLike) -> Source:
+    """An HDF5 file is never held whole, so it may have any size."""
+    if path != "-" and os.path.isfile(path) and is_hdf5(unlimited := Source(path, sys.maxsize)):
+        return unlimited
     return Source(path, _MAX_BYTES)
 
 

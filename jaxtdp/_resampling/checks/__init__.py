@@ -4,24 +4,101 @@ Each subject is one observation in these tests, so they hold however the variabl
 other. None changes a count. A `Doubt` withdraws the confidence level, and a sentence only warns.
 """
 
-from dataclasses import replace
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
+from jaxtdp._model.contradictions import NORMALISATION, SYMMETRY, VARIANCES
 from jaxtdp._model.method import Doubt
-from jaxtdp._resampling.checks.noise import far_out_subject, uneven_noise
-from jaxtdp._resampling.checks.resemblance import hidden_grouping, near_copies, repeated_labels
+from jaxtdp._resampling.checks import cells, groupings, level, noise, resemblance, skew, values
 from jaxtdp._resampling.checks.seen import Seen
-from jaxtdp._resampling.checks.values import identical_variables
+from jaxtdp._resampling.mode import Effects
+from jaxtdp._resampling.normalisation import Normalised
+from jaxtdp._resampling.regression import Regression
 
 USE_COUNTS = "The values look like counts, which need --counts"
 
+Finding = Doubt | str | None
 
-def doubts_about(tested: Seen, overview: Seen, are_counts: bool) -> tuple[Doubt, ...]:
-    """`overview` holds variables from all over the data, where `tested` may be one region."""
+
+@dataclass(frozen=True)
+class Findings:
+    doubts: tuple[Doubt, ...]
+    remarks: tuple[str, ...]
+
+    @classmethod
+    def among(cls, found: Iterable[Finding]) -> "Findings":
+        """Of several doubts about one assumption, the first gives the best remedy."""
+        doubts: dict[str, Doubt] = {}
+        remarks = []
+        for one in found:
+            if isinstance(one, Doubt):
+                doubts.setdefault(one.assumption, one)
+            elif one:
+                remarks.append(one)
+        return cls(tuple(doubts.values()), tuple(remarks))
+
+
+def of_matrix(seen: Seen, ready: Normalised, found: Regression) -> Findings:
+    study, given = seen.study, ready.given
+    are_counts = not study.stated.counts and values.look_like_counts(given)
+    findings: list[Finding] = [
+        ready.summed and cells.summed_without_reads(ready.summed),
+        (cells.averaged_cells if study.units else cells.cells_as_subjects)(study, given),
+        *_of_subjects(seen, seen, ready, found),
+    ]
+    if study.normalisation != "mode":
+        findings.append(level.not_normalised(seen))
+    if are_counts:
+        findings = [_as_of_counts(one) for one in findings]
+        findings.append(
+            "the values look like raw counts, whole or estimated. Differences in sequencing depth "
+            "then pass for effects; give --counts, or --log2 if they are other amounts"
+        )
+    findings += values.remarks_on_samples(given, study.tests_mean)
+    if study.stated.counts:
+        findings += values.remarks_on_counts(given)
+    return Findings.among(findings)
+
+
+def of_images(tested: Seen, whole: Seen, ready: Normalised, found: Regression) -> Findings:
+    """`tested` may be one region. The reader has judged each map's values by themselves."""
+    findings = list(_of_subjects(tested, whole, ready, found))
+    # Age or a drug can change a whole brain, where a whole library changes only by its handling.
+    if shift := level.shifted_level(whole):
+        findings.append(f"{shift}; --normalise mode removes it")
+    return Findings.among(findings)
+
+
+def _of_subjects(
+    tested: Seen, whole: Seen, ready: Normalised, found: Regression
+) -> Iterator[Finding]:
     study = tested.study
-    # These three see one fault, and the first to see it gives the best remedy.
-    dependence = repeated_labels(study) or hidden_grouping(tested) or near_copies(overview)
-    noise = uneven_noise(tested)
-    if noise and are_counts:
-        noise = replace(noise, remedy=USE_COUNTS, borne_by_flips=False)
-    found = identical_variables(tested), dependence, far_out_subject(study), noise
-    return tuple(doubt for doubt in found if doubt)
+    yield values.identical_variables(tested)
+    # These see one fault, and the first to see it gives the best remedy.
+    dependence = (
+        resemblance.repeated_labels(study)
+        or groupings.repeated_runs(tested)
+        or groupings.hidden_grouping(tested)
+        or resemblance.near_copies(whole)
+    )
+    yield dependence
+    if not isinstance(dependence, Doubt):
+        yield groupings.regressed_out(whole)
+    yield noise.far_out_subject(study)
+    depth = None
+    if ready.imbalance and study.normalisation != "mode":
+        depth = level.uneven_depth(study, ready.imbalance)
+    # Uneven depth makes uneven noise.
+    yield depth or noise.uneven_noise(tested)
+    yield skew.skewed_estimates(whole)
+    if study.normalisation == "mode" and found.usable.any():
+        means = found.means_of(ready.values) if study.stated.counts else None
+        yield level.untrusted_mode(study, Effects.of(found, means))
+
+
+def _as_of_counts(finding: Finding) -> Finding:
+    """Raw counts explain what else is seen in the values, and no scheme bears them."""
+    if isinstance(finding, Doubt) and finding.assumption in (VARIANCES, SYMMETRY, NORMALISATION):
+        is_borne = finding.borne_by_shuffles
+        return Doubt(finding.assumption, finding.meaning, USE_COUNTS, borne_by_shuffles=is_borne)
+    return finding

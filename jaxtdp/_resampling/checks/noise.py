@@ -8,10 +8,10 @@ import numpy as np
 
 from jaxtdp._model.contradictions import LEVERAGE, VARIANCES
 from jaxtdp._model.method import Doubt
+from jaxtdp._resampling.checks import remedies
 from jaxtdp._resampling.checks.seen import NEGLIGIBLE, Seen, follows
 from jaxtdp._resampling.study import Study
 from jaxtdp._resampling.terms import codes_of, indicators
-from jaxtdp._support.notes import some_of
 
 _SMALLEST_GROUP = 3
 # Twice the noise in a subject of this leverage about quadruples the error rate.
@@ -42,7 +42,7 @@ def uneven_noise(seen: Seen) -> Doubt | None:
         )
     else:
         return None
-    remedy = "For a bound that holds all the same, give --scheme both and the permutation method"
+    remedy = remedies.with_scheme(study, "both", "flip")
     if groups.max() == 1 and not study.stated.welch:
         remedy += "; --welch alone only lessens the excess"
     return Doubt(VARIANCES, meaning, remedy, borne_by_flips=True)
@@ -89,8 +89,8 @@ def far_out_subject(study: Study) -> Doubt | None:
         LEVERAGE,
         f"{study.names[worst]} has a leverage of {leverages[worst]:.2f}{_cause(study, worst)}, so "
         "the test rests on its noise, which cannot be seen",
-        f"Check the table, transform the column in the formula, or leave out {some_of(names)} "
-        "with --exclude",
+        f"Check the table, transform the column in the formula, or give --exclude "
+        + remedies.word(",".join(names)),
     )
 
 

@@ -4,8 +4,6 @@ Real samples fall into subtypes, which breaks nothing. Resemblance matters when 
 tested term, since the test then counts one accident several times.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 import pandas as pd
 from scipy import special
@@ -13,16 +11,20 @@ from scipy import special
 from jaxtdp._model.bids import entities_in
 from jaxtdp._model.contradictions import SUBJECTS
 from jaxtdp._model.method import Doubt
-from jaxtdp._resampling.checks.seen import LEAST_FREEDOM, LEVEL, MANY_VARIABLES, NEGLIGIBLE, Seen
+from jaxtdp._resampling.checks.columns import groupings_of, ignored
+from jaxtdp._resampling.checks.seen import (
+    LEAST_FREEDOM,
+    LEVEL,
+    MANY_VARIABLES,
+    MOST_SUBJECTS,
+    NEGLIGIBLE,
+    Seen,
+)
 from jaxtdp._resampling.linear_model import LinearModel
-from jaxtdp._resampling.specification import names_in
 from jaxtdp._resampling.study import Study
-from jaxtdp._resampling.subjects import column_named
 from jaxtdp._resampling.terms import codes_of, indicators
 from jaxtdp._support.notes import some_of
 
-# Beyond this, a matrix of all pairs of subjects costs more than the bound.
-_MOST_SUBJECTS = 3000
 # Real samples of one subtype stay below the first correlation. The second is enough if most
 # subjects have such a partner, as runs and litters do.
 _NEAR_COPY, _RELATED = 0.7, 0.2
@@ -31,14 +33,7 @@ _TIER = 2
 _SHARED = 0.7
 # A subject with less than this share of the median variance is blank.
 _BLANK = 0.2
-# Permutations bear an imbalance that chance makes more often than this.
-_BY_CHANCE = 0.01
-# The more a column goes with the tested term, the less of its effect is left to be seen. So the
-# few columns that do are tested at this level, and not at `LEVEL`.
-_GROUPING_LEVEL = 0.01
-_FEW_LEVELS = 6
-# In a test of the mean, fewer groups than this are kinds of subject, such as the sexes.
-_FEWEST_UNITS = 4
+_MOST_KINDS, _LEAST_OF_A_KIND = 5, 5
 # The median absolute deviation of a normal law, in standard deviations.
 _MAD = 0.6745
 
@@ -66,15 +61,19 @@ def repeated_labels(study: Study) -> Doubt | None:
     )
 
 
-def near_copies(seen: Seen) -> Doubt | None:
+def near_copies(seen: Seen) -> Doubt | str | None:
+    """A doubt; or a warning, if they look more like subtypes than like runs."""
     study, model = seen.study, seen.study.model
     subjects, variables = seen.errors.shape
-    if variables < MANY_VARIABLES or subjects > _MOST_SUBJECTS:
+    if variables < MANY_VARIABLES or subjects > MOST_SUBJECTS:
         return None
     first, second, correlations = correlations_of(seen)
     if len(first) < subjects:
         return None
     is_related = _stand_out(correlations, variables) & (correlations >= _RELATED)
+    for name, groups in groupings_of(study):
+        if name in ignored(study):
+            is_related &= (groups[first] != groups[second]) | (correlations >= _NEAR_COPY)
     is_blank = _are_blank(seen)
     pairs = np.flatnonzero(is_related & ~is_blank[first] & ~is_blank[second])
     pairs = pairs[np.argsort(-correlations[pairs], kind="stable")]
@@ -90,6 +89,12 @@ def near_copies(seen: Seen) -> Doubt | None:
         return None
     pairs = tier
     listed = some_of(f"{study.names[first[k]]} and {study.names[second[k]]}" for k in pairs)
+    if model.blocks is None and not is_close and _are_kinds(first[pairs], second[pairs], subjects):
+        return (
+            "the subjects fall into a few large groups of unequal size, as subtypes do, with "
+            f"correlations of up to {correlations[pairs[0]]:.2f}. If each group is one person, "
+            "mouse or family, the bound can be far too high: name its column with --unit"
+        )
     return Doubt(
         SUBJECTS,
         f"some subjects are near-copies, with correlations of up to {correlations[pairs[0]]:.2f} "
@@ -97,6 +102,19 @@ def near_copies(seen: Seen) -> Doubt | None:
         "If they come from one person, mouse or family, name its column with --unit; if one is "
         "there twice, leave it out with --exclude",
     )
+
+
+def _are_kinds(first: np.ndarray, second: np.ndarray, subjects: int) -> bool:
+    """Whether the pairs link a few large groups of unequal size. Planned runs come equally often.
+
+    In a test of the mean every pair shares its tested value, so only the sizes can tell.
+    """
+    from scipy import sparse  # its graphs are slow to load
+
+    links = sparse.coo_array((np.ones(len(first)), (first, second)), shape=(subjects, subjects))
+    sizes = np.bincount(sparse.csgraph.connected_components(links, directed=False)[1])
+    sizes = sizes[sizes > 1]
+    return bool(len(sizes) <= _MOST_KINDS and sizes.mean() >= _LEAST_OF_A_KIND and np.ptp(sizes))
 
 
 def _are_blank(seen: Seen) -> np.ndarray:
@@ -143,108 +161,3 @@ def correlations_of(seen: Seen) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     known &= typical > 0
     distances = of_difference(products)[known] / apart[known] / typical[known]
     return first[known], second[known], 1 - distances
-
-
-def hidden_grouping(seen: Seen) -> Doubt | None:
-    """A column whose levels differ in the data, and which goes with the tested term."""
-    study = seen.study
-    if len(study.names) > _MOST_SUBJECTS or not seen.errors.size:
-        return None
-    groupings = {
-        name: groups
-        for name, groups in _groupings(study)
-        if _goes_with_tested(study.model, indicators(groups))
-    }
-    inflations = {}
-    for column, groups in groupings.items():
-        # Such numbers are likely labels, and taking them so costs little: the estimate is enough.
-        may_be_labels = _is_slope(study, column) and groups.max() < _FEW_LEVELS
-        level = 1 if may_be_labels else _GROUPING_LEVEL / len(groupings)
-        inflations[column] = _inflation(seen, groups, level)
-    harmful = [column for column, inflation in inflations.items() if inflation > NEGLIGIBLE]
-    if not harmful:
-        return None
-    # Other columns may only echo the one that the model gets wrong.
-    name = max(harmful, key=lambda column: (_is_slope(study, column), inflations[column]))
-    groups, title = groupings[name], study.hypothesis.title
-    meaning = f"the subjects cluster by {name}, which goes with {title} and which the model "
-    if _is_slope(study, name):
-        remedy = f"Take it as labels, with --categorical {name} or C({name}) in the formula"
-        return Doubt(SUBJECTS, meaning + "takes as a slope", remedy)
-    remedy = f"Add {name} to the model, as labels"
-    if codes_of(groups, study.cells).max() == groups.max():
-        remedy = f"Reduce each {name} to one row with --unit {name}"
-    return Doubt(
-        SUBJECTS,
-        meaning + "leaves out",
-        f"{remedy}. If it only names subtypes or outcomes, say so with --ignore {name}",
-    )
-
-
-def _is_slope(study: Study, name: str) -> bool:
-    return any(one.sources == (name,) and not one.levels for one in study.hypothesis.variables)
-
-
-def _groupings(study: Study) -> Iterator[tuple[str, np.ndarray]]:
-    """The columns that put the subjects into groups, with each subject's group."""
-    sheet = study.sheet
-    columns = {str(column.name): column for column in sheet.covariates} | dict(sheet.table.items())
-    left_out = {column_named(name, columns, "--ignore") for name in names_in(study.stated.ignore)}
-    left_out.update(*(one.variable.sources for one in study.hypothesis.tested))
-    for name, column in columns.items():
-        groups = pd.factorize(column.astype(str), use_na_sentinel=False)[0]
-        # Subjects without a value have nothing in common.
-        groups = np.where(column.isna(), -1 - np.arange(len(groups)), groups)
-        if study.units:
-            if study.units.vary_in(groups):
-                continue
-            groups = groups[study.units.first]
-        groups = codes_of(groups)
-        is_quantity = column.dtype.kind == "f" and 2 * groups.max() >= len(groups)
-        if name not in left_out and not is_quantity and 0 < groups.max() < len(groups) - 1:
-            yield name, groups
-
-
-def _inflation(seen: Seen, groups: np.ndarray, level: float) -> float:
-    """The true variance of the estimate over the assumed one, or 1 unless the groups differ."""
-    model, members = seen.study.model, indicators(groups)
-    directions, lengths = _directions(model.less_all(members))
-    rank, df = directions.shape[1], model.df
-    if not 0 < rank < df:
-        return 1.0
-    total, between = np.square(seen.errors).sum(), np.square(directions.T @ seen.errors).sum()
-    own = (total - between) / (df - rank)
-    shared = (between - rank * own) / np.square(lengths).sum()
-    together = np.square(members.T @ model.tested).sum() / model.tested_df
-    inflation = float((own + shared * together) / (total / df)) if total else 1.0
-    return inflation if inflation > NEGLIGIBLE and _chance(seen, directions) < level else 1.0
-
-
-def _goes_with_tested(model: LinearModel, members: np.ndarray) -> bool:
-    if model.blocks is None:
-        return members.shape[1] >= _FEWEST_UNITS
-    directions, _ = _directions(model.less_covariates(members))
-    rank, room = directions.shape[1], model.df + model.tested_df
-    # The tested direction that the groups explain best.
-    share = min(np.linalg.norm(directions.T @ model.tested, 2) ** 2, 1.0)
-    return rank >= room or bool(special.betaincc(rank / 2, (room - rank) / 2, share) < _BY_CHANCE)
-
-
-def _directions(columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """An orthonormal basis of the columns, and their singular values."""
-    directions, lengths, _ = np.linalg.svd(columns, full_matrices=False)
-    return directions[:, lengths > LEAST_FREEDOM], lengths
-
-
-def _chance(seen: Seen, directions: np.ndarray) -> float:
-    """That random directions hold as much of the errors, by a beta law with the same moments."""
-    model = seen.study.model
-    # One noisy subject would pass for a group of its own.
-    errors = model.less_all(seen.errors / np.sqrt(np.nan_to_num(seen.spreads, nan=np.inf))[:, None])
-    products = errors @ errors.T
-    total, rank, df = products.trace(), directions.shape[1], model.df
-    share, mean = np.square(directions.T @ errors).sum() / total, rank / df
-    unevenness = df * np.square(products).sum() / total**2 - 1
-    variance = 2 * mean * (1 - mean) * max(unevenness, 1e-12) / ((df - 1) * (df + 2))
-    size = max(mean * (1 - mean) / variance - 1, 1e-12)
-    return float(special.betaincc(mean * size, (1 - mean) * size, min(share, 1.0)))

@@ -16,6 +16,8 @@ NEGLIGIBLE = 1.1
 LEAST_FREEDOM = 1e-6
 # With this many variables, a pattern that runs through all of them is no accident.
 MANY_VARIABLES = 50
+# Beyond this, a matrix of all pairs of subjects costs more than the bound.
+MOST_SUBJECTS = 3000
 # This many show how the subjects resemble each other as well as all would.
 SURVEYED = 8192
 
@@ -55,12 +57,14 @@ class Seen:
         return np.asarray(squares / np.where(is_known, freedom, np.nan))
 
 
-def is_evident(outcome: np.ndarray, fitted: np.ndarray, rank: int, df: int) -> bool:
+def is_evident(
+    outcome: np.ndarray, fitted: np.ndarray, rank: int, df: int, level: float = LEVEL
+) -> bool:
     """The F test of a fit with `rank` columns, which leaves `df` degrees of freedom."""
     if not rank or df < 1 or not outcome.any():
         return False
     unexplained = max(1 - fitted @ fitted / (outcome @ outcome), 0)
-    return bool(special.betainc(df / 2, rank / 2, unexplained) < LEVEL)
+    return bool(special.betainc(df / 2, rank / 2, unexplained) < level)
 
 
 def follows(outcome: np.ndarray, columns: np.ndarray) -> np.ndarray | None:

@@ -7,10 +7,10 @@ from scipy import special
 
 from jaxtdp._model.contradictions import COPIES
 from jaxtdp._model.method import Doubt
-from jaxtdp._resampling.checks.seen import MANY_VARIABLES, Seen, is_evident, spread_out
+from jaxtdp._resampling.checks.seen import MANY_VARIABLES, Seen, spread_out
 
 # Genotypes and ratings are whole numbers too, but small ones.
-_LARGE_COUNT = 100
+LARGE_COUNT = 100
 # The spread of counts grows at least as the root of their mean, and that of logarithms does not.
 _LEAST_GROWTH, _LEAST_RANGE = 0.4, 10
 # A resampled image repeats every voxel about equally often, so copies must stand out from that.
@@ -18,8 +18,6 @@ _MANY_COPIES, _TIMES_THE_USUAL = 20, 10
 _DIGITS = 9
 # Copies with a larger p-value are significant on neither side, and add nothing to a bound.
 _MAY_COUNT = 0.1
-# If this share of all variables moves one way, the samples as a whole have moved.
-_MOST_VARIABLES = 0.8
 
 
 def _complete(values: np.ndarray) -> np.ndarray:
@@ -29,7 +27,7 @@ def _complete(values: np.ndarray) -> np.ndarray:
 def look_like_counts(values: np.ndarray) -> bool:
     """Whole, or estimated as by Salmon or RSEM. `values` is samples × variables."""
     values = _complete(values)
-    if not values.size or values.min() < 0 or values.max() < _LARGE_COUNT:
+    if not values.size or values.min() < 0 or values.max() < LARGE_COUNT:
         return False
     if (values == np.rint(values)).all():
         return True
@@ -64,9 +62,9 @@ def remarks_on_counts(counts: np.ndarray) -> Iterator[str]:
             "every sample sums to a million, as TPM and CPM do. --counts needs the reads "
             "themselves, whole or estimated"
         )
-    elif np.nanmax(counts) < _LARGE_COUNT and (counts % 1 > 0).any():
+    elif np.nanmax(counts) < LARGE_COUNT and (counts % 1 > 0).any():
         yield (
-            f"no value reaches {_LARGE_COUNT} and some are fractions, as on a log scale. --counts "
+            f"no value reaches {LARGE_COUNT} and some are fractions, as on a log scale. --counts "
             "needs the reads themselves; for logarithms give --moderate"
         )
 
@@ -95,21 +93,3 @@ def identical_variables(seen: Seen) -> Doubt | None:
         "a read are like that once normalised, and measure only the samples' depth",
         "Give the reads themselves with --counts, or leave those rows out with --drop-identical",
     )
-
-
-def remarks_on_level(seen: Seen) -> Iterator[str]:
-    study, residuals = seen.study, seen.survey
-    if study.tests_mean or residuals.shape[1] < MANY_VARIABLES:
-        return
-    tested = study.model.tested
-    levels = study.model.less_covariates(np.median(residuals, axis=1, keepdims=True))[:, 0]
-    towards = tested @ (tested.T @ levels)
-    share = np.mean(towards @ residuals > 0)
-    if share >= _MOST_VARIABLES and is_evident(
-        levels, towards, study.model.tested_df, study.model.df
-    ):
-        yield (
-            f"the samples' overall level follows {study.hypothesis.title}: {share:.0%} of all "
-            "variables move one way. Sequencing depth, loading or a global signal would do that, "
-            "and count as an effect; normalise first, as --counts does for reads"
-        )

@@ -165,7 +165,7 @@ def bound_clusters(
         letter, sided = ("t", sided) if tests._has_sides else ("F", "greater")
         statistics = np.asarray(tests.statistics)
         whole, record = data.tested(data.brain, tests.p_values), data.record
-        plan = replace(plan, options=shape).for_tests(tests)
+        plan = replace(plan, options=shape)
     note_counts([whole], grid.places, notes)
     labels = _labels(given.atlases, grid, notes)
     every, comparator = calibrate(tests, plan.level, **shape)

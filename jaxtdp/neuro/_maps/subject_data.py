@@ -211,8 +211,8 @@ def _from_images(entries: list[ImageLike], scope: Scope, notes: Notes) -> Subjec
     # A voxel that the first subject lacks would be omitted anyway.
     _, first_volume = next(_some_volumes(images[0], volumes[0]))
     whole = whole.without(~Coverage.of(first_volume, grid, zeros).present[whole.positions], MISSING)
-    # A prior that came from the regions alone would change with the choice of regions.
-    if scope.whole_brain or scope.model.moderated:
+    # A prior or a mode that came from the regions alone would change with the choice of regions.
+    if scope.whole_brain or scope.model.moderated or scope.model.normalise == "mode":
         wanted.append(whole.positions)
     positions = np.unique(np.concatenate(wanted))
     read = np.concatenate([positions, spread_out(whole.positions), probes])

@@ -188,7 +188,7 @@ def bound_subjects(
             ]
     else:
         tests = data.fitted(sided, notes)
-        plan, statistics = plan.for_tests(tests), data.statistics(tests)
+        statistics = data.statistics(tests)
         ready = _without_effect(data, tests, notes)
         if data.brain:
             note_counts([data.tested(data.brain, tests.p_values)], data.places, notes)

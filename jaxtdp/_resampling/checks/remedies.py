@@ -1,0 +1,75 @@
+"""Remedies that depend on the study, with their flags written out so that they run as they are."""
+
+import re
+import shlex
+
+from jaxtdp._resampling.schemes import schemes_that_run
+from jaxtdp._resampling.study import Study
+from jaxtdp._resampling.terms import Term, Variable
+
+_PLAIN = re.compile(r"[A-Za-z_]\w*")
+
+
+def word(text: str) -> str:
+    """As one argument of a command."""
+    return shlex.quote(text)
+
+
+def term(column: str, as_labels: bool) -> str:
+    """As a formula writes it."""
+    name = column if _PLAIN.fullmatch(column) else f"`{column}`"
+    return f"C({name})" if as_labels else name
+
+
+def adjusting_for(study: Study, column: str, as_labels: bool) -> str:
+    if study.hypothesis.given:
+        return f"Add {column} to the model{', as labels' if as_labels else ''}"
+    is_number = column in study.sheet.table and study.sheet.table[column].dtype.kind in "iuf"
+    formula = [term(column, as_labels and is_number), *_written(study, study.hypothesis.terms)]
+    return f"Add {column} to the model: {_model(study, formula, _contrast(study, False))}"
+
+
+def as_unit(study: Study, people: Variable) -> str:
+    """A unit gives one number, so an F test becomes a comparison of two levels."""
+    terms = [one for one in study.hypothesis.terms if people not in one]
+    model = _model(study, _written(study, terms), _contrast(study, True))
+    is_blocks = study.sample_blocks is not None and study.sample_blocks.name == people.name
+    return (
+        f"Reduce each {people.title} to one row: {model} --unit {word(people.title)}"
+        f"{', with no --blocks' if is_blocks else ''}"
+    )
+
+
+def with_scheme(study: Study, *bearing: str) -> str:
+    """The first of the schemes that the design has enough transformations for."""
+    for scheme in bearing:
+        if scheme in schemes_that_run(study):
+            return (
+                f"For a bound that holds all the same, give --scheme {scheme} and the permutation "
+                "method"
+            )
+    return "The subjects are too few for a scheme that would bear this"
+
+
+def _model(study: Study, formula: list[str], contrast: str) -> str:
+    flags = f"--formula {word(' + '.join(formula))} --contrast {word(contrast)}"
+    replaced = {"tested": "--test", "covariates": "--covariates"}
+    given = [flag for name, flag in replaced.items() if name in study.stated.given]
+    return f"in place of {' and '.join(given)}, give {flags}" if given else flags
+
+
+def _written(study: Study, terms: list[Term]) -> list[str]:
+    def factor(one: Variable) -> str:
+        is_column = study.sheet.formula is None or one.name in study.sheet.table
+        return term(one.name, False) if is_column else one.name
+
+    return [":".join(map(factor, one)) for one in terms if one]
+
+
+def _contrast(study: Study, of_two_levels: bool) -> str:
+    parts = []
+    for one in study.hypothesis.tested:
+        levels = one.variable.levels
+        pair = one.pair or (levels[1::-1] if levels and of_two_levels else ())
+        parts.append(",".join([one.variable.title, *pair]))
+    return ":".join(parts) or "1"

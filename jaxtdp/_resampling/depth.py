@@ -1,0 +1,96 @@
+"""Remove a difference in sequencing depth that follows the tested term.
+
+The bias and the variance of a log count depend on its depth, and no scaling factor mends that.
+Keeping each read with a chance q makes a library just what a run q times as deep would have given.
+Only the difference that follows the tested term is removed, so each library keeps its own scatter.
+"""
+
+import zlib
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg, special
+
+from jaxtdp._resampling.libraries import Libraries
+from jaxtdp._resampling.linear_model import EXPLAINED
+from jaxtdp._resampling.terms import columns_of
+
+# A smaller ratio of depths biases no gene by a sixth of a standard error, even with 1,000 a group.
+_NEGLIGIBLE = 1.05
+# Transformations allow for a difference that chance often makes. Needless thinning only costs a
+# few reads, so this level is lenient.
+_BY_CHANCE = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Imbalance:
+    """The part of the depths that follows the tested variables.
+
+    Attributes:
+        excess: each library's, as a factor over the shallowest.
+        chance: the p-value of its F test.
+    """
+
+    excess: np.ndarray
+    chance: float
+
+    @property
+    def ratio(self) -> float:
+        return float(self.excess.max())
+
+    @property
+    def needs_thinning(self) -> bool:
+        return self.ratio > _NEGLIGIBLE and self.chance < _BY_CHANCE
+
+
+def imbalance_of(libraries: Libraries, depths: np.ndarray) -> Imbalance:
+    tested, others = (_unit_columns(libraries.means(part)) for part in _columns(libraries))
+    adjusted, logs = linalg.orth(others, EXPLAINED), np.log(depths)
+    free, left = (part - adjusted @ (adjusted.T @ part) for part in (tested, logs))
+    slopes, _, rank, _ = np.linalg.lstsq(free, left, rcond=EXPLAINED)
+    following, df = tested @ slopes, len(logs) - adjusted.shape[1] - rank
+    chance = 0.0
+    if df > 0 and left.any():
+        unexplained = np.square(left - free @ slopes).sum() / (left @ left)
+        chance = special.betainc(df / 2, rank / 2, min(unexplained, 1))
+    return Imbalance(np.exp(following - following.min()), float(chance))
+
+
+def _columns(libraries: Libraries) -> tuple[np.ndarray, np.ndarray]:
+    """The samples' columns of every term with a tested variable, and those that adjust.
+
+    The contrast alone would not do. Depth acts through its reciprocal, so depths without an
+    interaction can still make one, and a deeper third group lowers every variance.
+    """
+    study, samples = libraries.study, len(libraries.codes)
+    hypothesis = study.hypothesis
+    groupings = [study.sample_blocks]
+    if study.units and study.units.within:
+        groupings.append(study.units.variable)
+    adjusting = [(), *((one,) for one in groupings if one)]
+    if hypothesis.given:
+        tested = hypothesis.columns @ np.linalg.pinv(hypothesis.weights)
+        others = hypothesis.columns @ linalg.null_space(hypothesis.weights)
+        return tested, np.hstack([others, columns_of(adjusting, samples)])
+    variables = {one.variable for one in hypothesis.tested}
+    involved = [term for term in hypothesis.terms if variables.intersection(term)]
+    adjusting += [term for term in hypothesis.terms if term not in involved]
+    return columns_of(involved, samples), columns_of(adjusting, samples)
+
+
+def _unit_columns(columns: np.ndarray) -> np.ndarray:
+    lengths = np.linalg.norm(columns, axis=0)
+    return np.asarray(columns[:, lengths > 0] / lengths[lengths > 0])
+
+
+def thinned(reads: np.ndarray, shares: np.ndarray, seed: int) -> np.ndarray:
+    """Keep each read with its library's share as the chance. A fraction counts as one read."""
+    kept = reads.copy()
+    for row, share in zip(kept, shares, strict=True):
+        known = np.isfinite(row)
+        whole, fraction = np.divmod(row[known], 1)
+        # The library's own reads pick its draws, so that the order of the samples does not matter.
+        generator = np.random.default_rng([seed, zlib.crc32(whole.astype("<i8").tobytes())])
+        row[known] = generator.binomial(whole.astype(np.int64), share)
+        row[known] += fraction * (generator.random(len(fraction)) < share)
+    return kept
