@@ -10,6 +10,7 @@ import math
 import warnings
 
 import check_rates
+import effect_rates
 import numpy as np
 import real_noise
 import scheme_rates
@@ -160,6 +161,11 @@ SECTIONS = {
         fixed,
         after_looking,
         variances,
+        effect_rates.true_effects,
+        effect_rates.normalisations,
+        effect_rates.set_bounds,
+        effect_rates.other_values,
+        effect_rates.strains,
         scheme_rates.noise,
         scheme_rates.designs,
         scheme_rates.leverage,

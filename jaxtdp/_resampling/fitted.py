@@ -31,9 +31,6 @@ class Given:
     def scheme(self, alpha: float) -> None:
         return None
 
-    def is_small(self, alpha: float) -> bool:
-        return False
-
     def precedence(self) -> np.ndarray:
         """See `Fitted`. The observed p-values count here as any transformation's do."""
         return np.lexsort([np.square(self.matrix).sum(axis=0), -self.matrix.sum(axis=0)])
@@ -79,9 +76,6 @@ class Fitted:
 
     def scheme(self, alpha: float) -> str:
         return self.schemes.at(alpha).name
-
-    def is_small(self, alpha: float) -> bool:
-        return self.schemes.is_small(alpha)
 
     def precedence(self) -> np.ndarray:
         """All positions, with those last that are the best to stand for a gene of several rows.

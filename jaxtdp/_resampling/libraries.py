@@ -12,7 +12,7 @@ import numpy as np
 
 from jaxtdp._resampling.linear_model import product
 from jaxtdp._resampling.study import Study
-from jaxtdp._resampling.tiles import Tiled, as_dense, is_sparse
+from jaxtdp._resampling.tiles import Tiled, as_dense, is_sparse, zeros
 from jaxtdp._support import validate
 
 
@@ -93,7 +93,7 @@ class Libraries:
         """In one pass, which never holds more than a tile of the samples."""
         from scipy import sparse
 
-        reads, totals = np.zeros((len(self.sizes), samples.shape[1])), np.zeros(len(self.codes))
+        reads, totals = zeros(len(self.sizes), samples.shape[1]), np.zeros(len(self.codes))
         smallest = largest = 0.0
         nonzero = whole = 0
         for rows, columns, values in samples.tiles():

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import special
 
 from jaxtdp._resampling.libraries import Libraries
+from jaxtdp._resampling.linear_model import LinearModel
 from jaxtdp._resampling.regression import Regression
 
 # The kernel is exp(−z²/WIDTH). A narrower one would add noise, a wider one the changes' pull.
@@ -18,6 +19,7 @@ WIDTH = 4
 _STARTS = 64
 _MOST_STEPS, _SETTLED = 200, 1e-6
 _CLEAR = 0.05
+_NODES = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +47,13 @@ class Effects:
         floor = np.square(found.lengths[usable]) * np.finfo(float).eps
         return cls(values, np.maximum(variances, floor), model.df + prior.df)
 
+    @classmethod
+    def in_standard_errors(cls, model: LinearModel, residuals: np.ndarray) -> "Effects":
+        """The t statistics of unit `residuals`, for variables that may each have their own scale."""
+        values = model.tested.T @ residuals
+        variances = np.maximum(1 - np.square(values).sum(axis=0), np.finfo(float).eps) / model.df
+        return cls(values / np.sqrt(variances), np.ones(len(variances)), model.df)
+
     def _squared_scores(self, centre: np.ndarray) -> np.ndarray:
         return np.asarray(np.square(self.values - centre[:, None]).sum(axis=0) / self.variances)
 
@@ -63,6 +72,13 @@ class Effects:
             if np.linalg.norm(centre - last) <= tolerance:
                 break
         return np.asarray(centre)
+
+    def share_near(self, centre: np.ndarray) -> float:
+        """An estimate of the share of variables whose true effect is at the centre, or near it."""
+        rank = len(self.values)
+        # The kernel's mean under the F law, by the midpoints of equal chances.
+        statistics = special.fdtri(rank, self.df, (np.arange(_NODES) + 0.5) / _NODES)
+        return float(self._closeness(centre).mean() / np.exp(-rank * statistics / WIDTH).mean())
 
     def clear_changes(self) -> np.ndarray:
         """`[tested_df, count]`: the effects with a two-sided p-value below 0.05."""

@@ -75,16 +75,20 @@ class Tiled:
         return type(self)((len(rows), len(columns)), tiles)
 
     def dense(self) -> np.ndarray:
-        if self.shape[0] * self.shape[1] > _MOST_DENSE:
-            raise ValueError(
-                f"the matrix has {self.shape[0]:,} × {self.shape[1]:,} values, and the limit is "
-                f"{_MOST_DENSE:,}. If its samples are cells, give their reads with --counts and "
-                "name the person or mouse with --unit, which sums them"
-            )
-        whole = np.empty(self.shape)
+        whole = zeros(*self.shape)
         for rows, columns, values in self.tiles():
             whole[np.ix_(rows, columns)] = validate.floats("data", as_dense(values))
         return whole
+
+
+def zeros(samples: int, variables: int) -> np.ndarray:
+    if samples * variables > _MOST_DENSE:
+        raise ValueError(
+            f"the test would need {samples:,} × {variables:,} values, and the limit is "
+            f"{_MOST_DENSE:,}. If the samples are cells, give their reads with --counts and name "
+            "the person or mouse with --unit, which sums each one's cells in each condition"
+        )
+    return np.zeros((samples, variables))
 
 
 def is_sparse(matrix: object) -> bool:

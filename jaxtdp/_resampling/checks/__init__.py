@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from jaxtdp._model.contradictions import NORMALISATION, SYMMETRY, VARIANCES
 from jaxtdp._model.method import Doubt
 from jaxtdp._resampling.checks import cells, groupings, level, noise, resemblance, skew, values
-from jaxtdp._resampling.checks.seen import Seen
+from jaxtdp._resampling.checks.seen import LEVEL, Seen
 from jaxtdp._resampling.mode import Effects
 from jaxtdp._resampling.normalisation import Normalised
 from jaxtdp._resampling.regression import Regression
@@ -64,7 +64,7 @@ def of_images(tested: Seen, whole: Seen, ready: Normalised, found: Regression) -
     """`tested` may be one region. The reader has judged each map's values by themselves."""
     findings = list(_of_subjects(tested, whole, ready, found))
     # Age or a drug can change a whole brain, where a whole library changes only by its handling.
-    if shift := level.shifted_level(whole):
+    if shift := level.moving_together(whole, LEVEL):
         findings.append(f"{shift}; --normalise mode removes it")
     return Findings.among(findings)
 
@@ -89,7 +89,7 @@ def _of_subjects(
     if ready.imbalance and study.normalisation != "mode":
         depth = level.uneven_depth(study, ready.imbalance)
     # Uneven depth makes uneven noise.
-    yield depth or noise.uneven_noise(tested)
+    yield depth or noise.uneven_noise(tested) or noise.quiet_bystanders(tested)
     yield skew.skewed_estimates(whole)
     if study.normalisation == "mode" and found.usable.any():
         means = found.means_of(ready.values) if study.stated.counts else None

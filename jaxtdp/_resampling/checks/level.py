@@ -4,22 +4,27 @@ import numpy as np
 
 from jaxtdp._model.contradictions import DEPTH, NORMALISATION
 from jaxtdp._model.method import Doubt
-from jaxtdp._resampling.checks.seen import MANY_VARIABLES, Seen, is_evident
+from jaxtdp._resampling.checks.seen import LEAST_FREEDOM, MANY_VARIABLES, Seen, is_evident
 from jaxtdp._resampling.depth import Imbalance
-from jaxtdp._resampling.mode import Effects
+from jaxtdp._resampling.mode import WIDTH, Effects
 from jaxtdp._resampling.study import Study
 
 # If this share of all variables moves one way, fewer than 40% can be unchanged.
 _MOST_VARIABLES = 0.8
 # A bound errs about when the level's own test would reject, so a stricter one would come too late.
 _SHIFT_LEVEL = 0.05
-# The mode is trusted while no more than these shares clearly change: in all, and in one direction.
-_MOST_CHANGED, _MOST_ONE_WAY = 0.5, 0.44
+# In standard errors. It raises the mean of t² by 9%.
+_HARMFUL_SHIFT = 0.3
+# True effects draw the mode towards themselves, and the mean much further. So they explain no mode
+# whose mean is below the first multiple of it; nor, if nearly all variables are near it, the second.
+_OPPOSED, _ALIKE, _NEARLY_ALL = 0.25, 1.15, 0.9
+# The mode is trusted if this share is near it, and no more than that one clearly moves one way.
+_LEAST_UNCHANGED, _MOST_ONE_WAY = 0.5, 0.44
 _HARMFUL_DEPTH, _DEPTH_LEVEL = 1.5, 0.01
 
 
-def shifted_level(seen: Seen) -> str | None:
-    """What was seen, if nearly all variables move together along the tested term."""
+def moving_together(seen: Seen, level: float) -> str | None:
+    """What was seen, if nearly all variables move one way along the tested term."""
     study, residuals = seen.study, seen.survey
     if study.tests_mean or residuals.shape[1] < MANY_VARIABLES:
         return None
@@ -27,9 +32,7 @@ def shifted_level(seen: Seen) -> str | None:
     levels = model.less_covariates(np.median(residuals, axis=1, keepdims=True))[:, 0]
     towards = model.tested @ (model.tested.T @ levels)
     share = np.mean(towards @ residuals > 0)
-    if share < _MOST_VARIABLES:
-        return None
-    if not is_evident(levels, towards, model.tested_df, model.df, _SHIFT_LEVEL):
+    if share < _MOST_VARIABLES or not is_evident(levels, towards, model.tested_df, model.df, level):
         return None
     return (
         f"the samples' overall level follows {study.hypothesis.title}: {share:.0%} of all "
@@ -39,26 +42,63 @@ def shifted_level(seen: Seen) -> str | None:
 
 
 def not_normalised(seen: Seen) -> Doubt | None:
-    meaning = shifted_level(seen)
+    meaning = moving_together(seen, _SHIFT_LEVEL) or _off_the_mode(seen)
     if meaning is None:
         return None
     return Doubt(NORMALISATION, meaning, "If most variables are unchanged, give --normalise mode")
 
 
+def _off_the_mode(seen: Seen) -> str | None:
+    """A smaller shift: of all variables alike, or of the bulk against the variables that change."""
+    study, model = seen.study, seen.study.model
+    if study.tests_mean or seen.survey.shape[1] < MANY_VARIABLES:
+        return None
+    effects = Effects.in_standard_errors(model, seen.survey)
+    mode = effects.mode()
+    size = float(np.linalg.norm(mode))
+    if size < _HARMFUL_SHIFT:
+        return None
+    mean = effects.values.mean(axis=1) @ mode / size**2
+    is_uniform = mean < _ALIKE and effects.share_near(mode) > _NEARLY_ALL
+    if mean > _OPPOSED and not is_uniform:
+        return None
+    towards = model.tested @ mode
+    if not is_evident(towards + _modes_of_errors(seen), towards, len(mode), model.df, _SHIFT_LEVEL):
+        return None
+    return (
+        f"the samples' overall level follows {study.hypothesis.title}: the most common effect is "
+        f"{size:.2g} standard errors from 0. Loading would do that, and so would a normalisation "
+        "that changes in one direction have pulled along"
+    )
+
+
+def _modes_of_errors(seen: Seen) -> np.ndarray:
+    """Each subject's, by one Newton step from 0. They show how far chance moves a mode."""
+    model, errors = seen.study.model, seen.errors
+    scores = errors / np.sqrt(np.maximum(np.square(errors).sum(axis=0) / model.df, LEAST_FREEDOM))
+    squares = np.square(scores) / np.maximum(model.freedom, LEAST_FREEDOM)[:, None]
+    slope = (1 + 2 / WIDTH) ** -1.5
+    steps = (scores * np.exp(-squares / WIDTH)).mean(axis=1, keepdims=True) / slope
+    return np.asarray(model.less_all(steps)[:, 0])
+
+
 def untrusted_mode(study: Study, effects: Effects) -> Doubt | None:
     """`effects` are those after centring."""
     changes, variables = effects.clear_changes(), len(effects.variances)
-    if variables < MANY_VARIABLES or not changes.size:
+    if variables < MANY_VARIABLES:
         return None
-    share = changes.shape[1] / variables
+    unchanged = effects.share_near(np.zeros(len(changes)))
     one_way = np.count_nonzero(np.sign(changes).sum(axis=1) @ changes > 0) / variables
-    if share <= _MOST_CHANGED and one_way <= _MOST_ONE_WAY:
+    if one_way > _MOST_ONE_WAY:
+        sign = f"{one_way:.0%} of the variables clearly change in one direction"
+    elif unchanged < _LEAST_UNCHANGED:
+        sign = f"only about {unchanged:.0%} of the variables are near the most common effect"
+    else:
         return None
     logs = "their logarithms with --moderate in place of --counts"
     return Doubt(
         NORMALISATION,
-        f"{share:.0%} of the variables have a p-value below 0.05 ({one_way:.0%} in one direction), "
-        "so the most common effect need not be that of the unchanged ones",
+        f"{sign}. With so much change, the mode need not be where the unchanged ones are",
         "Normalise by spike-ins or by variables that are known not to change, and give "
         + (logs if study.stated.counts else "the result with --normalise none"),
     )

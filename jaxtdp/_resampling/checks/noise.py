@@ -17,6 +17,8 @@ _SMALLEST_GROUP = 3
 # Twice the noise in a subject of this leverage about quadruples the error rate.
 _HIGH_LEVERAGE = 0.75
 _TIMES_THE_MEAN = 2
+# Only one direction harms, and a few subjects give little evidence. So this level is lenient.
+_QUIET_LEVEL = 0.05
 # Weights that differ by less than this share differ by rounding.
 _ROUNDING = 1e-6
 
@@ -46,6 +48,30 @@ def uneven_noise(seen: Seen) -> Doubt | None:
     if groups.max() == 1 and not study.stated.welch:
         remedy += "; --welch alone only lessens the excess"
     return Doubt(VARIANCES, meaning, remedy, borne_by_flips=True)
+
+
+def quiet_bystanders(seen: Seen) -> Doubt | None:
+    """Groups that are not compared lend their variance to the test, and may lend too little."""
+    study, known = seen.study, ~np.isnan(seen.spreads)
+    tested = study.hypothesis.tested
+    if len(tested) != 1 or not tested[0].pair or study.model.blocks is None:
+        return None
+    (compared,) = tested
+    is_compared = study.reduced(np.logical_or(*compared.members())[:, None] * 1.0)[known, 0] > 0.5
+    if min(is_compared.sum(), (~is_compared).sum()) < 2:
+        return None
+    spreads = seen.spreads[known]
+    ratio = spreads[is_compared].mean() / np.average(spreads, weights=study.model.freedom[known])
+    if ratio <= NEGLIGIBLE or follows(np.log(spreads), is_compared * 1.0, _QUIET_LEVEL) is None:
+        return None
+    kept = remedies.word(f"{compared.variable.title}={','.join(compared.pair or ())}")
+    return Doubt(
+        VARIANCES,
+        f"the groups that are not compared are quieter, which makes the variance {ratio:.2g} times "
+        "too small",
+        f"Leave them out with --keep {kept}",
+        borne_by_flips=True,
+    )
 
 
 def _between_groups(spreads: np.ndarray, groups: np.ndarray) -> float | None:

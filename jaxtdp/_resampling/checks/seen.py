@@ -67,12 +67,11 @@ def is_evident(
     return bool(special.betainc(df / 2, rank / 2, unexplained) < level)
 
 
-def follows(outcome: np.ndarray, columns: np.ndarray) -> np.ndarray | None:
+def follows(outcome: np.ndarray, columns: np.ndarray, level: float = LEVEL) -> np.ndarray | None:
     """The outcome's fit on the columns, about its mean, if that is evident."""
     centred = columns.reshape(len(outcome), -1) - columns.mean(axis=0)
     deviations = outcome - outcome.mean()
     slopes, _, rank, _ = np.linalg.lstsq(centred, deviations, rcond=1e-9)
     fitted = centred @ slopes
-    return (
-        fitted if is_evident(deviations, fitted, int(rank), len(outcome) - 1 - int(rank)) else None
-    )
+    df = len(outcome) - 1 - int(rank)
+    return fitted if is_evident(deviations, fitted, int(rank), df, level) else None
