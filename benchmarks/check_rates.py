@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import replace
 from functools import partial
 
+import effect_studies as effects
 import null_studies as studies
 import numpy as np
 import pandas as pd
@@ -19,12 +20,18 @@ GROUPS = {"two groups": 2, "three groups": 3}
 # Each check by words of its message.
 CHECKS = {
     "noise": ("differ in variance", "variance changes"),
+    "quiet": ("are quieter",),
+    "skew": ("skewness",),
     "leverage": ("leverage",),
     "near-copies": ("near-copies",),
     "labels": ("their names repeat",),
     "grouping": ("cluster by",),
+    "runs": ("effect of its own",),
+    "removed": ("regressed out",),
     "rows": ("copies of one row",),
     "level": ("overall level",),
+    "mode": ("the mode need not",),
+    "cells": ("single cells",),
     "counts": ("raw counts",),
 }
 
@@ -72,7 +79,7 @@ def whole_brain(rng, subjects):
     return values[rng.choice(len(values), subjects, replace=False)]
 
 
-def some_design(rng, noise, subjects=30, effects=0, designs=("mean", "score", *GROUPS)):
+def some_design(rng, noise, subjects=30, changed=0, designs=("mean", "score", *GROUPS)):
     """One of the `designs`, with two more columns in the table that mean nothing."""
     data, design = noise(rng, subjects), rng.choice(designs)
     if design == "mean":
@@ -81,8 +88,8 @@ def some_design(rng, noise, subjects=30, effects=0, designs=("mean", "score", *G
         study = studies.of_score(data, rng.normal(size=subjects))
     else:
         study = studies.of_groups(data, np.arange(subjects) % GROUPS[design])
-    if effects:
-        study = study.with_effect(rng, effects, size=15)
+    if changed:
+        study = study.with_effect(rng, changed, size=15)
     spare = {"sex": rng.choice(["f", "m"], subjects), "site": rng.integers(5, size=subjects)}
     return replace(study, samples=study.samples | spare)
 
@@ -103,6 +110,38 @@ def true_slope(rng):
     return study.given(contrast="group")
 
 
+def of_reads(rng, design, changes=effects.BALANCED, **conditions):
+    return effects.of_reads(rng, design, changes, **conditions).study
+
+
+def of_values(rng, design, noise, changes=effects.BALANCED, **conditions):
+    return effects.of_values(rng, design, noise, changes, **conditions).study
+
+
+def runs_in_conditions(rng, own, people=8, noise=studies.normal):
+    """Four runs of two conditions. `own` is the sd of a person's own effect in each."""
+    study = studies.matched(rng, people, noise=noise)
+    each = np.repeat(np.arange(2 * people), 4)
+    data = own * study.data[each] + noise(rng, len(each))
+    samples = {name: column[each] for name, column in study.samples.items()}
+    return replace(study, data=data, pattern=study.pattern[each], samples=samples)
+
+
+def batch_removed(rng, left=0, noise=studies.normal):
+    """The batch is in the table and not in the model. This share of its fit is `left`."""
+    study = of_values(rng, effects.uneven_batches(12), noise)
+    batch = (study.samples["batch"] == "L1") * 1.0
+    columns = np.column_stack([np.ones(len(batch)), study.pattern, batch])
+    slopes = np.linalg.lstsq(columns, study.data, rcond=None)[0][2]
+    return replace(study, data=study.data - (1 - left) * np.outer(batch, slopes), formula="group")
+
+
+def skewed_mean(rng, subjects, *kind, **mixed):
+    noise = effects.skewed(*kind, **mixed)
+    return of_values(rng, effects.one_sample(subjects), noise, effects.NONE)
+
+
+TWO_OF_THREE = effects.three_groups(3).given(contrast="group,L2,L1")
 SOUND = {
     "Normal": partial(some_design, noise=studies.normal),
     "Heavy tails": partial(some_design, noise=heavy),
@@ -111,7 +150,7 @@ SOUND = {
     "Three factors": partial(some_design, noise=three_factors),
     "Four subtypes": partial(some_design, noise=subtypes, designs=("score", *GROUPS)),
     "The same, the mean": partial(some_design, noise=subtypes, designs=("mean",)),
-    "Strong effects in half": partial(some_design, noise=studies.normal, effects=500),
+    "Strong effects in half": partial(some_design, noise=studies.normal, changed=500),
     "Normal, n = 8": partial(some_design, noise=studies.normal, subjects=8),
     "Four subtypes, 4 and 4": partial(studies.groups, sizes=(4, 4), noise=subtypes),
     "Golub": partial(some_design, noise=studies.real("golub"), subjects=38),
@@ -127,6 +166,32 @@ SOUND = {
     "12 covariates, n = 30": partial(studies.covariates, count=12),
     "A covariate 1, 2, 3 that is a slope": true_slope,
     "10 pairs": partial(studies.matched, people=10),
+    "Wager, the mean of 12": partial(
+        some_design, noise=whole_brain, subjects=12, designs=("mean",)
+    ),
+    "Two of three groups of 3, bladder": partial(
+        of_values, design=TWO_OF_THREE, noise=studies.real("bladder")
+    ),
+    "Four runs, no effect of one's own": partial(runs_in_conditions, own=0),
+    "Batches without an effect": partial(batch_removed, left=1, noise=effects.correlated),
+    "Reads, 3 and 3, balanced": partial(of_reads, design=effects.two_groups(3)),
+    "Reads, 4 pairs, balanced": partial(of_reads, design=effects.pairs(4)),
+    "Reads, 10 and 10, balanced": partial(of_reads, design=effects.two_groups(10)),
+    "Reads, 10 and 10, 40% up": partial(
+        of_reads, design=effects.two_groups(10), changes=effects.Changes(0.4)
+    ),
+    "Golub, 10 and 10, 20% up": partial(
+        of_values,
+        design=effects.two_groups(10),
+        noise=studies.real("golub"),
+        changes=effects.ONE_WAY,
+    ),
+    "Bladder, 10 and 10, 20% up": partial(
+        of_values,
+        design=effects.two_groups(10),
+        noise=studies.real("bladder"),
+        changes=effects.ONE_WAY,
+    ),
 }
 
 
@@ -199,6 +264,22 @@ FAULTY = {
     "One group 1.5 times as deep": partial(deeper_group, factor=1.5),
     "One group 1.2 times as deep": partial(deeper_group, factor=1.2),
     "Estimated counts": estimated_counts,
+    "Reads, 10 and 10, 50% up": partial(
+        of_reads, design=effects.two_groups(10), changes=effects.Changes(0.5)
+    ),
+    "A third group with 0.6 of the sd": partial(
+        of_values, design=TWO_OF_THREE, noise=effects.correlated, spreads=np.repeat([0.6, 1, 1], 3)
+    ),
+    "Skewness 1 in the mean of 30": lambda rng: skewed_mean(rng, 30, 1),
+    "The same, either way": lambda rng: skewed_mean(rng, 30, 1, mixed=True),
+    "Skewness 1 in the mean of 8": lambda rng: skewed_mean(rng, 8, 1),
+    "Four runs, own effects of sd 0.25": partial(runs_in_conditions, own=0.25),
+    "The same, bladder's correlations": partial(
+        runs_in_conditions, own=0.25, noise=effects.correlated
+    ),
+    "A batch regressed out": partial(batch_removed, noise=effects.correlated),
+    "The same, by 70%": partial(batch_removed, left=0.3, noise=effects.correlated),
+    "Logged cells with a unit": lambda rng: effects.cells(rng, 1.5, logged=True).study,
 }
 
 

@@ -31,14 +31,14 @@ def _runs(draw, runs, **options):
         )
 
 
-def _outcome(null, signs):
-    """Whether a fixed set errs and a chosen one, each with a level; and whether that is withdrawn.
+def _bounds(null, signs):
+    """Those of the unchanged variables, as a fixed set and as a chosen one.
 
-    Some chosen set has too high a bound exactly when that of the unchanged variables is above 0.
+    Some chosen set has too high a bound exactly when this one is above 0.
     """
-    fixed = jaxtdp.bound(null[signs == 0], alpha=ALPHA)
-    chosen = jaxtdp.simultaneous(null, ALPHA).bound(signs == 0)
-    return _errs(fixed), _errs(chosen), bool(fixed.contradictions)
+    return jaxtdp.bound(null[signs == 0], alpha=ALPHA), jaxtdp.simultaneous(null, ALPHA).bound(
+        signs == 0
+    )
 
 
 def _errs(bound, truth=0):
@@ -50,15 +50,32 @@ def _rate(rate, runs):
     return f"**{rate:.2f}**" if is_high else f"{rate:.2f}"
 
 
+def _outcomes(draw, runs, **options):
+    """`[runs, 2]`: whether each bound is above 0; and `[runs]`: whether they claim a level."""
+    found = [_bounds(*run) for run in _runs(draw, runs, **options)]
+    above = [[one.discoveries > 0 for one in pair] for pair in found]
+    return np.array(above), np.array([not fixed.contradictions for fixed, _ in found])
+
+
+def _cell(above, has_level):
+    fixed, chosen = (_rate(rate, len(above)) for rate in (above & has_level[:, None]).mean(axis=0))
+    return f"{fixed} / {chosen} ({1 - has_level.mean():.2f})"
+
+
 def cell(draw, runs, **options):
-    try:
-        outcomes = [_outcome(*run) for run in _runs(draw, runs, **options)]
-    except ValueError as error:
-        if "too few subjects" not in str(error):
-            raise
-        return ""
-    fixed, chosen, withdrawn = np.mean(outcomes, axis=0)
-    return f"{_rate(fixed, runs)} / {_rate(chosen, runs)} ({withdrawn:.2f})"
+    return _cell(*_outcomes(draw, runs, **options))
+
+
+def _scheme_cells(draw, runs, can_shuffle):
+    found = {
+        scheme: _outcomes(draw, runs, scheme=scheme)
+        for scheme in ("shuffle", "flip", "rotate")[0 if can_shuffle else 1 :]
+    }
+    if can_shuffle:
+        # "both" is the smaller of the two at one seed, and keeps the level that either keeps.
+        shuffled, flipped = found["shuffle"], found["flip"]
+        found["both"] = shuffled[0] & flipped[0], shuffled[1] | flipped[1]
+    return [_cell(*found[scheme]) if scheme in found else "" for scheme in SCHEMES]
 
 
 def _table(rows, columns, cells):
@@ -82,12 +99,12 @@ def _values(design, noise, changes=BALANCED, options=None, **conditions):
 def true_effects():
     """Every scheme, from 3 to 1,000 samples a group."""
     header("Samples a group", "Changes", "Depth", *SCHEMES)
-    for size, runs in ((3, 200), (10, 200), (50, 200), (1000, 40)):
+    for size, runs in ((3, 200), (10, 200), (50, 100), (1000, 20)):
         for name, changes in (("one way", ONE_WAY), ("balanced", BALANCED)):
             for ratio in (1, 5):
                 draw = _reads(two_groups(size), changes, ratio=ratio)
                 try:
-                    cells = [cell(draw, runs, scheme=scheme) for scheme in SCHEMES]
+                    cells = _scheme_cells(draw, runs, can_shuffle=size > 3)
                 except AbsentError:
                     return
                 row(f"{size:,}", name, "equal" if ratio == 1 else f"{ratio}×", *cells)
@@ -114,8 +131,8 @@ def normalisations():
     """The default beside TMM alone, and the default's mean bound on all genes."""
 
     def cells(draw):
-        found = np.mean([jaxtdp.bound(null).discoveries for null, _ in _runs(draw, 20)])
-        return cell(draw, 300), cell(draw, 100, normalise="tmm"), f"{found:.0f}"
+        found = np.mean([jaxtdp.bound(null).discoveries for null, _ in _runs(draw, 10)])
+        return cell(draw, 200), cell(draw, 50, normalise="tmm"), f"{found:.0f}"
 
     _table(READS, ("mode", "tmm", "Found"), cells)
 
@@ -137,18 +154,19 @@ SMALL = {
 
 
 def _of_sets(null, signs):
-    """Errors of: all sets, by default and by Simes; up or down; the estimate; all genes."""
+    """Errors of all sets, by default and by Simes; and of up or down, fixed and chosen."""
     unchanged = signs == 0
     by_simes = jaxtdp.simultaneous(null, ALPHA, method="goeman_solari").bound(unchanged)
     sets = {"unchanged": np.flatnonzero(unchanged), "not up": np.flatnonzero(signs <= 0)}
     of_sets = partial(
-        jaxtdp.bound_sets, null, sets, ids=range(len(signs)), baselines=False, directions=True
+        jaxtdp.bound_sets, null, ids=range(len(signs)), baselines=False, directions=True
     )
-    fixed, chosen = of_sets(), of_sets(simultaneous=True)
+    (fixed,), chosen = of_sets({"unchanged": sets["unchanged"]}), of_sets(sets, simultaneous=True)
     return (
         _errs(chosen["unchanged"].bound),
         _errs(by_simes),
-        *(_errs(one["not up"].up) or _errs(one["unchanged"].down) for one in (fixed, chosen)),
+        _errs(fixed.up) or _errs(fixed.down),
+        _errs(chosen["not up"].up) or _errs(chosen["unchanged"].down),
     )
 
 
@@ -169,8 +187,8 @@ def set_bounds():
 
     def cells(draw):
         of_sets = np.mean([_of_sets(*run) for run in _runs(draw, 300)], axis=0)
-        overall, *others = np.mean([_of_baselines(*run) for run in _runs(draw, 100)], axis=0)
-        rates = [*(_rate(rate, 300) for rate in of_sets), _rate(overall, 100)]
+        overall, *others = np.mean([_of_baselines(*run) for run in _runs(draw, 60)], axis=0)
+        rates = [*(_rate(rate, 300) for rate in of_sets), _rate(overall, 60)]
         return *rates, *(f"{rate:.2f}" for rate in others)
 
     columns = ("Chosen sets", "By Goeman–Solari", "Up or down", "The same, chosen")
@@ -213,7 +231,7 @@ OTHER_VALUES = {
 
 
 def other_values():
-    _table(OTHER_VALUES, ("Default",), lambda draw: [cell(draw, 300)])
+    _table(OTHER_VALUES, ("Default",), lambda draw: [cell(draw, 400)])
 
 
 INDEPENDENT = {"noise": effects.independent}
@@ -247,4 +265,4 @@ STRAINS = {
 
 def strains():
     """Designs that were chosen to break the cures."""
-    _table(STRAINS, ("Default",), lambda draw: [cell(draw, 200)])
+    _table(STRAINS, ("Default",), lambda draw: [cell(draw, 100)])

@@ -166,7 +166,7 @@ def small():
             return plain(rng).given(**{option: True})
 
         try:
-            found = outcomes(draw, 300, "rotate", ("goeman_solari", "permutation"))
+            found = outcomes(draw, 300, "rotate", ("permutation", "goeman_solari"))
         except AbsentError:
             continue
         power = f"{powers(draw, 'rotate').mean():.0f}"

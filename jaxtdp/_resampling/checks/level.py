@@ -4,7 +4,7 @@ import numpy as np
 
 from jaxtdp._model.contradictions import DEPTH, NORMALISATION
 from jaxtdp._model.method import Doubt
-from jaxtdp._resampling.checks.seen import LEAST_FREEDOM, MANY_VARIABLES, Seen, is_evident
+from jaxtdp._resampling.checks.seen import LEAST_FREEDOM, LEVEL, MANY_VARIABLES, Seen, is_evident
 from jaxtdp._resampling.depth import Imbalance
 from jaxtdp._resampling.mode import WIDTH, Effects
 from jaxtdp._resampling.study import Study
@@ -63,7 +63,9 @@ def _off_the_mode(seen: Seen) -> str | None:
     if mean > _OPPOSED and not is_uniform:
         return None
     towards = model.tested @ mode
-    if not is_evident(towards + _modes_of_errors(seen), towards, len(mode), model.df, _SHIFT_LEVEL):
+    # TMM is known to leave such a shift, so less evidence is asked of it.
+    level = _SHIFT_LEVEL if study.stated.counts else LEVEL
+    if not is_evident(towards + _modes_of_errors(seen), towards, len(mode), model.df, level):
         return None
     return (
         f"the samples' overall level follows {study.hypothesis.title}: the most common effect is "
