@@ -11,9 +11,29 @@ class Step(NamedTuple):
     references: tuple[str, ...]
 
 
+_SUMS = Step("The reads of each unit were summed within each condition (pseudobulk).", ())
+_THINNING = Step(
+    "Sequencing depth followed the tested term, so reads of the deeper libraries were left out at "
+    "random (binomial thinning) until it did not.",
+    (),
+)
 _COUNTS = Step(
-    "Genes were filtered, and counts normalised (Robinson and Oshlack 2010), by the default rules "
-    "of edgeR; the prior on the variances followed a trend in the mean log count.",
+    "Genes were filtered by the default rule of edgeR, and tested as log2 counts per million; the "
+    "prior on the variances followed a trend in the mean log count.",
+    (),
+)
+_MEDIANS = Step("Each sample's median deviation from the mean profile was subtracted.", ())
+_MODE = Step(
+    "The samples were then shifted along the tested term, so that the mode of the effects was 0. "
+    "That mode was found by mean shift (Comaniciu and Meer 2002), with a Gaussian kernel of √2 "
+    "standard errors for each effect.",
+    (
+        "Comaniciu D, Meer P (2002). Mean shift: a robust approach toward feature space analysis. "
+        "IEEE Transactions on Pattern Analysis and Machine Intelligence 24(5), 603–619.",
+    ),
+)
+_TMM = Step(
+    "Libraries were normalised by TMM (Robinson and Oshlack 2010).",
     (
         "Robinson MD, Oshlack A (2010). A scaling normalization method for differential expression "
         "analysis of RNA-seq data. Genome Biology 11, R25.",
@@ -41,8 +61,16 @@ _COVARIATES = Step(
 
 
 def steps_of(tests: Tests) -> Iterator[Step]:
+    if tests.summed:
+        yield _SUMS
+    if tests.thinned:
+        yield _THINNING
     if tests.counts:
         yield _COUNTS
+    if tests.normalisation != "none":
+        yield _TMM if tests.counts else _MEDIANS
+    if tests.normalisation == "mode":
+        yield _MODE
     if tests.moderated:
         yield _MODERATION
     if tests.scheme == "rotate":

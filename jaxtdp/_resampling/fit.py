@@ -56,7 +56,6 @@ def fit(
         dropped["identical"] = copies.size
         notes.append(f"{copies.size:,} rows that are copies of one row were left out")
     dropped[UNTESTABLE] = int((~found.usable).sum()) - sum(dropped.values())
-    is_thinned = ready.kept_share is not None
     tests = Tests(
         model=wording.tests_in_words(libraries, sided, ready.kept_share),
         assumptions=wording.assumptions_of(study, None),
@@ -67,14 +66,14 @@ def fit(
         groups=wording.groups_of(study),
         normalisation=study.normalisation,
         summed=libraries.are_sums,
-        thinned=is_thinned,
+        thinned=ready.kept_share is not None,
     )
     if warn:
         seen = Seen(study, found.residuals, found.usable)
         if overview is None:
-            findings = checks.of_matrix(seen, ready, found)
+            findings = checks.of_matrix(seen, ready, found, sided)
         else:
-            findings = checks.of_images(seen, _around(seen, overview), ready, found)
+            findings = checks.of_images(seen, _around(seen, overview), ready, found, sided)
         for remark in (*remarks_on_model(study), *findings.remarks):
             warn(remark)
         tests = replace(tests, doubts=findings.doubts, portrait=portrait_of(seen))

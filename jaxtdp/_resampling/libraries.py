@@ -12,7 +12,7 @@ import numpy as np
 
 from jaxtdp._resampling.linear_model import product
 from jaxtdp._resampling.study import Study
-from jaxtdp._resampling.tiles import Tiled, as_dense, is_sparse, zeros
+from jaxtdp._resampling.tiles import Sparse, Tiled, as_dense, zeros
 from jaxtdp._support import validate
 
 
@@ -97,7 +97,8 @@ class Libraries:
         smallest = largest = 0.0
         nonzero = whole = 0
         for rows, columns, values in samples.tiles():
-            entries = validate.floats("data", values.data if is_sparse(values) else values)
+            is_sparse = isinstance(values, Sparse)
+            entries = validate.floats("data", values.data if is_sparse else values)
             entries = entries[np.isfinite(entries) & (entries != 0)]
             smallest, largest = entries.min(initial=smallest), entries.max(initial=largest)
             nonzero, whole = nonzero + entries.size, whole + int((entries == entries.round()).sum())

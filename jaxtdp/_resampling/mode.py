@@ -49,7 +49,7 @@ class Effects:
 
     @classmethod
     def in_standard_errors(cls, model: LinearModel, residuals: np.ndarray) -> "Effects":
-        """The t statistics of unit `residuals`, for variables that may each have their own scale."""
+        """The t statistics of unit `residuals`, for variables that each have their own scale."""
         values = model.tested.T @ residuals
         variances = np.maximum(1 - np.square(values).sum(axis=0), np.finfo(float).eps) / model.df
         return cls(values / np.sqrt(variances), np.ones(len(variances)), model.df)

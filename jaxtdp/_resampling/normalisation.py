@@ -87,8 +87,8 @@ def _from_reads(libraries: Libraries, reads: np.ndarray) -> Normalised:
             shifts -= shifts.mean()
         factors = factors * np.exp2(shifts)
         notes.append(
-            f"Centring on the mode changed TMM's factors by up to {np.exp2(np.ptp(shifts)) - 1:.1%} "
-            f"along {study.hypothesis.title}"
+            f"TMM alone would have left the most common log2 fold change {np.ptp(shifts):.3f} "
+            "away from 0"
         )
     return Normalised(
         values=genes.among_all(genes.log_cpm(factors)),

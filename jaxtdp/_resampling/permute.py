@@ -22,13 +22,13 @@ from jaxtdp._resampling.specification import (
 )
 from jaxtdp._resampling.study import study_of
 from jaxtdp._resampling.subjects import Subjects
-from jaxtdp._resampling.tiles import Tiled, is_sparse
+from jaxtdp._resampling.tiles import Sparse, Tiled
 from jaxtdp._support import validate
 from jaxtdp._support.warnings import warn
 
 
 def permute(
-    data: ArrayLike | AnnData,
+    data: ArrayLike | AnnData | Sparse | Tiled,
     tested: Column | None = None,
     covariates: Covariates | None = None,
     *,
@@ -143,7 +143,7 @@ def permute(
         drop_identical=drop_identical,
         ignore=ignore,
     )
-    if is_sparse(data) and np.ndim(data) == 2:
+    if isinstance(data, Sparse) and data.ndim == 2:
         data = Tiled.of(data)
     if isinstance(data, Tiled):
         index = None if data.samples is None else pd.Index(data.samples)

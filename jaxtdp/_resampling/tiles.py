@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Protocol, Self, runtime_checkable
 
 import numpy as np
 
@@ -12,6 +12,16 @@ from jaxtdp._support import validate
 _ENTRIES = 2**24
 # As float64 these take 4 GB, and the tests several times that.
 _MOST_DENSE = 500_000_000
+
+
+@runtime_checkable
+class Sparse(Protocol):
+    """SciPy's sparse arrays, known by what they offer, since most runs never need to load them."""
+
+    @property
+    def ndim(self) -> int: ...
+
+    def toarray(self) -> np.ndarray: ...
 
 
 class Tile(NamedTuple):
@@ -91,13 +101,8 @@ def zeros(samples: int, variables: int) -> np.ndarray:
     return np.zeros((samples, variables))
 
 
-def is_sparse(matrix: object) -> bool:
-    """Told without loading SciPy's sparse arrays, which most runs never need."""
-    return hasattr(matrix, "toarray")
-
-
 def as_dense(matrix: Any) -> np.ndarray:
-    return np.asarray(matrix.toarray() if is_sparse(matrix) else matrix)
+    return np.asarray(matrix.toarray() if isinstance(matrix, Sparse) else matrix)
 
 
 def _places(chosen: Sequence[int] | np.ndarray, size: int) -> np.ndarray:

@@ -38,13 +38,13 @@ class Findings:
         return cls(tuple(doubts.values()), tuple(remarks))
 
 
-def of_matrix(seen: Seen, ready: Normalised, found: Regression) -> Findings:
+def of_matrix(seen: Seen, ready: Normalised, found: Regression, sided: str) -> Findings:
     study, given = seen.study, ready.given
     are_counts = not study.stated.counts and values.look_like_counts(given)
     findings: list[Finding] = [
-        ready.summed and cells.summed_without_reads(ready.summed),
+        cells.summed_without_reads(ready.summed) if ready.summed else None,
         (cells.averaged_cells if study.units else cells.cells_as_subjects)(study, given),
-        *_of_subjects(seen, seen, ready, found),
+        *_of_subjects(seen, seen, ready, found, sided),
     ]
     if study.normalisation != "mode":
         findings.append(level.not_normalised(seen))
@@ -60,9 +60,11 @@ def of_matrix(seen: Seen, ready: Normalised, found: Regression) -> Findings:
     return Findings.among(findings)
 
 
-def of_images(tested: Seen, whole: Seen, ready: Normalised, found: Regression) -> Findings:
+def of_images(
+    tested: Seen, whole: Seen, ready: Normalised, found: Regression, sided: str
+) -> Findings:
     """`tested` may be one region. The reader has judged each map's values by themselves."""
-    findings = list(_of_subjects(tested, whole, ready, found))
+    findings = list(_of_subjects(tested, whole, ready, found, sided))
     # Age or a drug can change a whole brain, where a whole library changes only by its handling.
     if shift := level.moving_together(whole, LEVEL):
         findings.append(f"{shift}; --normalise mode removes it")
@@ -70,7 +72,7 @@ def of_images(tested: Seen, whole: Seen, ready: Normalised, found: Regression) -
 
 
 def _of_subjects(
-    tested: Seen, whole: Seen, ready: Normalised, found: Regression
+    tested: Seen, whole: Seen, ready: Normalised, found: Regression, sided: str
 ) -> Iterator[Finding]:
     study = tested.study
     yield values.identical_variables(tested)
@@ -90,7 +92,7 @@ def _of_subjects(
         depth = level.uneven_depth(study, ready.imbalance)
     # Uneven depth makes uneven noise.
     yield depth or noise.uneven_noise(tested) or noise.quiet_bystanders(tested)
-    yield skew.skewed_estimates(whole)
+    yield skew.skewed_estimates(whole, sided)
     if study.normalisation == "mode" and found.usable.any():
         means = found.means_of(ready.values) if study.stated.counts else None
         yield level.untrusted_mode(study, Effects.of(found, means))

@@ -15,8 +15,8 @@ _MOST_VARIABLES = 0.8
 _SHIFT_LEVEL = 0.05
 # In standard errors. It raises the mean of t² by 9%.
 _HARMFUL_SHIFT = 0.3
-# True effects draw the mode towards themselves, and the mean much further. So they explain no mode
-# whose mean is below the first multiple of it; nor, if nearly all variables are near it, the second.
+# True effects draw the mode towards themselves, and the mean much further. So they cannot explain
+# a mean below the first multiple of the mode; or the second, if nearly all variables are near it.
 _OPPOSED, _ALIKE, _NEARLY_ALL = 0.25, 1.15, 0.9
 # The mode is trusted if this share is near it, and no more than that one clearly moves one way.
 _LEAST_UNCHANGED, _MOST_ONE_WAY = 0.5, 0.44

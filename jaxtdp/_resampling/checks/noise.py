@@ -115,7 +115,7 @@ def far_out_subject(study: Study) -> Doubt | None:
         LEVERAGE,
         f"{study.names[worst]} has a leverage of {leverages[worst]:.2f}{_cause(study, worst)}, so "
         "the test rests on its noise, which cannot be seen",
-        f"Check the table, transform the column in the formula, or give --exclude "
+        "Check the table, transform the column in the formula, or give --exclude "
         + remedies.word(",".join(names)),
     )
 

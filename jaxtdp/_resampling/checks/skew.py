@@ -17,13 +17,15 @@ from jaxtdp._resampling.terms import indicators
 _LEVEL, _FLIPS = 0.002, 2000
 # Skew raises the mean of a one-sample t², and in a comparison it only bends the far tails.
 _HARMFUL_IN_A_MEAN, _HARMFUL_IN_A_COMPARISON = 0.05, 0.2
+# It also shifts t itself, which a one-sided test feels this many times sooner.
+_ONE_SIDED = 3
 # Centring makes heavy tails look skewed either way. From this many subjects on, it raises the mean
 # square of the skewness by less than this factor.
-_ENOUGH_FOR_MIXED, _BEYOND_HEAVY_TAILS = 20, 1.8
+_ENOUGH_FOR_MIXED, _BEYOND_HEAVY_TAILS = 12, 1.9
 _FEWEST = 5
 
 
-def skewed_estimates(seen: Seen) -> Doubt | None:
+def skewed_estimates(seen: Seen, sided: str) -> Doubt | None:
     study, model = seen.study, seen.study.model
     errors, tested = seen.errors[model.freedom > LEAST_FREEDOM], model.tested
     if errors.shape[1] < MANY_VARIABLES:
@@ -40,6 +42,7 @@ def skewed_estimates(seen: Seen) -> Doubt | None:
     carried = len(errors) ** -0.5 if is_paired else float(carried)
     is_mean = is_paired or model.blocks is None
     harmful = _HARMFUL_IN_A_MEAN if is_mean else _HARMFUL_IN_A_COMPARISON
+    harmful /= 1 if sided == "two" else _ONE_SIDED
     if carried * np.sqrt(len(errors)) < harmful:  # No sample is more skewed than this root.
         return None
     parts, least = _parts_of_skewness(errors), harmful / carried
@@ -80,7 +83,7 @@ def _of_one_sign(parts: np.ndarray, least: float) -> float | None:
 
 
 def _of_either_sign(parts: np.ndarray, least: float) -> float | None:
-    """Their root mean square beyond chance, if it is large and flips of the parts do not reach it."""
+    """Their root mean square beyond chance, if it is large and the parts' flips stay below it."""
     if not (parts.size and _ENOUGH_FOR_MIXED <= len(parts) <= MOST_SUBJECTS):
         return None
     observed = np.square(parts.sum(axis=0)).mean()
