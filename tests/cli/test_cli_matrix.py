@@ -115,10 +115,23 @@ def test_sets_alone_jointly_and_from_one_calibration():
         )
 
 
-def test_a_gene_with_several_rows_is_tested_by_its_first():
-    with pytest.warns(jaxtdp.TDPWarning, match="its first row"):
-        (one,) = jaxtdp.bound_sets(NULL[[0, 40]], {"set": ["A"]}, ids=["A", "A"])
-    assert one.p_values.tolist() == [NULL.p_values[0]]
+@pytest.mark.parametrize("rows", [[0, 40], [40, 0]])
+def test_a_gene_with_several_rows_is_tested_by_that_with_the_largest_values(rows):
+    with pytest.warns(jaxtdp.TDPWarning, match="the largest values"):
+        (one,) = jaxtdp.bound_sets(NULL[rows], {"set": ["A"]}, ids=["A", "A"])
+    assert one.p_values.tolist() == [NULL.p_values[max(rows, key=np.square(VALUES).sum(1).take)]]
+
+
+@pytest.mark.filterwarnings("ignore:.*several rows")
+def test_rows_with_equally_large_values_are_not_told_apart_by_their_order():
+    ranks = TABLE[:40].rank(axis=1).set_axis([f"g{k // 4}" for k in range(40)])
+    chosen = [
+        jaxtdp.bound_sets(
+            jaxtdp.permute(rows.T, ABOUT["type"], permutations=20), {"set": ranks.index.unique()}
+        )["set"].p_values
+        for rows in (ranks, ranks[::-1])
+    ]
+    np.testing.assert_allclose(*chosen)
 
 
 @pytest.mark.parametrize(

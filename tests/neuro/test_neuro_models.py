@@ -8,6 +8,7 @@ from image_files import nib, nifti
 from judges import dummies, f_test
 from scipy import ndimage, stats
 
+import jaxtdp
 from jaxtdp import TDPWarning, neuro
 
 RNG = np.random.default_rng(0)
@@ -179,3 +180,16 @@ def test_noise_that_follows_the_score_is_flagged_and_both_mends_it():
     (shuffled,), (both,) = answer(line), answer(f"{line} --scheme both")
     assert shuffled["contradictions"] and "--scheme both" in shuffled["statement"]
     assert not both["contradictions"] and both["discoveries"] <= 2
+
+
+def test_a_global_signal_warns_and_the_whole_brain_gives_its_normalisation():
+    values = VALUES[:, 0] + 3 * IS_PATIENT[:, None, None, None]
+    maps = [nib.Nifti1Image(one, np.eye(4)) for one in values]
+    corner = nib.Nifti1Image(np.pad(np.ones((2, 2, 2)), (0, 4)), np.eye(4))
+    with pytest.warns(TDPWarning, match="overall level.*--normalise mode"):
+        (plain,) = neuro.bound_subjects(maps, corner, tested=IS_PATIENT)
+    assert (plain.bound.discoveries > 0, plain.bound.contradictions) == (True, ())
+    results = neuro.bound_subjects(maps, corner, tested=IS_PATIENT, normalise="mode")
+    whole = jaxtdp.permute(values, IS_PATIENT, normalise="mode")
+    np.testing.assert_allclose(results.statistics["pvalue"], whole.p_values)
+    assert results[0].bound.discoveries == 0

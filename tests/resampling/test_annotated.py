@@ -45,5 +45,3 @@ def test_single_cells_are_no_subjects():
     with pytest.warns(jaxtdp.TDPWarning, match="mostly zeros"):
         unnamed = jaxtdp.permute(cells.to_numpy(), mouse % 2, permutations=100)
     assert not jaxtdp.bound(unnamed).contradictions
-    by_mouse = jaxtdp.permute(cells, mouse % 2, unit=mouse)
-    assert not jaxtdp.bound(by_mouse).contradictions

@@ -103,6 +103,40 @@ def test_subjects_that_a_scan_missed_are_no_copies():
     assert said(data, "1") == QUIET
 
 
+def test_a_mean_over_a_few_uneven_subtypes_only_warns():
+    centres = normal(4, M, seed=1)
+    text, has_level = said(normal(30, M) + np.repeat(centres, [6, 7, 8, 9], axis=0), "1")
+    assert ("as subtypes do" in text, has_level) == (True, True)
+    kind = np.arange(24) % 4
+    assert_flagged(said(normal(24, M) + centres[kind], "1"), "near-copies")
+    assert said(normal(24, M) + centres[kind], "1", options={"ignore": "kind"}, kind=kind) == QUIET
+
+
+def test_heavy_tails_and_even_groups_are_no_skew():
+    rng = np.random.default_rng(0)
+    assert said(rng.standard_t(2, (24, M)), "1") == QUIET
+    assert said(rng.exponential(size=(24, M))) == QUIET
+
+
+def test_shuffles_bear_skew_in_uneven_groups():
+    data, group = np.random.default_rng(0).exponential(size=(24, M)), np.arange(24) < 5
+    assert said(data, method="permutation", group=group) == QUIET
+    assert_flagged(said(data, group=group), "skewness", "too uneven")
+
+
+def test_runs_without_an_effect_of_their_person_keep_the_level():
+    person = np.tile(np.repeat(list("abcd"), 3), 2)
+    data = normal(24, M) + normal(4, M, seed=1)[pd.factorize(person)[0]]
+    assert said(data, "person + group", options={"contrast": "group"}, person=person) == QUIET
+
+
+def test_even_batches_that_were_regressed_out_are_flagged():
+    batch, data = np.arange(24) % 3, pd.DataFrame(normal(24, M))
+    assert said(data, batch=batch) == QUIET
+    centred = data - data.groupby(batch).transform("mean")
+    assert_flagged(said(centred, batch=batch), "too little with batch", "C(batch) + group")
+
+
 def test_few_factors_make_no_copies():
     assert said(normal(24, 2) @ normal(2, M, seed=1) + 0.1 * normal(24, M, seed=2)) == QUIET
 
@@ -164,10 +198,11 @@ def test_a_resampled_image_has_no_copies():
     assert said(np.repeat(data, 27, axis=1)) == QUIET
 
 
-def test_a_shift_of_whole_samples_warns_and_keeps_the_level():
-    text, has_level = said(normal(24, M) + IS_DRUG[:, None])
-    assert "overall level follows group" in text
-    assert has_level
+@pytest.mark.parametrize("shift", [1, 0.2])
+def test_a_shift_of_whole_samples_is_flagged_and_effects_in_a_third_are_not(shift):
+    data = normal(24, M) + shift * IS_DRUG[:, None]
+    assert_flagged(said(data), "overall level follows group", "--normalise mode")
+    assert said(data, options={"normalise": "mode"}) == QUIET
     assert said(normal(24, M) + np.outer(IS_DRUG, np.arange(M) < M / 3)) == QUIET
 
 

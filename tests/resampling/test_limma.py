@@ -25,6 +25,7 @@ def test_simulated_data_equal_limma_and_edger(name):
             contrast=contrast,
             moderate=True,
             counts=case["counts"],
+            normalise="tmm" if case["counts"] else None,
         )
         for contrast in ("group,2,1", "group")
     )
@@ -57,9 +58,9 @@ def _real(name, file, **options):
 @real_data.needed
 @pytest.mark.slow
 def test_airway():
-    null = _real(
-        "airway", "counts", formula="celltype + dex", contrast="dex,treated,control", counts=True
-    )
+    model = {"formula": "celltype + dex", "contrast": "dex,treated,control", "counts": True}
+    assert jaxtdp.bound(_real("airway", "counts", **model)).discoveries > 3000
+    null = _real("airway", "counts", normalise="tmm", **model)
     assert (len(null) - null.omitted, null.scheme) == (15_912, "rotate")
     assert null.prior_df == pytest.approx(4.364381, abs=1e-6)
     factors = [
@@ -80,7 +81,8 @@ def test_airway():
     np.testing.assert_allclose(
         two.loc["ENSG00000000003", ["effect", "pvalue"]], [-0.3499925, 2.765867e-03], rtol=1e-6
     )
-    every = jaxtdp.simultaneous(null)
+    assert 1000 <= jaxtdp.simultaneous(null).bound().discoveries <= 1200
+    every = jaxtdp.simultaneous(null, method="goeman_solari")
     assert every.curve()[[199, -1]].tolist() == [199, 1417]
     assert len(every.largest(0.9)) == 1134
     assert 3100 <= jaxtdp.bound(null).discoveries <= 3400

@@ -282,11 +282,11 @@ def test_unequal_variances_take_away_the_confidence_level(welch):
     assert f"{pooled[0].sum() / pooled[1].sum():.2g} times" in fixed.statement
 
 
-@pytest.mark.filterwarnings("ignore:the samples. overall level")
 def test_equal_variances_seldom_raise_that_alarm():
     rng, group, alarms = np.random.default_rng(0), np.arange(20) < 5, 0
     for run in range(300):
         noise = rng.lognormal(size=(20, 100)) + run % 2 * rng.normal(size=(20, 1))
         data = noise + np.outer(group, np.arange(100) < 30) * 2
-        alarms += bool(permute(data, group, permutations=2)._null.tests.doubts)
+        found = jaxtdp.simultaneous(permute(data, group, permutations=2), method="goeman_solari")
+        alarms += "the assumption of equal variances" in found.bound().contradictions
     assert alarms <= 3

@@ -206,7 +206,7 @@ def test_a_design_with_fewer_than_ten_over_alpha_transformations_rotates(null, a
         is_small = alpha < 10 / allowed
         assert jaxtdp.bound(null, alpha=alpha).tests.scheme == ("rotate" if is_small else usual)
         chosen = jaxtdp.simultaneous(null, alpha).bound(np.arange(5))
-        assert ("goeman_solari" in chosen.method) == is_small
+        assert chosen.tests.scheme == ("rotate" if is_small else usual)
 
 
 def test_a_stated_scheme_and_a_bare_test_never_turn_into_rotations():

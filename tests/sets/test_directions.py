@@ -87,3 +87,30 @@ def test_tests_without_two_sides_are_refused():
     for model, message in (({"sided": "less"}, "two-sided"), (three, "F test")):
         with pytest.raises(ValueError, match=message):
             bound_sets(jaxtdp.permute(DATA, permutations=50, **model), SETS, directions=True)
+
+
+@pytest.mark.parametrize("simultaneous", [False, True])
+def test_the_rotations_cap_them_where_moderation_misjudges_a_variance(simultaneous):
+    rng, second = np.random.default_rng(0), np.repeat([0, 1], 3)
+    # The prior hardly allows for the few genes that are this noisy.
+    spreads = np.where(np.arange(3000) % 100 == 0, 12, 1)
+    data = rng.normal(size=(6, 3000)) * spreads
+    data[:, 1:21] += 30 * second[:, None]
+    null = jaxtdp.permute(data, second, moderate=True)
+    genes = [f"G{k}" for k in range(3000)]
+    sets = {"unchanged": genes[21:], "up": genes[1:21]}
+    capped, plain = (
+        bound_sets(
+            null,
+            sets,
+            ids=genes,
+            directions=True,
+            baselines=False,
+            simultaneous=simultaneous,
+            method=method,
+        )
+        for method in ("permutation", "goeman_solari")
+    )
+    assert plain["unchanged"].up.discoveries + plain["unchanged"].down.discoveries > 0
+    assert (capped["unchanged"].up.discoveries, capped["unchanged"].down.discoveries) == (0, 0)
+    assert 10 <= capped["up"].up.discoveries <= plain["up"].up.discoveries

@@ -41,11 +41,13 @@ class Findings:
 def of_matrix(seen: Seen, ready: Normalised, found: Regression, sided: str) -> Findings:
     study, given = seen.study, ready.given
     are_counts = not study.stated.counts and values.look_like_counts(given)
-    findings: list[Finding] = [
-        cells.summed_without_reads(ready.summed) if ready.summed else None,
-        (cells.averaged_cells if study.units else cells.cells_as_subjects)(study, given),
-        *_of_subjects(seen, seen, ready, found, sided),
-    ]
+    of_cells = (cells.averaged_cells if study.units else cells.cells_as_subjects)(study, given)
+    if ready.summed:
+        of_cells = cells.summed_without_reads(ready.summed) or of_cells
+    # Whatever else is seen would follow from this, and no other remedy would mend it.
+    if isinstance(of_cells, Doubt):
+        return Findings((of_cells,), ())
+    findings = [of_cells, *_of_subjects(seen, seen, ready, found, sided)]
     if study.normalisation != "mode":
         findings.append(level.not_normalised(seen))
     if are_counts:
@@ -91,7 +93,7 @@ def _of_subjects(
     if ready.imbalance and study.normalisation != "mode":
         depth = level.uneven_depth(study, ready.imbalance)
     # Uneven depth makes uneven noise.
-    yield depth or noise.uneven_noise(tested) or noise.quiet_bystanders(tested)
+    yield depth or noise.quiet_bystanders(tested) or noise.uneven_noise(tested)
     yield skew.skewed_estimates(whole, sided)
     if study.normalisation == "mode" and found.usable.any():
         means = found.means_of(ready.values) if study.stated.counts else None

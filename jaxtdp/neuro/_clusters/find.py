@@ -109,7 +109,7 @@ def bound_clusters(
             for `bound_subjects`.
         tested, covariates, blocks, welch, permutations, seed, first_level_contrast: The same.
         **shape: `family` and `shift`, as for `jaxtdp.simultaneous`. Also the other keywords of
-            `jaxtdp.permute`, such as `keep` and `drop_missing`.
+            `jaxtdp.permute`, such as `keep`, `normalise` and `drop_missing`.
     """
     stated = Stated(stat, df, df1, p_sided, underflow, background, check_map, volume)
     notes = Notes()
