@@ -17,6 +17,7 @@ import jaxtdp
 
 RUNS_WITHOUT, RUNS_WITH = 300, 100
 GROUPS = {"two groups": 2, "three groups": 3}
+COMPARISONS = ("score", *GROUPS)
 # Each check by words of its message.
 CHECKS = {
     "noise": ("differ in variance", "variance changes"),
@@ -30,6 +31,7 @@ CHECKS = {
     "removed": ("regressed out",),
     "rows": ("copies of one row",),
     "level": ("overall level",),
+    "floor": ("near a floor",),
     "mode": ("the mode need not",),
     "cells": ("single cells",),
     "counts": ("raw counts",),
@@ -79,7 +81,7 @@ def whole_brain(rng, subjects):
     return values[rng.choice(len(values), subjects, replace=False)]
 
 
-def some_design(rng, noise, subjects=30, changed=0, designs=("mean", "score", *GROUPS)):
+def some_design(rng, noise, subjects=30, changed=0, designs=("mean", *COMPARISONS)):
     """One of the `designs`, with two more columns in the table that mean nothing."""
     data, design = noise(rng, subjects), rng.choice(designs)
     if design == "mean":
@@ -148,15 +150,17 @@ SOUND = {
     "Each subject its own spread": partial(some_design, noise=own_spreads),
     "Smooth": partial(some_design, noise=smooth),
     "Three factors": partial(some_design, noise=three_factors),
-    "Four subtypes": partial(some_design, noise=subtypes, designs=("score", *GROUPS)),
+    "Four subtypes": partial(some_design, noise=subtypes, designs=COMPARISONS),
     "The same, the mean": partial(some_design, noise=subtypes, designs=("mean",)),
     "Strong effects in half": partial(some_design, noise=studies.normal, changed=500),
     "Normal, n = 8": partial(some_design, noise=studies.normal, subjects=8),
     "Four subtypes, 4 and 4": partial(studies.groups, sizes=(4, 4), noise=subtypes),
-    "Golub": partial(some_design, noise=studies.real("golub"), subjects=38),
+    "Golub": partial(some_design, noise=studies.real("golub"), subjects=38, designs=COMPARISONS),
     "Golub, 3 and 3": partial(studies.groups, sizes=(3, 3), noise=studies.real("golub")),
     "Golub, with its table": partial(split_with_table, name="golub"),
-    "Bladder": partial(some_design, noise=studies.real("bladder"), subjects=57),
+    "Bladder": partial(
+        some_design, noise=studies.real("bladder"), subjects=57, designs=COMPARISONS
+    ),
     "Bladder, n = 8": partial(some_design, noise=studies.real("bladder"), subjects=8),
     "Bladder, with its table": partial(split_with_table, name="bladder"),
     "Wager, whole brain": partial(some_design, noise=whole_brain),
@@ -180,6 +184,9 @@ SOUND = {
     "Reads, 10 and 10, 40% up": partial(
         of_reads, design=effects.two_groups(10), changes=effects.Changes(0.4)
     ),
+    "Bladder, 10 and 10, normalised": lambda rng: of_values(
+        rng, effects.two_groups(10), studies.real("bladder")
+    ).given(normalise="mode"),
     "Golub, 10 and 10, 20% up": partial(
         of_values,
         design=effects.two_groups(10),
@@ -269,6 +276,9 @@ FAULTY = {
     ),
     "A third group with 0.6 of the sd": partial(
         of_values, design=TWO_OF_THREE, noise=effects.correlated, spreads=np.repeat([0.6, 1, 1], 3)
+    ),
+    "The mean of Golub's probes, which are skewed": partial(
+        some_design, noise=studies.real("golub"), subjects=38, designs=("mean",)
     ),
     "Skewness 1 in the mean of 30": lambda rng: skewed_mean(rng, 30, 1),
     "The same, either way": lambda rng: skewed_mean(rng, 30, 1, mixed=True),

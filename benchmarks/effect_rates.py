@@ -255,8 +255,11 @@ STRAINS = {
     "50 + 50, one group's dispersion is twice the other's": effects.uneven_dispersion,
     "10 + 10, a bias by GC content follows the group": effects.biased_by_content,
     "6 + 6 log values, loading of 0.3 sd": _values(two_groups(6), effects.independent, loading=0.3),
+    "15 + 15, exponential errors, twice the sd in one": _values(
+        two_groups(15), studies.exponential, spreads=np.repeat([1, 2], 15)
+    ),
     "Mean of 8, skewness 1": _skewed(8, 1),
-    "Mean of 12, exponential errors, skewed either way": _skewed(12, 2, mixed=True),
+    "Mean of 8, exponential errors, skewed either way": _skewed(8, 2, mixed=True),
     "Mean of 30, skewness 0.25, tested for less than 0": _values(
         effects.one_sample(30), effects.skewed(0.25), NONE, {"sided": "less"}
     ),

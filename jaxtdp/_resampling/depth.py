@@ -20,6 +20,8 @@ _NEGLIGIBLE = 1.05
 # Transformations allow for a difference that chance often makes. Needless thinning only costs a
 # few reads, so this level is lenient.
 _BY_CHANCE = 0.1
+# Evening out the scatter costs far more. It leaves the libraries below this quantile as they are.
+_HARMFUL_SCATTER, _SCATTER_BY_CHANCE, _SHALLOW = 1.2, 0.01, 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +29,7 @@ class Imbalance:
     """The part of the depths that follows the tested variables.
 
     Attributes:
-        excess: each library's, as a factor over the shallowest.
+        excess: for each library, the factor by which it is too deep.
         chance: the p-value of its F test.
     """
 
@@ -45,15 +47,29 @@ class Imbalance:
 
 def imbalance_of(libraries: Libraries, depths: np.ndarray) -> Imbalance:
     tested, others = (_unit_columns(libraries.means(part)) for part in _columns(libraries))
-    adjusted, logs = linalg.orth(others, EXPLAINED), np.log(depths)
+    adjusted = linalg.orth(others, EXPLAINED)
+    level, residuals = _following(np.log(depths), tested, adjusted)
+    # Scatter raises the mean of 1/depth by about this logarithm.
+    scatter, _ = _following(np.square(residuals) / 2, tested, adjusted)
+    if scatter.ratio <= _HARMFUL_SCATTER or scatter.chance >= _SCATTER_BY_CHANCE:
+        return level
+    # No factor for a whole group mends that, so nearly all libraries come down to one depth.
+    return Imbalance(np.maximum(depths / np.quantile(depths, _SHALLOW), 1), scatter.chance)
+
+
+def _following(
+    logs: np.ndarray, tested: np.ndarray, adjusted: np.ndarray
+) -> tuple[Imbalance, np.ndarray]:
+    """Their regression on `tested` beside the orthonormal `adjusted`, and its residuals."""
     free, left = (part - adjusted @ (adjusted.T @ part) for part in (tested, logs))
     slopes, _, rank, _ = np.linalg.lstsq(free, left, rcond=EXPLAINED)
-    following, df = tested @ slopes, len(logs) - adjusted.shape[1] - rank
+    residuals, df = left - free @ slopes, len(logs) - adjusted.shape[1] - rank
     chance = 0.0
     if df > 0 and left.any():
-        unexplained = np.square(left - free @ slopes).sum() / (left @ left)
-        chance = special.betainc(df / 2, rank / 2, min(unexplained, 1))
-    return Imbalance(np.exp(following - following.min()), float(chance))
+        chance = special.betainc(df / 2, rank / 2, min(residuals @ residuals / (left @ left), 1))
+    # These differ only by what the covariates absorb, and the narrower one costs fewer reads.
+    fitted = min(tested @ slopes, free @ slopes, key=np.ptp)
+    return Imbalance(np.exp(fitted - fitted.min()), float(chance)), residuals
 
 
 def _columns(libraries: Libraries) -> tuple[np.ndarray, np.ndarray]:

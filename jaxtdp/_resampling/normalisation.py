@@ -62,7 +62,8 @@ def _at_even_depth(libraries: Libraries, reads: np.ndarray) -> Normalised:
         return found
     seed = validate.seed(study.stated.seed)
     fewer = thinned(reads, 1 / imbalance.excess, seed)
-    share = float(np.nansum(fewer) / np.nansum(reads))
+    known = np.isfinite(reads)
+    share = float(fewer.sum(where=known) / reads.sum(where=known))
     note = (
         f"Sequencing depth differs {imbalance.ratio:.3g}-fold along {study.hypothesis.title}, "
         f"which would pass for an effect. The deeper libraries were thinned at random (seed {seed})"
@@ -87,8 +88,8 @@ def _from_reads(libraries: Libraries, reads: np.ndarray) -> Normalised:
             shifts -= shifts.mean()
         factors = factors * np.exp2(shifts)
         notes.append(
-            f"TMM alone would have left the most common log2 fold change {np.ptp(shifts):.3f} "
-            "away from 0"
+            f"The factors were tilted from TMM's by {np.ptp(shifts):.3f} on the log2 scale, which "
+            "puts the most common effect at 0"
         )
     return Normalised(
         values=genes.among_all(genes.log_cpm(factors)),

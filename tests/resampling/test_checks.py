@@ -107,6 +107,7 @@ def test_a_mean_over_a_few_uneven_subtypes_only_warns():
     centres = normal(4, M, seed=1)
     text, has_level = said(normal(30, M) + np.repeat(centres, [6, 7, 8, 9], axis=0), "1")
     assert ("as subtypes do" in text, has_level) == (True, True)
+    assert_flagged(said(normal(39, M) + centres[np.arange(39) % 4], "1"), "near-copies")
     kind = np.arange(24) % 4
     assert_flagged(said(normal(24, M) + centres[kind], "1"), "near-copies")
     assert said(normal(24, M) + centres[kind], "1", options={"ignore": "kind"}, kind=kind) == QUIET
@@ -122,6 +123,33 @@ def test_shuffles_bear_skew_in_uneven_groups():
     data, group = np.random.default_rng(0).exponential(size=(24, M)), np.arange(24) < 5
     assert said(data, method="permutation", group=group) == QUIET
     assert_flagged(said(data, group=group), "skewness", "too uneven")
+
+
+def test_no_scheme_bears_skew_together_with_uneven_noise():
+    data = (np.random.default_rng(0).exponential(size=(24, M)) - 1) * (1 + IS_DRUG[:, None])
+    found = said(data, method="permutation")
+    assert_flagged(found, "are skewed", "variance follows group")
+    assert "--scheme" not in found[0]
+
+
+def test_runs_are_seen_under_a_contrast_of_weights():
+    person = np.tile(np.repeat(list("abcd"), 3), 2)
+    data = normal(24, M) + normal(8, M, seed=1).repeat(3, axis=0)
+    found = said(data, "group + person", options={"contrast": [0, 1, 0, 0, 0]}, person=person)
+    assert_flagged(found, "an effect of its own", "--unit person")
+
+
+def test_ratings_that_tie_at_zero_are_no_cells():
+    ratings = np.random.default_rng(0).integers(5, size=(144, M)) / 2
+    unit = np.arange(144) // 12
+    assert said(ratings, options={"unit": "rater"}, group=unit % 2, rater=unit) == QUIET
+
+
+def test_a_floor_is_flagged_once_the_levels_are_subtracted():
+    loaded = 20 + 2 * normal(M, seed=1) + 0.3 * normal(24, M) + 0.6 * IS_DRUG[:, None]
+    floored, mode = np.maximum(loaded, 17.5), {"normalise": "mode"}
+    assert_flagged(said(floored, options=mode), "near a floor")
+    assert said(floored[:, floored.min(axis=0) > 17.5], options=mode) == QUIET
 
 
 def test_runs_without_an_effect_of_their_person_keep_the_level():

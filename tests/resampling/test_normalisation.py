@@ -155,6 +155,19 @@ def test_depth_that_follows_only_a_covariate_costs_no_reads():
     assert sum("thinning" in counted(data, model).description for data in studies) <= 3
 
 
+def test_depths_that_scatter_in_one_group_alone_are_evened_out():
+    depths = np.r_[np.ones(40), np.tile([0.15, 6.7], 20)]
+    null = counted(reads([0] * 80, 0, depths), {"samples": groups(40, 40), "formula": "group"})
+    assert ("thinning" in null.description, jaxtdp.bound(null).discoveries) == (True, 0)
+
+
+def test_a_covariate_that_nearly_equals_the_tested_one_inflates_no_thinning():
+    age, off = np.linspace(20, 70, 16), np.tile([-1, 1], 8)
+    model = {"samples": {"age": age, "years": age + off}, "formula": "age + years"}
+    null = counted(reads([0] * 16, 0, 1.2**off), model, contrast="years")
+    assert int(re.search(r"(\d+)% of the reads kept", null.description)[1]) > 70
+
+
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::jaxtdp.TDPWarning")
 @pytest.mark.parametrize(("size", "ratio"), [(3, 1), (10, 5)])

@@ -93,7 +93,7 @@ def test_tests_without_two_sides_are_refused():
 def test_the_rotations_cap_them_where_moderation_misjudges_a_variance(simultaneous):
     rng, second = np.random.default_rng(0), np.repeat([0, 1], 3)
     # The prior hardly allows for the few genes that are this noisy.
-    spreads = np.where(np.arange(3000) % 100 == 0, 12, 1)
+    spreads = np.where(np.arange(3000) % 100 == 0, 5, 1)
     data = rng.normal(size=(6, 3000)) * spreads
     data[:, 1:21] += 30 * second[:, None]
     null = jaxtdp.permute(data, second, moderate=True)

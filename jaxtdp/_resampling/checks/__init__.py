@@ -50,6 +50,8 @@ def of_matrix(seen: Seen, ready: Normalised, found: Regression, sided: str) -> F
     findings = [of_cells, *_of_subjects(seen, seen, ready, found, sided)]
     if study.normalisation != "mode":
         findings.append(level.not_normalised(seen))
+    elif not study.stated.counts:
+        findings.append(level.floor_moved(seen, given))
     if are_counts:
         findings = [_as_of_counts(one) for one in findings]
         findings.append(
@@ -93,8 +95,10 @@ def _of_subjects(
     if ready.imbalance and study.normalisation != "mode":
         depth = level.uneven_depth(study, ready.imbalance)
     # Uneven depth makes uneven noise.
-    yield depth or noise.quiet_bystanders(tested) or noise.uneven_noise(tested)
-    yield skew.skewed_estimates(whole, sided)
+    uneven = depth or noise.quiet_bystanders(tested) or noise.uneven_noise(tested)
+    skewed = skew.skewed_estimates(whole, sided, is_uneven=uneven is not None and not depth)
+    # The remedy for uneven noise needs symmetric errors.
+    yield from (depth, skewed) if skewed else (uneven,)
     if study.normalisation == "mode" and found.usable.any():
         means = found.means_of(ready.values) if study.stated.counts else None
         yield level.untrusted_mode(study, Effects.of(found, means))

@@ -63,9 +63,9 @@ def cells_as_subjects(study: Study, values: np.ndarray) -> Doubt | str | None:
 def averaged_cells(study: Study, values: np.ndarray) -> Doubt | None:
     """`values` has the rows that each unit's mean or contrast is taken of."""
     count = len(values)
-    if count < _CELLS_OF_A_UNIT * len(study.names):
-        return None
-    if _empty_share(values) <= _OFTEN_EMPTY + 1 / count:
+    each = count / len(study.names)
+    least = _OFTEN_EMPTY + 1 / count if each >= _CELLS_OF_A_UNIT else _MOSTLY_EMPTY
+    if each <= 2 or _empty_share(values) <= least:
         return None
     meaning = (
         f"by their many zeros the {count:,} samples are single cells, and the mean of their "
@@ -77,8 +77,8 @@ def averaged_cells(study: Study, values: np.ndarray) -> Doubt | None:
             "into a few groups"
         )
         return Doubt(DEPTH, meaning, remedy) if count >= _MANY_CELLS else None
-    # Ratings and spike counts tie at their smallest value too, but are whole.
-    if _are_named_as_cells(study) or (_some(values) % 1 > 0).any():
+    # Ratings and spike counts tie at their smallest value too, but no sample has its own scale.
+    if _are_named_as_cells(study) or len(np.unique(_some(values))) > count:
         return Doubt(DEPTH, meaning, _GIVE_THE_READS)
     return None
 

@@ -96,7 +96,7 @@ def _may_name_people(study: Study) -> Iterator[Variable]:
     is_slope = any(not one.variable.levels for one in hypothesis.tested)
     blocks = [study.sample_blocks] if study.sample_blocks else []
     for people in [*hypothesis.others, *blocks]:
-        if not (hypothesis.tested and people.levels) or people.title in ignored(study):
+        if not people.levels or people.title in ignored(study):
             continue
         cells = codes_of(people.values, study.cells)
         first = np.unique(codes_of(people.values, study.values), return_index=True)[1]

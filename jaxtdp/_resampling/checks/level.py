@@ -4,8 +4,16 @@ import numpy as np
 
 from jaxtdp._model.contradictions import DEPTH, NORMALISATION
 from jaxtdp._model.method import Doubt
-from jaxtdp._resampling.checks.seen import LEAST_FREEDOM, LEVEL, MANY_VARIABLES, Seen, is_evident
+from jaxtdp._resampling.checks.seen import (
+    LEAST_FREEDOM,
+    LEVEL,
+    MANY_VARIABLES,
+    Seen,
+    is_evident,
+    spread_out,
+)
 from jaxtdp._resampling.depth import Imbalance
+from jaxtdp._resampling.linear_model import LinearModel
 from jaxtdp._resampling.mode import WIDTH, Effects
 from jaxtdp._resampling.study import Study
 
@@ -20,19 +28,28 @@ _HARMFUL_SHIFT = 0.3
 _OPPOSED, _ALIKE, _NEARLY_ALL = 0.25, 1.15, 0.9
 # The mode is trusted if this share is near it, and no more than that one clearly moves one way.
 _LEAST_UNCHANGED, _MOST_ONE_WAY = 0.5, 0.44
+_LOWEST, _FLOOR_LEVEL = 0.1, 0.01
+# A share of fewer variables says nothing.
+_FEWEST = 20
 _HARMFUL_DEPTH, _DEPTH_LEVEL = 1.5, 0.01
 
 
-def moving_together(seen: Seen, level: float) -> str | None:
-    """What was seen, if nearly all variables move one way along the tested term."""
-    study, residuals = seen.study, seen.survey
-    if study.tests_mean or residuals.shape[1] < MANY_VARIABLES:
-        return None
-    model = study.model
+def _one_way(model: LinearModel, residuals: np.ndarray, level: float) -> float | None:
+    """The share of these variables that move one way, if that is nearly all and no accident."""
     levels = model.less_covariates(np.median(residuals, axis=1, keepdims=True))[:, 0]
     towards = model.tested @ (model.tested.T @ levels)
     share = np.mean(towards @ residuals > 0)
     if share < _MOST_VARIABLES or not is_evident(levels, towards, model.tested_df, model.df, level):
+        return None
+    return float(share)
+
+
+def moving_together(seen: Seen, level: float) -> str | None:
+    """What was seen, if nearly all variables move one way along the tested term."""
+    study = seen.study
+    if study.tests_mean or seen.survey.shape[1] < MANY_VARIABLES:
+        return None
+    if not (share := _one_way(study.model, seen.survey, level)):
         return None
     return (
         f"the samples' overall level follows {study.hypothesis.title}: {share:.0%} of all "
@@ -84,10 +101,28 @@ def _modes_of_errors(seen: Seen) -> np.ndarray:
     return np.asarray(model.less_all(steps)[:, 0])
 
 
+def floor_moved(seen: Seen, given: np.ndarray) -> Doubt | None:
+    """Values at or near a floor do not follow a sample's level, so subtracting it moves them."""
+    usable = np.flatnonzero(seen.usable)
+    if not usable.size:
+        return None
+    means, smallest = given[:, usable].mean(axis=0), given[:, usable].min(axis=0)
+    for is_low in (smallest == smallest.min(), means <= np.quantile(means, _LOWEST)):
+        low = seen.residuals[:, spread_out(usable[is_low])]
+        if low.shape[1] >= _FEWEST and (share := _one_way(seen.study.model, low, _FLOOR_LEVEL)):
+            return Doubt(
+                NORMALISATION,
+                f"after normalising, {share:.0%} of the {is_low.sum():,} lowest variables move one "
+                "way. Values near a floor do that, since they do not follow a sample's level",
+                "Leave out the rows that are near the floor, or give reads with --counts",
+            )
+    return None
+
+
 def untrusted_mode(study: Study, effects: Effects) -> Doubt | None:
     """`effects` are those after centring."""
     changes, variables = effects.clear_changes(), len(effects.variances)
-    if variables < MANY_VARIABLES:
+    if variables < _FEWEST:
         return None
     unchanged = effects.share_near(np.zeros(len(changes)))
     one_way = np.count_nonzero(np.sign(changes).sum(axis=1) @ changes > 0) / variables

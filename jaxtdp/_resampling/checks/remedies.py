@@ -31,11 +31,18 @@ def adjusting_for(study: Study, column: str, as_labels: bool) -> str:
 
 def as_unit(study: Study, people: Variable) -> str:
     """A unit gives one number, so an F test becomes a comparison of two levels."""
-    terms = [one for one in study.hypothesis.terms if people not in one]
+    hypothesis, unit = study.hypothesis, f"--unit {word(people.title)}"
+    is_curve = any(len(one.weights) > 1 and not one.variable.levels for one in hypothesis.tested)
+    if hypothesis.given or is_curve:
+        return (
+            f"Test one difference or one slope, with {people.title} left out of the formula and "
+            f"given as {unit}"
+        )
+    terms = [one for one in hypothesis.terms if people not in one]
     model = _model(study, _written(study, terms), _contrast(study, True))
     is_blocks = study.sample_blocks is not None and study.sample_blocks.name == people.name
     return (
-        f"Reduce each {people.title} to one row: {model} --unit {word(people.title)}"
+        f"Reduce each {people.title} to one row: {model} {unit}"
         f"{', with no --blocks' if is_blocks else ''}"
     )
 
@@ -70,6 +77,9 @@ def _contrast(study: Study, of_two_levels: bool) -> str:
     parts = []
     for one in study.hypothesis.tested:
         levels = one.variable.levels
-        pair = one.pair or (levels[1::-1] if levels and of_two_levels else ())
+        pair: tuple[str, ...] = one.pair or (levels[1::-1] if levels and of_two_levels else ())
+        # A comma would part the level, and the column alone names its only two.
+        if levels and len(levels) == 2 and "," in "".join(levels):
+            pair = ()
         parts.append(",".join([one.variable.title, *pair]))
     return ":".join(parts) or "1"

@@ -105,16 +105,19 @@ def near_copies(seen: Seen) -> Doubt | str | None:
 
 
 def _are_kinds(first: np.ndarray, second: np.ndarray, subjects: int) -> bool:
-    """Whether the pairs link a few large groups of unequal size. Planned runs come equally often.
+    """Whether the pairs link a few large groups of unequal size.
 
-    In a test of the mean every pair shares its tested value, so only the sizes can tell.
+    In a test of the mean every pair shares its tested value, so only the sizes can tell. Planned
+    runs come equally often, but for one that was lost.
     """
     from scipy import sparse  # its graphs are slow to load
 
     links = sparse.coo_array((np.ones(len(first)), (first, second)), shape=(subjects, subjects))
     sizes = np.bincount(sparse.csgraph.connected_components(links, directed=False)[1])
     sizes = sizes[sizes > 1]
-    return bool(len(sizes) <= _MOST_KINDS and sizes.mean() >= _LEAST_OF_A_KIND and np.ptp(sizes))
+    return bool(
+        len(sizes) <= _MOST_KINDS and sizes.mean() >= _LEAST_OF_A_KIND and np.ptp(sizes) > 1
+    )
 
 
 def _are_blank(seen: Seen) -> np.ndarray:

@@ -15,7 +15,7 @@ from jaxtdp._resampling.matching import are_matched
 from jaxtdp._resampling.terms import indicators
 
 _LEVEL, _FLIPS = 0.002, 2000
-# Skew raises the mean of a one-sample t², and in a comparison it only bends the far tails.
+# Skew raises the mean of a one-sample t². Between groups of one variance it only bends the tails.
 _HARMFUL_IN_A_MEAN, _HARMFUL_IN_A_COMPARISON = 0.05, 0.2
 # It also shifts t itself, which a one-sided test feels this many times sooner.
 _ONE_SIDED = 3
@@ -25,7 +25,8 @@ _ENOUGH_FOR_MIXED, _BEYOND_HEAVY_TAILS = 12, 1.9
 _FEWEST = 5
 
 
-def skewed_estimates(seen: Seen, sided: str) -> Doubt | None:
+def skewed_estimates(seen: Seen, sided: str, is_uneven: bool) -> Doubt | None:
+    """`is_uneven` says that the noise follows the tested term, which keeps skew from cancelling."""
     study, model = seen.study, seen.study.model
     errors, tested = seen.errors[model.freedom > LEAST_FREEDOM], model.tested
     if errors.shape[1] < MANY_VARIABLES:
@@ -37,11 +38,9 @@ def skewed_estimates(seen: Seen, sided: str) -> Doubt | None:
         errors = errors[np.square(errors).sum(axis=1) > LEAST_FREEDOM]
     if len(errors) < _FEWEST:
         return None
-    # The estimate's skewness over that of the errors.
-    carried = np.linalg.norm(np.square(tested).sum(axis=1) @ tested) / model.tested_df
-    carried = len(errors) ** -0.5 if is_paired else float(carried)
+    carried = len(errors) ** -0.5 if is_paired else _carried(seen, is_uneven)
     is_mean = is_paired or model.blocks is None
-    harmful = _HARMFUL_IN_A_MEAN if is_mean else _HARMFUL_IN_A_COMPARISON
+    harmful = _HARMFUL_IN_A_MEAN if is_mean or is_uneven else _HARMFUL_IN_A_COMPARISON
     harmful /= 1 if sided == "two" else _ONE_SIDED
     if carried * np.sqrt(len(errors)) < harmful:  # No sample is more skewed than this root.
         return None
@@ -52,16 +51,28 @@ def skewed_estimates(seen: Seen, sided: str) -> Doubt | None:
         size = f"a skewness of about {skewness:.2g}, in either direction"
     else:
         return None
-    if not is_mean:
+    if not (is_mean or is_uneven):
         meaning = f"the errors have {size}, and {study.hypothesis.title} is too uneven to cancel it"
         remedy = remedies.with_scheme(study, "both", "shuffle")
         return Doubt(SYMMETRY, meaning, remedy, borne_by_shuffles=True)
+    meaning = f"the {'differences' if is_paired else 'errors'} are skewed, with {size}"
+    if is_uneven:
+        meaning += f", and their variance follows {study.hypothesis.title}"
     return Doubt(
         SYMMETRY,
-        f"the {'differences' if is_paired else 'errors'} are skewed, with {size}",
+        meaning,
         "No scheme bears that. Test the values on a scale on which they are symmetric, such as "
         "logarithms for ratios or Fisher's z for correlations",
     )
+
+
+def _carried(seen: Seen, is_uneven: bool) -> float:
+    """The estimate's skewness over that of the errors."""
+    weights = seen.study.model.tested
+    if is_uneven:
+        weights = weights * np.sqrt(np.nan_to_num(seen.spreads))[:, None]
+    squares = np.square(weights).sum(axis=1)
+    return float(np.linalg.norm(squares @ weights) / squares.sum() ** 1.5)
 
 
 def _parts_of_skewness(errors: np.ndarray) -> np.ndarray:
