@@ -154,18 +154,21 @@ SMALL = {
 
 
 def _of_sets(null, signs):
-    """Errors of all sets, by default and by Simes; and of up or down, fixed and chosen."""
-    unchanged = signs == 0
-    by_simes = jaxtdp.simultaneous(null, ALPHA, method="goeman_solari").bound(unchanged)
-    sets = {"unchanged": np.flatnonzero(unchanged), "not up": np.flatnonzero(signs <= 0)}
+    """Errors of all sets, by default and by Simes; then those of up and down.
+
+    Fixed sets are the unchanged genes, and those together with the genes that fell.
+    """
+    by_simes = jaxtdp.simultaneous(null, ALPHA, method="goeman_solari").bound(signs == 0)
+    sets = {"unchanged": np.flatnonzero(signs == 0), "not up": np.flatnonzero(signs <= 0)}
     of_sets = partial(
-        jaxtdp.bound_sets, null, ids=range(len(signs)), baselines=False, directions=True
+        jaxtdp.bound_sets, null, sets, ids=range(len(signs)), baselines=False, directions=True
     )
-    (fixed,), chosen = of_sets({"unchanged": sets["unchanged"]}), of_sets(sets, simultaneous=True)
+    fixed, chosen = of_sets(), of_sets(simultaneous=True)
     return (
         _errs(chosen["unchanged"].bound),
         _errs(by_simes),
-        _errs(fixed.up) or _errs(fixed.down),
+        _errs(fixed["unchanged"].up) or _errs(fixed["unchanged"].down),
+        _errs(fixed["not up"].up) or _errs(fixed["not up"].down, (signs < 0).sum()),
         _errs(chosen["not up"].up) or _errs(chosen["unchanged"].down),
     )
 
@@ -191,7 +194,7 @@ def set_bounds():
         rates = [*(_rate(rate, 300) for rate in of_sets), _rate(overall, 60)]
         return *rates, *(f"{rate:.2f}" for rate in others)
 
-    columns = ("Chosen sets", "By Goeman–Solari", "Up or down", "The same, chosen")
+    columns = ("Chosen sets", "By Goeman–Solari", "Up or down", "With fallen genes", "Chosen")
     _table(SMALL, (*columns, "All genes", "Random sets", "Estimate"), cells)
 
 

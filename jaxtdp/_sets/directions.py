@@ -5,16 +5,14 @@ exchangeable, so a one-sided permutation test has no exact level for it. Its one
 larger than uniform, though, which Simes' test bears. So these bounds are Goeman–Solari's.
 docs/genomics/gene-sets.md has the proof.
 
-That trusts the far tail of the p-values, which moderation makes too light in a small study. There
-the transformations cap each bound. The smaller of two bounds holds if either does.
+That trusts the far tail of the p-values, which moderation makes too light in a small study. So with
+moderation, neither may exceed the set's own bound, which the transformations have calibrated.
 """
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
-from jaxtdp._bounds.simultaneous import Simultaneous, simultaneous
 from jaxtdp._model.bound import Bound
 from jaxtdp._model.contradictions import meanings, with_tests
 from jaxtdp._resampling.result import Permutations
@@ -22,7 +20,6 @@ from jaxtdp._sets.gene_results import SetBounds
 from jaxtdp._sets.jobs import Evidence, Job, bounds_of, p_values_in
 from jaxtdp._sets.matching import Lookup
 from jaxtdp._sets.plan import Plan
-from jaxtdp._support.executors import results_of
 from jaxtdp._support.notes import Notes
 
 _METHOD = "goeman_solari"
@@ -71,9 +68,8 @@ def with_directions(
     notes = Notes(warnings=list(results.warnings))
     if isinstance(tests, Permutations):
         if tests.prior_df and plan.method.needs_permutations:
-            found = [job for job in jobs if up[job.name].discoveries or down[job.name].discoveries]
-            for name, (rising, falling) in _caps(tests, found, signs, results, plan).items():
-                up[name], down[name] = _capped(up[name], rising), _capped(down[name], falling)
+            for name, own in results.bounds.items():
+                up[name], down[name] = _capped(up[name], own), _capped(down[name], own)
         plain = tests._tests(_METHOD, level.alpha)
         up = {name: with_tests(one, plain) for name, one in up.items()}
         down = {name: with_tests(one, plain) for name, one in down.items()}
@@ -85,31 +81,9 @@ def with_directions(
     return replace(results._with(completed), warnings=tuple(notes.warnings))
 
 
-def _caps(
-    tests: Permutations, jobs: list[Job], signs: np.ndarray, results: SetBounds, plan: Plan
-) -> dict[str, tuple[int, int]]:
-    """How many of each set's members that point up have an effect; and of those that point down."""
-    first = results._first
-    if first.simultaneous:
-        return {job.name: _by_sign(first.simultaneous, job.positions, signs) for job in jobs}
-    calls = {
-        job.name: partial(_within_set, tests[job.positions], first.alpha, signs[job.positions])
-        for job in jobs
-    }
-    return dict(results_of(calls, plan.executor))
-
-
-def _within_set(members: Permutations, alpha: float, signs: np.ndarray) -> tuple[int, int]:
-    return _by_sign(simultaneous(members, alpha), np.arange(len(signs)), signs)
-
-
-def _by_sign(every: Simultaneous, positions: np.ndarray, signs: np.ndarray) -> tuple[int, int]:
-    up, down = (int(every.bound(positions[signs[positions] == s]).discoveries) for s in (1, -1))
-    return up, down
-
-
-def _capped(bound: Bound, most: int) -> Bound:
-    return replace(bound, rejections=most, discoveries=most) if most < bound.discoveries else bound
+def _capped(one_way: Bound, either_way: Bound) -> Bound:
+    found = min(one_way.discoveries, either_way.discoveries)
+    return replace(one_way, rejections=found, discoveries=found)
 
 
 def _one_sided(two_sided: np.ndarray, agrees: np.ndarray) -> np.ndarray:

@@ -90,7 +90,7 @@ def test_tests_without_two_sides_are_refused():
 
 
 @pytest.mark.parametrize("simultaneous", [False, True])
-def test_the_rotations_cap_them_where_moderation_misjudges_a_variance(simultaneous):
+def test_the_sets_own_bound_caps_them_where_moderation_misjudges_a_variance(simultaneous):
     rng, second = np.random.default_rng(0), np.repeat([0, 1], 3)
     # The prior hardly allows for the few genes that are this noisy.
     spreads = np.where(np.arange(3000) % 100 == 0, 5, 1)
