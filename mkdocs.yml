@@ -65,6 +65,7 @@ nav:
   - which-bound.md
   - models.md
   - samples.md
+  - normalisation.md
   - permutation.md
   - after-looking.md
   - plots.md
@@ -90,6 +91,7 @@ nav:
       - research/devices-and-dask.md
   - Reference:
       - reference.md
+      - upgrading.md
       - api/jaxtdp.md
       - api/neuro.md
       - api/plot.md
