@@ -113,7 +113,9 @@ def _whole(stated: Specification, subjects: Subjects, names: Sequence[str] | Non
     table = pd.DataFrame(index=range(subjects.count))
     if stated.samples is not None:
         table = subjects.table(stated.samples).reset_index(drop=True)
-        table = table.mask(table.map(lambda cell: isinstance(cell, str) and not cell.strip()))
+        # A categorical column of one level would map to a categorical.
+        is_blank = table.map(lambda cell: isinstance(cell, str) and not cell.strip())
+        table = table.mask(is_blank.astype(object).eq(True))
     known = subjects.names
     if known is None or is_default(known):
         known = next(iter(indexes_of(*arguments)), None)

@@ -66,7 +66,8 @@ class Units:
 
 
 def _varies_within(values: np.ndarray, unit: Variable) -> bool:
-    return bool(codes_of(unit.values, values).max() > unit.values.max())
+    first = np.unique(unit.values, return_index=True)[1]
+    return bool((values != values[first][unit.values]).any())
 
 
 def units_of(unit: Variable, terms: list[Term], tested: list[Comparison]) -> Units:

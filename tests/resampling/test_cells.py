@@ -103,6 +103,11 @@ def test_an_h5ad_file_is_summed_a_tile_at_a_time(layout, tmp_path, monkeypatch):
     np.testing.assert_allclose(pd.read_csv("saved.csv")["pvalue"], expected.p_values, rtol=1e-5)
 
 
+def test_one_type_of_cell_keeps_its_column_of_one_category():
+    table = TABLE.assign(type="B").astype("category")
+    assert_same(jaxtdp.permute(COUNTS, samples=table, **MODEL), by_hand(formula="group"))
+
+
 def test_a_sparse_matrix_of_samples_is_its_dense_form():
     values = np.random.default_rng(0).binomial(2, 0.3, (12, 30))
     assert_same(*(jaxtdp.permute(one, [0, 1] * 6) for one in (sparse.csr_array(values), values)))

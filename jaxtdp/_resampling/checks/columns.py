@@ -32,7 +32,8 @@ def ignored(study: Study) -> set[str]:
 def groupings_of(study: Study) -> Iterator[tuple[str, np.ndarray]]:
     """The columns that put the subjects into groups, with each subject's group."""
     for name, column in _untested(study):
-        groups = pd.factorize(column.astype(str), use_na_sentinel=False)[0]
+        # A cell of such a column may hold a list, which has no hash.
+        groups = pd.factorize(column.astype(str) if column.dtype == object else column)[0]
         # Subjects without a value have nothing in common.
         groups = np.where(column.isna(), -1 - np.arange(len(groups)), groups)
         if study.units:

@@ -28,7 +28,8 @@ _HARMFUL_SHIFT = 0.3
 _OPPOSED, _ALIKE, _NEARLY_ALL = 0.25, 1.15, 0.9
 # The mode is trusted if this share is near it, and no more than that one clearly moves one way.
 _LEAST_UNCHANGED, _MOST_ONE_WAY = 0.5, 0.44
-_LOWEST, _FLOOR_LEVEL = 0.1, 0.01
+# This share of the variables, by their means, may be near a floor.
+_LOWEST = 0.1
 # A share of fewer variables says nothing.
 _FEWEST = 20
 _HARMFUL_DEPTH, _DEPTH_LEVEL = 1.5, 0.01
@@ -109,7 +110,7 @@ def floor_moved(seen: Seen, given: np.ndarray) -> Doubt | None:
     means, smallest = given[:, usable].mean(axis=0), given[:, usable].min(axis=0)
     for is_low in (smallest == smallest.min(), means <= np.quantile(means, _LOWEST)):
         low = seen.residuals[:, spread_out(usable[is_low])]
-        if low.shape[1] >= _FEWEST and (share := _one_way(seen.study.model, low, _FLOOR_LEVEL)):
+        if low.shape[1] >= _FEWEST and (share := _one_way(seen.study.model, low, LEVEL)):
             return Doubt(
                 NORMALISATION,
                 f"after normalising, {share:.0%} of the {is_low.sum():,} lowest variables move one "
