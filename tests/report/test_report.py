@@ -185,7 +185,7 @@ def test_a_page_without_an_effect_describes_its_own_method():
 def test_the_methods_tell_how_reads_became_values(tmp_path):
     counts, table = cells()
     null = jaxtdp.permute(counts, samples=table, formula="group", unit="mouse", counts=True)
-    jaxtdp.write_report(tmp_path / "report.html", jaxtdp.bound(null))
+    jaxtdp.write_report(tmp_path / "report.html", jaxtdp.bound(null), null)
     page = (tmp_path / "report.html").read_text()
     steps = ["pseudobulk", "binomial thinning", "normalised by TMM", "mean shift"]
     assert sorted(steps, key=page.index) == steps
