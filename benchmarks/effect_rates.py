@@ -241,6 +241,9 @@ INDEPENDENT = {"noise": effects.independent}
 WEAK = Changes(0.3, size=0.2)
 STRAINS = {
     "2 + 2, 20% up": _reads(two_groups(2)),
+    "3 + 3, a hundredth of airway's reads, independent genes": _reads(
+        two_groups(3), depth=0.01, **INDEPENDENT
+    ),
     "3 + 12, 20% up, the 3 five times as deep": _reads(two_groups(3, 12), ratio=5),
     "12 + 3, 20% up, the 12 five times as deep": _reads(two_groups(12, 3), ratio=5),
     "An interaction, 20% up and depth 5× in one cell": _reads(effects.two_by_two(6), ratio=5),

@@ -15,7 +15,10 @@ from jaxtdp._resampling.mode import Effects
 from jaxtdp._resampling.normalisation import Normalised
 from jaxtdp._resampling.regression import Regression
 
-USE_COUNTS = "The values look like counts, which need --counts"
+USE_COUNTS = (
+    "The values look like counts, which need --counts. Other amounts need --log2, and perhaps "
+    "--normalise mode"
+)
 
 Finding = Doubt | str | None
 
