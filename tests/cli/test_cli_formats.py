@@ -289,7 +289,9 @@ def test_h5ad_keeps_the_kinds_of_its_columns_and_tells_damage():
 
 @pytest.mark.parametrize("command", ["bound", "matrix", "matrix plain.csv --test a --samples"])
 @pytest.mark.parametrize(
-    "content", [gzip.compress(b"X\n\0\0\0\3"), gzip.compress(b"RDX3\nX\n\0"), b"\xfd7zXZ\0"]
+    "content",
+    [gzip.compress(b"X\n\0\0\0\3"), gzip.compress(b"RDX3\nX\n\0"), b"\xfd7zXZ\0"],
+    ids=["rds", "rdata", "xz"],
 )
 def test_an_r_data_file_is_told_how_to_be_exported(command, content):
     Path("t.RData").write_bytes(content)
