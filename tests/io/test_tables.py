@@ -220,16 +220,43 @@ def test_bad_file_is_refused(read, text, options, message):
     assert "results.txt" in str(error.value)
 
 
-def test_every_truncation_is_refused_or_noted_or_whole(read):
-    text = table("gene,stat,pvalue", "{id},0.5,{p}")
-    for end in range(len(text)):
-        try:
-            result = read(text[:end])
-        except ValueError:
-            continue
-        values = result.p_values.tolist()
-        assert values == P[: len(values)] or "cut short" in result.notes[-1]
-        assert 0 not in values
+UNCUT = table("gene,stat,pvalue", "{id},0.5,{p}")
+# The cuts that leave a table to read: how the file then ends, and the p-values in it.
+CUT_BETWEEN_ROWS = {"0.001\n": P[:1], "0.25\n": P[:2], "3.5e-08\n": P}
+CUT_IN_A_P_VALUE = {
+    "0.001": P[:1],
+    "B2,0.5,": [0.001, np.nan],
+    "0.2": [0.001, 0.2],
+    "0.25": P[:2],
+    "C3,0.5,": [0.001, 0.25, np.nan],
+    "3.5e-08": P,
+}
+
+
+def cut_after(ending):
+    return UNCUT[: UNCUT.index(ending) + len(ending)]
+
+
+@pytest.mark.parametrize(("ending", "expected"), CUT_BETWEEN_ROWS.items())
+def test_a_file_cut_between_rows_gives_those_rows(read, ending, expected):
+    result = read(cut_after(ending))
+    assert result.p_values.tolist() == expected
+    assert not result.notes
+
+
+@pytest.mark.parametrize(("ending", "expected"), CUT_IN_A_P_VALUE.items())
+def test_a_file_cut_in_a_p_value_that_still_reads_is_noted(read, ending, expected):
+    result = read(cut_after(ending))
+    np.testing.assert_array_equal(result.p_values, expected)
+    assert "cut short" in result.notes[-1]
+
+
+def test_a_file_cut_anywhere_else_is_refused(read):
+    readable = {cut_after(ending) for ending in CUT_BETWEEN_ROWS | CUT_IN_A_P_VALUE}
+    for end in range(len(UNCUT)):
+        if UNCUT[:end] not in readable:
+            with pytest.raises(ValueError, match=r"results\.txt"):
+                read(UNCUT[:end])
 
 
 @pytest.mark.parametrize(
