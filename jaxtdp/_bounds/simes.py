@@ -15,8 +15,8 @@ from scipy import special
 from jaxtdp._bounds.goeman_solari import goeman_solari_counts
 from jaxtdp._bounds.request import Request
 from jaxtdp._design.effect_check import EffectCheck
-from jaxtdp._engine.approximate import Approximation
 from jaxtdp._engine.cdfs import cdf_at, check_alternative, check_direction
+from jaxtdp._engine.estimates.approximate import Approximation
 from jaxtdp._engine.row import crossing_chance
 from jaxtdp._model.alternatives import Alternative, is_built_in
 from jaxtdp._model.bound import Bound

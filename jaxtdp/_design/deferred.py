@@ -8,7 +8,7 @@ import numpy as np
 
 from jaxtdp._design.theorems import lower_bound
 from jaxtdp._engine.certify import certified_passes
-from jaxtdp._engine.interpolate import interpolated_moments
+from jaxtdp._engine.estimates.interpolate import interpolated_moments
 from jaxtdp._engine.screen import surely_rejected
 from jaxtdp._engine.tally import Summands, Tally
 from jaxtdp._support.compile import in_float64

@@ -13,7 +13,8 @@ from jaxtdp._design.proof import proved_gamma
 from jaxtdp._engine import law_for
 from jaxtdp._engine.cdfs import cdf_at, check_alternative, check_direction
 from jaxtdp._engine.certify import members_at_once
-from jaxtdp._engine.interpolate import MOMENT_ERROR
+from jaxtdp._engine.estimates.gamma import guess_gamma
+from jaxtdp._engine.estimates.interpolate import MOMENT_ERROR
 from jaxtdp._engine.law import Law, Summary
 from jaxtdp._engine.tally import Summands
 from jaxtdp._model.alternatives import Alternative
@@ -46,7 +47,7 @@ def design_from(law: Law, summary: Summary, **tuning: Any) -> Design:
 def _screened_design(
     law: Law, vector: np.ndarray, known: Summary | None = None, **tuning: Any
 ) -> Design:
-    gamma, summary = proved_gamma(law, vector, known)
+    gamma, summary = proved_gamma(law, vector, guess_gamma, known)
     if summary.whole:
         return design_from(law, summary, **tuning)
     deferred = Deferred(

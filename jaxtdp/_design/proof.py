@@ -1,9 +1,9 @@
 """γ* at a large m, from the exact law of only those rows that no inequality can clear."""
 
+from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
-from scipy import special
 
 from jaxtdp._design.theorems import gamma_star, rejection_limits
 from jaxtdp._engine.law import Law, Summary
@@ -11,7 +11,9 @@ from jaxtdp._engine.tally import Summands
 
 # The rows where counts are too small for a normal guess.
 _LOW_ROWS = 63
-_SAMPLED_ROWS = 4096
+
+# Given a law, a vector and a row: a candidate for γ* from the rows that start there.
+Guess = Callable[[Law, np.ndarray, int], Fraction]
 
 
 def _least_ratio(summary: Summary) -> Fraction:
@@ -19,37 +21,15 @@ def _least_ratio(summary: Summary) -> Fraction:
     return gamma_star(np.where(summary.computed, summary.tally.quantiles, 0))
 
 
-def _guess(law: Law, vector: np.ndarray) -> Fraction:
-    """A little above γ*, by a normal approximation. It affects only how many rows are computed."""
-    m, alt = law.m, law.alt_cdf(vector)
-    rows = np.unique(np.linspace(_LOW_ROWS, m, _SAMPLED_ROWS).astype(int))
-
-    def plausible(gamma: float) -> bool:
-        levels = (rows / gamma).astype(int) + 1
-        false, levels = rows[levels <= m], levels[levels <= m]
-        u, f = vector[levels - 1], alt[levels - 1]
-        deviation = np.sqrt(false * f * (1 - f) + (m - false) * u * (1 - u))
-        reach = false * f + (m - false) * u - special.ndtri(law.alpha) * deviation
-        return bool((reach <= levels + 1).all())
-
-    low, high = 0.0, 1.0
-    while high - low > 0.1 / m:
-        middle = (low + high) / 2
-        if plausible(middle):
-            low = middle
-        else:
-            high = middle
-    return Fraction(high).limit_denominator(10 * m)
-
-
 def proved_gamma(
-    law: Law, vector: np.ndarray, known: Summary | None = None
+    law: Law, vector: np.ndarray, guess: Guess, known: Summary | None = None
 ) -> tuple[Fraction, Summary]:
     """γ*, and the summary that proves it. `known` is a screened summary that may do so already.
 
     A screened summary has the exact quantile of each computed row, and a proven upper limit on
     the others. So the γ* of its quantiles is at most the true one, and the least ratio among its
-    computed rows is at least the true one. Where the two meet, γ* is proved.
+    computed rows is at least the true one. Where the two meet, γ* is proved. That holds
+    whatever `guess` gives: a good one only saves work.
     """
     least = Fraction(1)
     if known is None:
@@ -57,7 +37,7 @@ def proved_gamma(
         least = _least_ratio(low)
         if not least:
             return least, low
-        known = _screened(law, vector, min(least, _guess(law, vector)))
+        known = _screened(law, vector, min(least, guess(law, vector, _LOW_ROWS)))
     least = min(least, _least_ratio(known))
     if gamma_star(known.tally.quantiles) < least:
         # Every row that is cleared now has a ratio of `least` or more, and the others are exact.

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import jax
 import numpy as np
 
-from jaxtdp._engine.extents import shared_extents
+from jaxtdp._engine.estimates.extents import shared_extents
 from jaxtdp._support import progress
 from jaxtdp._support.compile import compiled, devices_in_use, in_threads
 from jaxtdp._tuning.climb import Profile, begin

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from jaxtdp._design.theorems import lower_bound, rejection_limits
-from jaxtdp._engine.approximate import Approximation
+from jaxtdp._engine.estimates.approximate import Approximation
 from jaxtdp._engine.law import Law, Summary
 from jaxtdp._engine.sweep import Weights
 from jaxtdp._engine.tally import Summands, Tally

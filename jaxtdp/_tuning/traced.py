@@ -13,7 +13,7 @@ from scipy import special
 
 from jaxtdp._design.theorems import lower_bound
 from jaxtdp._engine.cdfs import cdf_at
-from jaxtdp._engine.extents import plan_extent
+from jaxtdp._engine.estimates.extents import plan_extent
 from jaxtdp._support.arrays import Array, Scalar
 from jaxtdp._tuning.problem import Problem
 from jaxtdp.kernels._returns import Extent, masses_by_returns

@@ -11,8 +11,9 @@ from scipy import stats
 
 import jaxtdp
 from jaxtdp import Design, WorstCase, ZTest
+from jaxtdp._design.proof import proved_gamma
 from jaxtdp._engine import law, screen
-from jaxtdp._engine.fourier import Fourier
+from jaxtdp._engine.estimates.fourier import Fourier
 
 M = 110
 VECTORS = {
@@ -75,6 +76,15 @@ def test_a_screened_design_equals_the_dense_law(case):
     assert design.gamma == min(ratios, default=1)
     np.testing.assert_array_equal(design.quantiles, quantiles)
     np.testing.assert_allclose(design.mean, pmf @ np.arange(M + 1), rtol=0, atol=1e-8)
+
+
+@pytest.mark.parametrize("guess", [Fraction(1, 10), Fraction(1)], ids=str)
+def test_a_wrong_guess_does_not_change_the_proved_gamma(guess):
+    t = VECTORS["steep line"]
+    expected = jaxtdp.evaluate(t, ZTest(5), 0.2).gamma
+    with jax.enable_x64(True):
+        gamma, _ = proved_gamma(law.Law(M, ZTest(5), 0.2), t, lambda *_: guess)
+    assert Fraction(1, 10) < gamma == expected < 1
 
 
 @pytest.mark.usefixtures("screened")

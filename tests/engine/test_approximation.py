@@ -7,7 +7,7 @@ from judges import z_cdf
 from scipy import stats
 
 import jaxtdp
-from jaxtdp._engine.approximate import Approximation
+from jaxtdp._engine.estimates.approximate import Approximation
 
 
 def binomial_tail(m, false, t, shift):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from judges import line, numpy_pmf, z_cdf
 
-from jaxtdp._engine.extents import plan_extent
+from jaxtdp._engine.estimates.extents import plan_extent
 from jaxtdp.kernels._returns import Extent, masses_by_returns
 
 M = 20

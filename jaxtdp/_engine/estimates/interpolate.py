@@ -13,7 +13,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev, chebyshev
 from scipy import special
 
-from jaxtdp._engine.fourier import Fourier
+from jaxtdp._engine.estimates.fourier import Fourier
 from jaxtdp._engine.plan import round_up
 from jaxtdp._engine.screen import runs_of
 from jaxtdp._engine.tally import Tally
