@@ -19,12 +19,16 @@ from jaxtdp._engine.tally import Summands
 from jaxtdp._model.alternatives import describe
 from jaxtdp._model.bound import Bound
 from jaxtdp._model.contradictions import with_effect_checked
+from jaxtdp._model.display import Displayed
 from jaxtdp._model.p_values import as_p_values, step_up
 from jaxtdp._support import validate
 from jaxtdp._support.compile import in_float64
 from jaxtdp._support.files import PathLike
 from jaxtdp._support.tracers import refuse_traced
 from jaxtdp._support.warnings import warn
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _DEFERRED = {
     "quantiles": lambda deferred: deferred.whole.quantiles,
@@ -53,7 +57,7 @@ class _Parameters(Mapping[str, float]):
 
 
 @dataclass(frozen=True, eq=False)
-class Trace:
+class Trace(Displayed):
     """The points that a search visited.
 
     Attributes:
@@ -73,9 +77,27 @@ class Trace:
         object.__setattr__(self, "params", params)
         object.__setattr__(self, "objective", objective)
 
+    def to_frame(self) -> "pd.DataFrame":
+        """The path as a table.
+
+        Returns:
+            A row for each `step` and `start`, with each parameter and the `objective`.
+        """
+        import pandas as pd
+
+        steps, starts = self.objective.shape
+        index = pd.MultiIndex.from_product([range(steps), range(starts)], names=["step", "start"])
+        points = self.params.reshape(steps * starts, len(self.names))
+        values = np.column_stack([points, self.objective.ravel()])
+        return pd.DataFrame(values, index, [*self.names, "objective"])
+
+    def _caption(self) -> list[str]:
+        steps, starts = self.objective.shape
+        return [f"The points that a search visited: {steps:,} step(s) from {starts:,} start(s)."]
+
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Design:
+class Design(Displayed):
     """A step-up test and the exact law of its number of rejections R. Made by `evaluate` or `tune`.
 
     From m = 10,000 on, `quantiles`, `mean` and `variance` may be computed only on first use.
@@ -262,10 +284,43 @@ class Design:
         object.__setattr__(design, "capped_objective", capped)
         return design
 
+    def to_frame(self) -> "pd.DataFrame":
+        """The critical vector as a table. The law of R is in `quantiles`, `mean` and `variance`.
+
+        Returns:
+            A row for each `rank` k from 1 to m: the `critical_value` t_k, and `discoveries`, the
+            step-up bound if k hypotheses are rejected.
+        """
+        import pandas as pd
+
+        columns = {
+            "critical_value": self.critical_values,
+            "discoveries": self.discoveries_by_rejections()[1:],
+        }
+        return pd.DataFrame(columns, pd.RangeIndex(1, self.m + 1, name="rank"))
+
+    def _caption(self) -> list[str]:
+        score = "" if self._pending else f" and Σ E[R·γ*] = {self.objective:.2f}"
+        tests = f"correlation {self.correlation:g}" if self.correlation else "independent tests"
+        paragraphs = [
+            f"A step-up test of {self.m:,} hypotheses at α = {self.alpha:g}, with "
+            f"γ* = {self.gamma}{score}.",
+            f"It assumes {tests}, and this effect: {describe(self.alternative)}.",
+        ]
+        tuned = [f"{name} = {value:.6g}" for name, value in self.params.items()]
+        if self.family:
+            tuned.insert(0, f"family {self.family}")
+        if tuned:
+            paragraphs.append(f"Tuned: {', '.join(tuned)}.")
+        return paragraphs
+
+    @property
+    def _pending(self) -> bool:
+        """Whether the moments are still to be computed, which showing a design must not start."""
+        return getattr_static(self, "mean", None) is None
+
     def __repr__(self) -> str:
-        # Printing must not start a long computation.
-        pending = getattr_static(self, "mean", None) is None
-        objective = "" if pending else f"objective={self.objective:.2f}, "
+        objective = "" if self._pending else f"objective={self.objective:.2f}, "
         return (
             f"Design(m={self.m}, alpha={self.alpha:g}, family={self.family!r}, "
             f"params={self.params}, gamma={self.gamma}, {objective}"

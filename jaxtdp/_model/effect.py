@@ -1,16 +1,21 @@
 """Estimate the effect size θ from t-statistics (Section 5.5 and Algorithm 2 of the paper)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
+from jaxtdp._model.display import Displayed
 from jaxtdp._model.names import SIDES
 from jaxtdp._model.p_values import p_values_of
 from jaxtdp._support import validate
 from jaxtdp._support.warnings import warn
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 RULES = ("sidak", "bonferroni", "fixed", "quantile")
 
@@ -32,7 +37,7 @@ _MIXED_SIGNS = (
 
 
 @dataclass(frozen=True)
-class EffectEstimate:
+class EffectEstimate(Displayed):
     """An estimate of θ = √2·d, and how it was made.
 
     Attributes:
@@ -66,6 +71,21 @@ class EffectEstimate:
     def suggested_gamma(self) -> float:
         """The paper's rule of thumb for γ*: 1 if |θ| ≥ 1, and otherwise the 0.95 that it used."""
         return 1.0 if abs(self.theta) >= 1 else 0.95
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The estimate as a table.
+
+        Returns:
+            One row, with `theta`, `cohens_d` and every other attribute but `notes`.
+        """
+        import pandas as pd
+
+        record = {"theta": self.theta, "cohens_d": self.cohens_d} | asdict(self)
+        del record["notes"]
+        return pd.DataFrame([record])
+
+    def _caption(self) -> list[str]:
+        return [str(self), *(f"Note: {note}." for note in self.notes)]
 
     def __str__(self) -> str:
         floored = f", raised from {self.raw_theta:.4f}" if self.theta != self.raw_theta else ""

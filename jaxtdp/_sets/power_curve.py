@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,10 +11,14 @@ from jaxtdp._design.design import Design
 from jaxtdp._design.power import Chance, chance_of_bound, discoveries_for
 from jaxtdp._model.alternatives import TTest
 from jaxtdp._model.bound import assumptions_of
+from jaxtdp._model.display import Displayed
 from jaxtdp._model.names import SIDES
 from jaxtdp._support import progress, validate
 from jaxtdp._support.warnings import warn
 from jaxtdp._tuning import tune
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def power_in_digits(power: float) -> str:
@@ -23,7 +27,7 @@ def power_in_digits(power: float) -> str:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class PowerCurve:
+class PowerCurve(Displayed):
     """The chance that the bound reaches a TDP, for each of several numbers of subjects.
 
     Attributes:
@@ -119,6 +123,20 @@ class PowerCurve:
             "weaker true effect lowers the power, and a stronger one can make the bound too high.",
             in_advance,
         )
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The curve as a table.
+
+        Returns:
+            A row for each number of subjects `n`, with its `power` and its design's γ* as `gamma`.
+        """
+        import pandas as pd
+
+        columns = {"power": self.power, "gamma": [float(design.gamma) for design in self.designs]}
+        return pd.DataFrame(columns, pd.Index(self.n, name="n", copy=True))
+
+    def _caption(self) -> list[str]:
+        return [self.statement, " ".join(("Assumptions:", *self.assumptions))]
 
     def __str__(self) -> str:
         return " ".join((self.statement, "Assumptions:", *self.assumptions))

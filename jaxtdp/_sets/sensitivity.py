@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,9 +13,13 @@ from jaxtdp._bounds.dispatch import bound
 from jaxtdp._bounds.goeman_solari import goeman_solari
 from jaxtdp._engine.cdfs import check_direction
 from jaxtdp._model.alternatives import Alternative, TTest, WorstCase, ZTest, describe, signed_effect
+from jaxtdp._model.display import Displayed
 from jaxtdp._model.p_values import one_set
 from jaxtdp._support import progress, validate
 from jaxtdp._support.warnings import TDPWarning
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 DEFAULT_POINTS = 12
 # This far beyond Bonferroni's threshold nearly all false nulls are rejected, as in the worst case.
@@ -29,7 +33,7 @@ Scalable = TTest | ZTest | WorstCase
 
 
 @dataclass(frozen=True, eq=False)
-class Sensitivity:
+class Sensitivity(Displayed):
     """The bound of one set under each of several assumed effects.
 
     Only the bounds at or above the true effect are valid.
@@ -59,6 +63,29 @@ class Sensitivity:
     def assumed(self) -> float | None:
         """The assumed effect on the scale of `effects`; None if the worst case was assumed."""
         return signed_effect(self.alternative)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The curve as a table.
+
+        Returns:
+            A row for each assumed `effect`, with the bound as `discoveries` and as `tdp`.
+        """
+        import pandas as pd
+
+        columns = {"discoveries": self.discoveries, "tdp": self.discoveries / self.m}
+        return pd.DataFrame(columns, pd.Index(self.effects, name="effect", copy=True))
+
+    def _caption(self) -> list[str]:
+        comparators = f"Goeman–Solari's bound is {self.goeman_solari:,}."
+        if self.worst_case is not None:
+            comparators += f" The worst case gives {self.worst_case:,}."
+        return [
+            f"The bound for {self.m:,} hypotheses at α = {self.alpha:g} under other effects than "
+            f"the one assumed: {describe(self.alternative)}.",
+            "Only the bounds at or above the true effect are valid, and choosing the effect from "
+            "this table voids the level.",
+            comparators,
+        ]
 
 
 def sensitivity(

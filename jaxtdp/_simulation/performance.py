@@ -1,15 +1,20 @@
 """How a bound performs: its mean, variance and error rate, simulated or exact."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from jaxtdp._design.design import Design
+from jaxtdp._model.display import Displayed
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
-class Performance:
+class Performance(Displayed):
     """The law of a bound in three numbers, with standard errors that are 0 for exact values.
 
     Attributes:
@@ -24,6 +29,24 @@ class Performance:
     variance_se: float
     error_rate: float
     error_rate_se: float
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The three numbers as a table.
+
+        Returns:
+            One row, with `mean`, `variance` and `error_rate`, each followed by its `_se`.
+        """
+        import pandas as pd
+
+        # A subclass has further fields, which are its settings.
+        record = {field.name: getattr(self, field.name) for field in fields(Performance)}
+        return pd.DataFrame([record])
+
+    def _caption(self) -> list[str]:
+        return [
+            "The mean and the variance of a bound, and the chance that it is too high. Their "
+            "standard errors are 0 if they are exact."
+        ]
 
 
 def _moments(weights: np.ndarray, m1: int) -> tuple[float, float, float, float]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from jaxtdp._bounds.table import METHODS
 from jaxtdp._design.design import Design
@@ -9,6 +10,9 @@ from jaxtdp._design.evaluate import rejection_pmf
 from jaxtdp._model.alternatives import TTest
 from jaxtdp._simulation import performance
 from jaxtdp._simulation.performance import Performance
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,22 @@ class Simulation(Performance):
         truth = TTest.one_sample(self.n, theta=self.theta, sided=self.sided)
         masses = rejection_pmf(self.design.critical_values, truth, correlation=self.rho)
         return performance.exact(self.design, self.method, masses[self.m1], self.m1)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The bound beside its comparator.
+
+        Returns:
+            A row for the `method`, and one for "goeman_solari" if that is another, with `mean`,
+            `variance` and `error_rate`, each followed by its `_se`.
+        """
+        import pandas as pd
+
+        rows = {self.method: super().to_frame()}
+        rows.setdefault("goeman_solari", self.goeman_solari.to_frame())
+        return pd.concat(rows.values()).set_axis(pd.Index(list(rows), name="method"))
+
+    def _caption(self) -> list[str]:
+        return [str(self)]
 
     def __str__(self) -> str:
         return (

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,13 +13,17 @@ from jaxtdp._engine.cdfs import check_direction
 from jaxtdp._engine.certify import members_at_once
 from jaxtdp._engine.screen import surely_empty
 from jaxtdp._model.alternatives import Alternative
+from jaxtdp._model.display import Displayed
 from jaxtdp._model.families import Family, as_family, vectors_of
 from jaxtdp._support import progress, validate
 from jaxtdp._support.compile import host_function
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 @dataclass(frozen=True, eq=False)
-class Surface:
+class Surface(Displayed):
     """Results with one axis for each parameter, in the family's order.
 
     Attributes:
@@ -35,6 +40,29 @@ class Surface:
     total_variance: np.ndarray
     gamma: np.ndarray
     error: float
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The grid as a table.
+
+        Returns:
+            A row for each point, indexed by its parameters, with `objective`, `total_variance` and
+            `gamma`.
+        """
+        import pandas as pd
+
+        index = pd.MultiIndex.from_product(list(self.axes.values()), names=list(self.axes))
+        columns = {
+            "objective": self.objective.ravel(),
+            "total_variance": self.total_variance.ravel(),
+            "gamma": self.gamma.ravel(),
+        }
+        return pd.DataFrame(columns, index)
+
+    def _caption(self) -> list[str]:
+        return [
+            f"Σ E[R·γ*], Σ Var[R·γ*] and γ* at {self.gamma.size:,} point(s) of a grid over "
+            f"{', '.join(self.axes)}."
+        ]
 
 
 def grid_points(grid: Mapping[str, ArrayLike], names: Sequence[str]) -> np.ndarray:

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from jaxtdp._model.display import Displayed
 from jaxtdp._simulation.study import figures as drawing
 from jaxtdp._simulation.study.runner import complete
 from jaxtdp._simulation.study.scenario import Tables
@@ -20,7 +21,7 @@ _TEXT_COLUMNS = ("method", "family", "rule")
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class Study(Displayed):
     """A finished study. Each table is also a CSV file of the same name in `folder`.
 
     Attributes:
@@ -35,6 +36,22 @@ class Study:
     estimators: pd.DataFrame = field(repr=False)
     claims: pd.DataFrame = field(repr=False)
     figures: dict[str, Path] = field(repr=False)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The study's main table.
+
+        Returns:
+            A copy of `bounds`.
+        """
+        return self.bounds.copy()
+
+    def _caption(self) -> list[str]:
+        counts = self.claims["verdict"].value_counts()
+        judged = ", ".join(f"{count} {verdict}" for verdict, count in counts.items())
+        return [
+            f"The bounds of the simulation study in {self.folder}.",
+            f"The paper's claims: {judged}.",
+        ]
 
 
 def _table(saved: list[Tables], name: str) -> pd.DataFrame:
