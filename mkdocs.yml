@@ -44,6 +44,8 @@ plugins:
           paths: [.]
           options:
             extensions: [docs/hooks/docstrings.py]
+            docstring_options:
+              returns_multiple_items: false
             docstring_section_style: list
             filters: ["!^_"]
             inherited_members: true

@@ -37,6 +37,9 @@ def value_and_gradient(
     direction that keeps the vector valid. Where F has no finite slope at 0, as for a z-test, no
     derivative exists at t = 0: those entries use the slope at 1e-300, and there is a warning.
 
+    Returns:
+        The value as a float, and the gradient as `[m]`.
+
     >>> import jaxtdp
     >>> value, gradient = value_and_gradient([0.05], jaxtdp.WorstCase())
     >>> print(round(value, 9), gradient.round(9))
@@ -84,6 +87,9 @@ def plan_band(critical_values: ArrayLike, alternative: Alternative | Sequence[Al
 
     The band is certified for every vector under every alternative, and its windows hold for all
     that lies between them. The kernels give NaN for input that it does not cover.
+
+    Returns:
+        A `kernels.Band`, to be passed to those kernels.
     """
     vectors = critical_vectors(critical_values)
     vectors = vectors.reshape(-1, vectors.shape[-1])

@@ -216,7 +216,11 @@ class Design(Displayed):
         return rejections > max(quantile, np.ceil(mean + 3 * np.sqrt(variance)))
 
     def discoveries_by_rejections(self, method: str = "stepup") -> np.ndarray:
-        """`[m+1]`: the bound for each number of rejections, by "stepup" or "inversion"."""
+        """The bound for each number of rejections, by "stepup" or "inversion".
+
+        Returns:
+            `[m+1]` integers. Entry r is the bound after r rejections.
+        """
         if validate.choice("method", method, ("stepup", "inversion")) == "stepup":
             return lower_bound(np.arange(self.m + 1), self.gamma)
         counts = np.arange(self.m + 1)
@@ -225,7 +229,11 @@ class Design(Displayed):
     def bound(
         self, p_values: ArrayLike, method: str = "stepup", nan_policy: str = "raise"
     ) -> Bound:
-        """The bound for `[..., m]` p-values, by "stepup" (⌈r·γ*⌉) or "inversion"."""
+        """The bound for `[..., m]` p-values, by "stepup" (⌈r·γ*⌉) or "inversion".
+
+        Returns:
+            A `Bound`, whose counts are ints for `[m]` p-values and arrays for a batch.
+        """
         refuse_traced("Design.bound", "jaxtdp.kernels.count_rejections", p_values)
         by_rejections = self.discoveries_by_rejections(method)
         data = as_p_values(p_values, nan_policy)
@@ -267,6 +275,9 @@ class Design(Displayed):
             m1: the number of false nulls.
             tdp: the share of all m hypotheses that the bound is to reach.
             method: "stepup" or "inversion".
+
+        Returns:
+            That chance, as a float from 0 to 1.
         """
         from jaxtdp._design.power import power_of
 
@@ -278,7 +289,11 @@ class Design(Displayed):
 
     @classmethod
     def load(cls, path: PathLike) -> "Design":
-        """Read a saved design. A file that was damaged or edited is refused."""
+        """Read a saved design. A file that was damaged or edited is refused.
+
+        Returns:
+            The `Design` that was saved.
+        """
         values, trace, capped = read_design(path)
         design = cls(**values, trace=Trace(**trace) if trace else None)
         object.__setattr__(design, "capped_objective", capped)

@@ -103,10 +103,14 @@ def evaluate(
     *,
     correlation: float = 0.0,
 ) -> Any:
-    """The `Design` of any non-decreasing critical vector; for `[..., m]` vectors, lists of them.
+    """The `Design` of any non-decreasing critical vector, or of each of `[..., m]` vectors.
 
     γ* = min m̃₁/ℓ over m̃₁, where ℓ ≥ m̃₁ is the least count with P(R ≤ ℓ | m̃₁) ≥ 1 − α
     (Preusse, Vesely and Dickhaus, Theorems 1 and 2).
+
+    Returns:
+        A `Design` for one vector. For `[..., m]` vectors, lists of them, nested like the leading
+        axes.
 
     >>> import jaxtdp
     >>> t = 0.1 * np.arange(1, 101) / 100
@@ -124,7 +128,10 @@ def evaluate(
 def rejection_pmf(
     critical_values: ArrayLike, alternative: Alternative, *, correlation: float = 0.0
 ) -> np.ndarray:
-    """`[m+1, m+1]`: P(R = k) by m̃₁, then k. The error is absolute, as in `Design.error`.
+    """P(R = k) for every m̃₁. The error is absolute, as in `Design.error`.
+
+    Returns:
+        `[m+1, m+1]`, by m̃₁ and then k.
 
     >>> import jaxtdp
     >>> rejection_pmf([0.025, 0.05], jaxtdp.WorstCase()).round(6)
@@ -148,7 +155,11 @@ def _dense_inputs(
 
 @host_function("jaxtdp.kernels.joint_pmf")
 def joint_pmf(critical_values: ArrayLike, alternative: Alternative, m1: int) -> np.ndarray:
-    """`[m+1, m+1]`: P(R = k, V = v) with `m1` false nulls, where V counts false discoveries."""
+    """P(R = k, V = v) with `m1` false nulls, where V counts false discoveries.
+
+    Returns:
+        `[m+1, m+1]`, by k and then v.
+    """
     null, alt = _dense_inputs(critical_values, alternative, "critical_values")
     m1 = validate.false_nulls(m1, len(null))
     return np.array(compiled(kernels.joint_pmf)(null, alt, m1))
@@ -156,9 +167,12 @@ def joint_pmf(critical_values: ArrayLike, alternative: Alternative, m1: int) -> 
 
 @host_function("jaxtdp.kernels.order_statistic_cdf")
 def order_statistic_cdf(bounds: ArrayLike, alternative: Alternative) -> np.ndarray:
-    """Ψ as `[n+1]`: P(X_(i) ≤ bounds[i] for all i), by the number of X that follow `alternative`.
+    """Ψ: P(X_(i) ≤ bounds[i] for all i), where some of the n variables X follow `alternative`.
 
     The other X are uniform, and all are independent.
+
+    Returns:
+        `[n+1]`, by the number of X that follow `alternative`.
     """
     uniform, alt = _dense_inputs(bounds, alternative, "bounds")
     return np.array(compiled(kernels.order_statistic_cdf)(uniform, alt))

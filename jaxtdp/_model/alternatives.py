@@ -31,7 +31,12 @@ class Alternative(Protocol):
     """Anything with a `cdf` that maps an array of thresholds t to P(p-value ≤ t)."""
 
     # `t` is NumPy or JAX, and a user's own law may be declared for only one of them.
-    def cdf(self, t: Any) -> ArrayLike: ...
+    def cdf(self, t: Any) -> ArrayLike:
+        """F(t) = P(p-value ≤ t) for a false null.
+
+        Returns:
+            An array with the shape of `t`.
+        """
 
 
 class BuiltIn:
@@ -61,7 +66,11 @@ class BuiltIn:
         validate.choice("sided", getattr(self, "sided", "two"), SIDES)
 
     def cdf(self, t: ArrayLike) -> jax.Array:
-        """F(t) = P(p-value ≤ t), in float64. Under `jit` or `grad`, x64 must be on."""
+        """F(t) = P(p-value ≤ t), in float64. Under `jit` or `grad`, x64 must be on.
+
+        Returns:
+            A JAX array with the shape of `t`.
+        """
         with contextlib.nullcontext() if is_traced(self, t) else jax.enable_x64(True):
             return self._cdf(as_float64(t))
 
@@ -159,6 +168,9 @@ class TTest(BuiltIn):
         """A one-sample or paired test on `n` subjects. θ = √2·d, and ncp = d·√n.
 
         `n` may be traced, as the effect may. The CDF is then NaN where it is less than 2.
+
+        Returns:
+            The `TTest` with n − 1 degrees of freedom.
         """
         size = _group_size("n", n, 2)
         if (theta is None) == (cohens_d is None):
@@ -170,7 +182,11 @@ class TTest(BuiltIn):
 
     @classmethod
     def two_sample(cls, n1: int, n2: int, *, cohens_d: float, sided: str = "two") -> Self:
-        """A pooled two-sample test, with ncp = d·√(n1·n2/(n1 + n2))."""
+        """A pooled two-sample test, with ncp = d·√(n1·n2/(n1 + n2)).
+
+        Returns:
+            The `TTest` with n1 + n2 − 2 degrees of freedom.
+        """
         first, second = _group_size("n1", n1, 1), _group_size("n2", n2, 1)
         ncp = _parameter("cohens_d", cohens_d) * _sqrt(first * second / (first + second))
         return cls(first + second - 2, ncp, sided)

@@ -124,6 +124,9 @@ def estimate_effect(
         floor: Raise a smaller |θ| to this (the paper used 0.5). If nothing is selected θ stays 0.
         sided: The side of the p-values that select: "two", "greater" or "less".
 
+    Returns:
+        An `EffectEstimate`, with `theta`, `cohens_d` and how many t-values were `selected`.
+
     >>> estimate = estimate_effect([5.1, 4.6, 0.3, -1.2, 5.5], n=50)
     >>> estimate.selected, round(estimate.theta, 3)
     (3, 0.998)

@@ -60,7 +60,11 @@ class Family:
     def critical_values(self, m: int, *parameters: Scalar) -> Array: ...
 
     def critical_values(self, m: int, *parameters: Scalar) -> Array:
-        """The vector at these parameters, checked and in NumPy; in JAX if one of them is traced."""
+        """The vector at these parameters, checked unless one of them is traced.
+
+        Returns:
+            `[m]` critical values: a NumPy array, or a JAX array if a parameter is traced.
+        """
         if len(parameters) != len(self.ranges):
             raise ValueError(f"{self.name} takes {', '.join(self.ranges)}, got {parameters}")
         m = validate.size(m)
@@ -208,6 +212,9 @@ def critical_values(family: str | Family, m: int, *parameters: Scalar) -> Array:
     | "by" | λ·i/(m·Σ 1/j) |
     | "aorc" | λ·i/(m + β − i·(1 − λ)) |
     | "exp" | λ·(i/m)^β |
+
+    Returns:
+        `[m]` critical values: a NumPy array, or a JAX array if a parameter is traced.
 
     >>> critical_values("exp", 2, 0.2, 2)
     array([0.05, 0.2 ])

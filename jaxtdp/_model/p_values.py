@@ -115,6 +115,9 @@ def count_rejections(p_values: ArrayLike, critical_values: ArrayLike) -> Any:
 
     A p-value equal to its critical value is rejected.
 
+    Returns:
+        An int for `[m]` p-values, and `[...]` integers for a batch.
+
     >>> count_rejections([0.045, 0.02], [0.025, 0.05])
     2
     """

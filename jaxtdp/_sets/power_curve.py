@@ -207,6 +207,9 @@ def power_curve(
         method: "stepup" or "inversion".
         alpha, **options: as for `tune`, such as `family`, `gamma` and `correlation`.
 
+    Returns:
+        A `PowerCurve`, with the `power` at each size tried and the `least_n` that reaches the aim.
+
     >>> curve = power_curve(100, 50, 0.4, [20, 40, 60], theta=0.8, power=0.8)
     >>> curve.least_n, curve.n.tolist()
     (36, [20, 30, 35, 36, 37, 40, 60])

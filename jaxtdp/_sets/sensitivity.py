@@ -110,6 +110,9 @@ def sensitivity(
             the assumed one up.
         alpha, nan_policy, **options: as for `bound`.
 
+    Returns:
+        A `Sensitivity`, with the `discoveries` under each of its `effects`.
+
     >>> import jaxtdp
     >>> p = [1e-6, 2e-5, 1e-4, 0.003, 0.02, 0.7]
     >>> curve = sensitivity(p, jaxtdp.ZTest(3), effects=[3, 6])

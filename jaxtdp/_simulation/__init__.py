@@ -110,6 +110,10 @@ def simulate(
         welch, permutations: as for `permute`.
         **tuning: further options of `tune`.
 
+    Returns:
+        A `Simulation`, with `mean`, `variance`, `error_rate` and their standard errors, and the
+        same for `goeman_solari` on the same data.
+
     >>> result = simulate(100, 50, 50, 0.8, alpha=0.2)
     >>> round(result.mean), round(result.goeman_solari.mean), round(result.exact().mean, 1)
     (49, 45, 48.8)

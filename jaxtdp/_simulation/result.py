@@ -49,6 +49,9 @@ class Simulation(Performance):
         """The same three numbers from the law of R under the true θ and ρ, for m up to 10,000.
 
         With ρ > 0 that law is a quadrature, whose error is estimated and not certified.
+
+        Returns:
+            A `Performance`, whose standard errors are 0.
         """
         if self.design is None:
             raise ValueError(

@@ -115,6 +115,9 @@ def tune(
         grid: the values of each shape parameter for `search="grid"`, as in `{"beta": [...]}`.
         progress: whether a list shows a progress bar, in a terminal or a notebook.
 
+    Returns:
+        The tuned `Design`; or, if a setting is a list, a list of them in its order.
+
     >>> import jaxtdp
     >>> design = tune(100, jaxtdp.TTest.one_sample(n=50, theta=0.8), alpha=0.2)
     >>> print(f"{design.params['lambda']:.6f} {design.gamma} {design.objective:.2f}")

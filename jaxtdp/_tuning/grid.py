@@ -88,6 +88,10 @@ def evaluate_grid(
 ) -> Surface:
     """`evaluate` at every point of a grid, in chunks that are vmapped and sharded over the devices.
 
+    Returns:
+        A `Surface`, whose `objective`, `total_variance` and `gamma` have an axis for each
+        parameter.
+
     >>> import jaxtdp
     >>> alt = jaxtdp.TTest.one_sample(n=50, theta=0.8)
     >>> evaluate_grid(100, alt, "exp", {"lambda": [0.05, 0.3], "beta": [1]}, alpha=0.2).gamma

@@ -76,7 +76,10 @@ def rescale(
     """The `Design` of the largest multiple of a vector with γ* ≥ `gamma`, proved as in `tune`.
 
     The vector must be non-negative and non-decreasing, and may be of any size: entries of the
-    multiple are cut off at 1. The factor is `design.params["scale"]`.
+    multiple are cut off at 1.
+
+    Returns:
+        The `Design` of that multiple, whose factor is `design.params["scale"]`.
 
     >>> import jaxtdp
     >>> design = rescale(np.arange(1, 101), jaxtdp.TTest.one_sample(n=50, theta=0.8), alpha=0.2)

@@ -171,6 +171,9 @@ def banded_moments(
         alt_cdf: `[m]`, the same for a false null.
         band: from `jaxtdp.plan_band`.
         limits: `[m+1]`; m̃₁ itself by default, so that γ* = 1 where no tail exceeds α.
+
+    Returns:
+        `Moments`, whose `total`, `mean`, `variance` and `tail` are each `[m+1]`.
     """
     sums, factor = covered_sums(null_cdf, alt_cdf, band, limits)
     total, *others = sums.moments

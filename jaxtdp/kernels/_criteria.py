@@ -81,6 +81,9 @@ def criteria(
         band: from `jaxtdp.plan_band`.
         alpha: the error level.
         gamma: the target for γ*; 0.95 means 19/20.
+
+    Returns:
+        `Criteria`, with the scalars `objective` and `gamma`, and `[m+1]` `constraints`.
     """
     level, rows = _level(alpha), np.arange(band._shape.m + 1)
     target, limits = _target(gamma, rows)

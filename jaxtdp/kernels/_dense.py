@@ -71,7 +71,10 @@ def rejection_pmf(null_cdf: ArrayLike, alt_cdf: ArrayLike) -> jax.Array:
 
 
 def joint_pmf(null_cdf: ArrayLike, alt_cdf: ArrayLike, m1: ArrayLike) -> jax.Array:
-    """`[m+1, m+1]`: P(R = k, V = v) with `m1` false nulls, where V counts false discoveries.
+    """P(R = k, V = v) with `m1` false nulls, where V counts false discoveries.
+
+    Returns:
+        `[m+1, m+1]`, by k and then v.
 
     >>> with jax.enable_x64(True):
     ...     print(joint_pmf(jnp.array([0.25]), jnp.array([0.5]), 0).round(6))

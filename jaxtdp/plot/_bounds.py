@@ -38,6 +38,9 @@ def bounds(results: Iterable[Result], ax: Axes | None = None, *, most: int = _MO
         results: from `bound_sets`, `neuro.bound_map` or `neuro.bound_subjects`.
         ax: the matplotlib Axes to draw on. The default is a new one.
         most: how many to draw.
+
+    Returns:
+        The matplotlib Axes that it drew on.
     """
     tested = (
         _Row(one.name, one.bound, one.goeman_solari.tdp, getattr(one, "random_tdp", None))

@@ -30,6 +30,9 @@ def regions(results: RegionBounds, ax: Axes | None = None) -> Axes:
     Args:
         results: from `neuro.bound_map` or `neuro.bound_subjects`, for volumes.
         ax: the matplotlib Axes to draw on. The default is a new one.
+
+    Returns:
+        The matplotlib Axes that it drew on.
     """
     return _glass_brain(results, list(results) if len(results) <= _MOST_LABELS else [], ax)
 
@@ -40,6 +43,9 @@ def clusters(results: ClusterBounds, ax: Axes | None = None) -> Axes:
     Args:
         results: the clusters of a volume. `write_report` draws those on a surface too.
         ax: the matplotlib Axes to draw on. The default is a new one.
+
+    Returns:
+        The matplotlib Axes that it drew on.
     """
     return _glass_brain(results, list(results)[:_MOST_CLUSTER_LABELS], ax)
 

@@ -22,6 +22,9 @@ def confidence_curve(
         every: from `jaxtdp.simultaneous`.
         ax: the matplotlib Axes to draw on. The default is a new one.
         chosen: a bound from it, to mark.
+
+    Returns:
+        The matplotlib Axes that it drew on.
     """
     sizes = np.unique(np.geomspace(1, every.m, _CURVE_POINTS).round().astype(int))
     ax = axes_or_new(ax)
@@ -46,6 +49,9 @@ def volcano(
         effects: a signed effect for each hypothesis of the calibration, such as a log fold change.
         ax: the matplotlib Axes to draw on. The default is a new one.
         effect_name: the label of the horizontal axis.
+
+    Returns:
+        The matplotlib Axes that it drew on.
     """
     every = chosen.simultaneous
     if every is None or chosen.selection is None:

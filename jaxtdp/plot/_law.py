@@ -25,6 +25,9 @@ def rejection_law(design: Design, ax: Axes | None = None, *, masses: bool | None
         ax: the matplotlib Axes to draw on. The default is a new one.
         masses: shade every probability, which computes the law again. Otherwise a band of one
             standard deviation is drawn. The default shades for independent tests up to m = 1000.
+
+    Returns:
+        The matplotlib Axes that it drew on.
     """
     if masses is None:
         computable = not isinstance(design.alternative, Described)
@@ -77,6 +80,9 @@ def gamma(design: Design, ax: Axes | None = None) -> Axes:
     Args:
         design: from `jaxtdp.tune` or `jaxtdp.evaluate`.
         ax: the matplotlib Axes to draw on. The default is a new one.
+
+    Returns:
+        The matplotlib Axes that it drew on.
     """
     rows, ratios = np.arange(design.m + 1), gamma_by_candidate(design.quantiles)
     ax = axes_or_new(ax)

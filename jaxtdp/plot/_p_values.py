@@ -30,6 +30,9 @@ def p_values(
         design: from `jaxtdp.tune`, or a bound's `design`.
         ax: the matplotlib Axes to draw on. The default is a new one.
         nan_policy: "raise", or "omit" to leave missing p-values out.
+
+    Returns:
+        The matplotlib Axes that it drew on.
     """
     ordered = np.sort(one_set(p_values, nan_policy))
     m = len(ordered)

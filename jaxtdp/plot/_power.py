@@ -18,6 +18,10 @@ def power(curve: PowerCurve, ax: Axes | None = None) -> Axes:
 
     Args:
         curve: from `jaxtdp.power_curve`.
+        ax: the matplotlib Axes to draw on. The default is a new one.
+
+    Returns:
+        The matplotlib Axes that it drew on.
     """
     ax = axes_or_new(ax)
     # The line is faint, since nothing is known between two sizes.

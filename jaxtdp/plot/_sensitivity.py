@@ -25,6 +25,9 @@ def sensitivity(curve: Sensitivity, ax: Axes | None = None, *, n: int | None = N
         curve: from `jaxtdp.sensitivity`.
         ax: the matplotlib Axes to draw on. The default is a new one.
         n: the number of subjects of a one-sample t-test, to put θ on the axis.
+
+    Returns:
+        The matplotlib Axes that it drew on.
     """
     scale, label = effect_axis(curve, n)
     effects = curve.effects * scale

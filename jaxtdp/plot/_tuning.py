@@ -34,6 +34,9 @@ def tuning_surface(
         ax: the matplotlib Axes to draw on. The default is a new one.
         quantity: "objective", "total_variance" or "gamma".
         design: a design of the same family, whose parameters and search path are added.
+
+    Returns:
+        The matplotlib Axes that it drew on.
     """
     label = _QUANTITIES[validate.choice("quantity", quantity, _QUANTITIES)]
     names = list(surface.axes)
@@ -101,6 +104,9 @@ def tuning_path(design: Design, ax: Axes | None = None) -> Axes:
     Args:
         design: from `jaxtdp.tune`, for a family that needs a search.
         ax: the matplotlib Axes to draw on. The default is a new one.
+
+    Returns:
+        The matplotlib Axes that it drew on.
     """
     trace = design.trace
     if trace is None:

@@ -74,6 +74,9 @@ def run_study(
         figures: whether to draw the figures, which need the `plot` extra.
         **settings: departures from the paper. `m`, `n`, `alpha`, `replicates` and `seed` take one
             value; `m1`, `theta`, `rho`, `family`, `gamma` and `method` take one or several.
+
+    Returns:
+        A `Study`, with the tables `bounds`, `estimators` and `claims`, and the figures' paths.
     """
     known = [setting.name for setting in fields(Settings)]
     if unknown := [name for name in settings if name not in known]:

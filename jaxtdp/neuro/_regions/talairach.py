@@ -32,6 +32,9 @@ def talairach_to_mni(coordinates: ArrayLike, template: str = "pooled") -> NDArra
 
     `template` names what normalised the MNI images: "fsl", "spm", or "pooled" for other software.
 
+    Returns:
+        MNI coordinates in mm, with the shape of `coordinates`.
+
     >>> talairach_to_mni([-56, -20, 12], "fsl").round(1).tolist()
     [-57.9, -19.8, 11.5]
     """
