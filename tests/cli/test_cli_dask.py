@@ -70,6 +70,7 @@ def test_the_cluster_listens_on_loopback_only(client):
     assert {s.laddr.ip for s in sockets if s.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
 
 
+@pytest.mark.slow
 def test_the_study_command_gives_the_serial_tables(client, serial, tmp_path):
     flags = [f"--{name}={str(value).strip('[]')}" for name, value in SETTINGS.items()]
     on_cluster(client, "study", tmp_path, "--no-figures", *flags)
@@ -106,6 +107,7 @@ def test_permutation_bounds_give_the_serial_output(client, tmp_path):
     assert found[0]["discoveries"] > found[1]["discoveries"] > 0
 
 
+@pytest.mark.slow
 def test_a_killed_worker_changes_nothing(client, serial, tmp_path):
     workers, executor = set(client.run(os.getpid).values()), client.get_executor(pure=False)
     victim = tmp_path / "victim"
@@ -143,6 +145,7 @@ def test_a_scheduler_that_does_not_answer_exits_2(tmp_path):
 
 
 @pytest.mark.parametrize("job_is_waiting", [True, False])
+@pytest.mark.slow
 def test_a_lost_scheduler_is_named(job_is_waiting):
     options = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with (

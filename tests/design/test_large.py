@@ -31,7 +31,15 @@ def tails(pmf):
     return np.c_[pmf[:, :0:-1].cumsum(axis=1)[:, ::-1], np.zeros(len(pmf))]
 
 
-@pytest.fixture(scope="module", params=[(v, s) for v in VECTORS for s in (2.5, 5)], ids=str)
+# The judge takes seconds for each case, so only one vector is among the quick tests.
+CASES = [
+    pytest.param((name, shift), marks=() if name == "steep line" else pytest.mark.slow)
+    for name in VECTORS
+    for shift in (2.5, 5)
+]
+
+
+@pytest.fixture(scope="module", params=CASES, ids=str)
 def case(request):
     name, shift = request.param
     return VECTORS[name], shift, numpy_pmf(VECTORS[name], z_cdf(VECTORS[name], shift))
@@ -89,6 +97,7 @@ def test_a_wrong_guess_does_not_change_the_proved_gamma(guess):
 
 @pytest.mark.usefixtures("screened")
 @pytest.mark.parametrize(("shift", "gamma"), [(5, 1), (5, 0.9), (5, 0.8)])
+@pytest.mark.slow
 def test_a_screened_search_finds_the_largest_safe_scale(shift, gamma):
     design = jaxtdp.tune(M, ZTest(shift), 0.2, gamma=gamma)
     assert design.gamma == Fraction(str(gamma))
@@ -144,6 +153,7 @@ def test_a_fourier_transform_gives_the_moments_of_rows_that_catch_up():
     np.testing.assert_allclose(variance, pmf @ counts**2 - (pmf @ counts) ** 2, rtol=1e-7)
 
 
+@pytest.mark.slow
 def test_the_moments_of_a_shifted_simes_vector_match_monte_carlo():
     m, runs, rng = 10_000, 300, np.random.default_rng(0)
     t = np.r_[np.zeros(500), 0.1 * np.arange(1, m - 499) / m]

@@ -28,6 +28,7 @@ def raw_p_values(seed, test, m, m1, rho):
     ("theta", "rho", "expected"),
     [(0.6, 0.3, 0.3159), (0.6, 0.6, 0.3150), (0.8, 0.3, 0.2724), (0.8, 0.6, 0.1930)],
 )
+@pytest.mark.slow
 def test_the_known_error_rates_of_a_vector_tuned_for_independence(theta, rho, expected):
     test = TTest.one_sample(50, theta=theta)
     pmf = jaxtdp.rejection_pmf(jaxtdp.tune(100, test, 0.2).critical_values, test, correlation=rho)
@@ -36,7 +37,12 @@ def test_the_known_error_rates_of_a_vector_tuned_for_independence(theta, rho, ex
 
 @pytest.mark.parametrize(
     ("test", "rho"),
-    [(ZTest(2), 0.5), (ZTest(2, "greater"), 0.9), (TTest(4, -3, "less"), 0.4), (TTest(19, 3), 0.9)],
+    [
+        (ZTest(2), 0.5),
+        (ZTest(2, "greater"), 0.9),
+        (TTest(4, -3, "less"), 0.4),
+        pytest.param(TTest(19, 3), 0.9, marks=pytest.mark.slow),
+    ],
     ids=str,
 )
 # The check of the effect may flag up to 1% of the sets although the effect is right.
@@ -61,6 +67,7 @@ def test_one_test_is_untouched_by_correlation():
         np.testing.assert_allclose(mixed, jaxtdp.rejection_pmf([0.07], test), rtol=0, atol=1e-4)
 
 
+@pytest.mark.slow
 def test_two_parameters_tune_under_correlation():
     bh = jaxtdp.tune(8, ZTest(3), 0.2, correlation=0.3)
     exp = jaxtdp.tune(8, ZTest(3), 0.2, "exp", correlation=0.3, starts=1, steps=8)

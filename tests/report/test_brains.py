@@ -27,6 +27,7 @@ def assert_listed(page, results, keys=KEYS):
     [({"threshold": 3.0}, "two"), ({"threshold": 99.0}, "less"), ({"p_threshold": 0.6}, "greater")],
     ids=str,
 )
+@pytest.mark.slow
 def test_the_table_is_the_librarys_wherever_the_sliders_stand(opened, start, sided):
     # Rounding makes ties, which no threshold may part.
     image = nib.Nifti1Image(np.round(Z, 1) + 0.05, AFFINE)
@@ -102,6 +103,7 @@ def whole_head(flip, space="mni"):
 
 
 @pytest.mark.parametrize("flip", [1, -1])
+@pytest.mark.slow
 def test_left_is_on_the_left_and_a_row_leads_to_its_cluster(opened, flip):
     results = bound_clusters(whole_head(flip), stat="z", threshold=4, check_map=False)
     page = opened(results)
@@ -125,6 +127,7 @@ def test_left_is_on_the_left_and_a_row_leads_to_its_cluster(opened, flip):
     ("space", "words"),
     [("aligned", "fits only if"), ("talairach", "no anatomy under them. The header puts")],
 )
+@pytest.mark.slow
 def test_the_underlay_says_how_far_it_can_be_trusted(opened, space, words):
     spheres = [Sphere((-42, -18, 0), 12, name=MARKUP), Sphere((42, -18, 36), 12, name="right")]
     results = bound_map(whole_head(1, space), spheres, stat="z", check_map=False)
@@ -136,6 +139,7 @@ def test_the_underlay_says_how_far_it_can_be_trusted(opened, space, words):
     assert page.evaluate("picture.toDataURL()") != before
 
 
+@pytest.mark.slow
 def test_hemispheres_show_a_cluster_on_its_own_side(opened, tmp_path):
     pial, rng, maps = datasets.load_fsaverage()["pial"], np.random.default_rng(0), []
     for side, centre, height in (("left", (-55, 25, 15), 8), ("right", (5, -80, 10), -8)):

@@ -129,6 +129,7 @@ BENT = Family(
 )
 
 
+@pytest.mark.slow
 def test_an_own_family_gets_every_search():
     bh = jaxtdp.tune(30, ZTest(4), 0.1)
     climbed, grid = (jaxtdp.tune(30, ZTest(4), 0.1, BENT, search=s) for s in ("gradient", "grid"))
@@ -141,6 +142,7 @@ def test_an_own_family_gets_every_search():
     assert (np.diff(free.trace.objective[:, 0]) >= 0).all()
 
 
+@pytest.mark.slow
 def test_an_own_optimiser_drives_the_search():
     still = jaxtdp.tune(30, ZTest(4), 0.1, BENT, optimizer=optax.sgd(0.0), starts=2)
     moved = jaxtdp.tune(30, ZTest(4), 0.1, BENT, optimizer=optax.adam(0.01), starts=2, steps=8)
@@ -207,6 +209,7 @@ def test_another_effect_alpha_or_gamma_compiles_nothing():
 
 
 @pytest.mark.parametrize("family", ["bh", "exp"])
+@pytest.mark.slow
 def test_a_list_of_settings_gives_the_design_of_each(family):
     effects = [ZTest(shift) for shift in (4, 5, 3.5, 4.5, 6)]
     alphas, gammas = np.array([0.1, 0.05, 0.2, 0.01, 0.1]), [1, "9/10", 1, 1, 0.8]
@@ -265,6 +268,7 @@ def knots(i, m, scale, *heights):
 KNOTS = Family("knots", knots, {"lambda": (0, 1)} | {f"knot {j}": (-2, 2) for j in range(8)})
 
 
+@pytest.mark.slow
 def test_nine_parameters_come_near_the_free_form():
     bh, free, nine = (jaxtdp.tune(30, ZTest(4), 0.1, family) for family in ("bh", "free", KNOTS))
     assert nine.objective - bh.objective > 0.5 * (free.objective - bh.objective)
