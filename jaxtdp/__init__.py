@@ -3,29 +3,29 @@
 import importlib
 from typing import TYPE_CHECKING
 
-from jaxtdp._bounds import table as _table
 from jaxtdp._support.version import __version__
 
 if TYPE_CHECKING:
     from jaxtdp import kernels, neuro, plot
+    from jaxtdp._analysis.bound import bound, goeman_solari
+    from jaxtdp._analysis.permute import permute
+    from jaxtdp._analysis.sets import bound_sets
+    from jaxtdp._analysis.simultaneous import simultaneous
     from jaxtdp._bounds.cluster import Cluster
-    from jaxtdp._bounds.dispatch import bound
-    from jaxtdp._bounds.goeman_solari import goeman_solari
-    from jaxtdp._bounds.simultaneous import Simultaneous, simultaneous
+    from jaxtdp._bounds.simultaneous import Simultaneous
     from jaxtdp._design.derivatives import plan_band, value_and_gradient
     from jaxtdp._design.design import Design, Trace
     from jaxtdp._design.evaluate import evaluate, joint_pmf, order_statistic_cdf, rejection_pmf
     from jaxtdp._io.fsl import read_fsl_design
     from jaxtdp._model.alternatives import Alternative, Mixture, TTest, WorstCase, ZTest
     from jaxtdp._model.bound import Bound
+    from jaxtdp._model.diagnostic import Diagnostic
     from jaxtdp._model.effect import EffectEstimate, estimate_effect
     from jaxtdp._model.families import Family, critical_values
     from jaxtdp._model.p_values import count_rejections
     from jaxtdp._report import write_report
-    from jaxtdp._resampling.permute import permute
     from jaxtdp._resampling.result import Permutations
     from jaxtdp._sets.gene_results import SetBound, SetBounds
-    from jaxtdp._sets.genes import bound_sets
     from jaxtdp._sets.power_curve import PowerCurve, power_curve
     from jaxtdp._sets.sensitivity import Sensitivity, sensitivity
     from jaxtdp._simulation import Performance, Simulation, simulate
@@ -39,24 +39,25 @@ if TYPE_CHECKING:
 # Names load on first use, so that the command line can answer --help without importing JAX.
 _SUBPACKAGES = ("kernels", "neuro", "plot")
 _EXPORTS = {
+    "_analysis.bound": ["bound", "goeman_solari"],
+    "_analysis.permute": ["permute"],
+    "_analysis.sets": ["bound_sets"],
+    "_analysis.simultaneous": ["simultaneous"],
     "_bounds.cluster": ["Cluster"],
-    "_bounds.dispatch": ["bound"],
-    "_bounds.goeman_solari": ["goeman_solari"],
-    "_bounds.simultaneous": ["Simultaneous", "simultaneous"],
+    "_bounds.simultaneous": ["Simultaneous"],
     "_design.derivatives": ["plan_band", "value_and_gradient"],
     "_design.design": ["Design", "Trace"],
     "_design.evaluate": ["evaluate", "joint_pmf", "order_statistic_cdf", "rejection_pmf"],
     "_io.fsl": ["read_fsl_design"],
     "_model.alternatives": ["Alternative", "Mixture", "TTest", "WorstCase", "ZTest"],
     "_model.bound": ["Bound"],
+    "_model.diagnostic": ["Diagnostic"],
     "_model.effect": ["EffectEstimate", "estimate_effect"],
     "_model.families": ["Family", "critical_values"],
     "_model.p_values": ["count_rejections"],
     "_resampling.result": ["Permutations"],
-    "_resampling.permute": ["permute"],
     "_report": ["write_report"],
     "_sets.gene_results": ["SetBound", "SetBounds"],
-    "_sets.genes": ["bound_sets"],
     "_sets.power_curve": ["PowerCurve", "power_curve"],
     "_sets.sensitivity": ["Sensitivity", "sensitivity"],
     "_simulation": ["Performance", "Simulation", "simulate"],

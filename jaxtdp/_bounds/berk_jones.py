@@ -15,7 +15,7 @@ from scipy import special
 from jaxtdp._bounds.request import Request
 from jaxtdp._engine.one_group import crossing_chances
 from jaxtdp._model.bound import Bound
-from jaxtdp._model.method import METHODS
+from jaxtdp._model.methods import METHODS
 from jaxtdp._model.p_values import PValues
 from jaxtdp._support import progress
 

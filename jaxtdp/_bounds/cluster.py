@@ -1,15 +1,21 @@
 """One cluster of a graph."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jaxtdp._model.bound import Bound
+from jaxtdp._model.diagnostic import Diagnostic
+from jaxtdp._model.display import Displayed
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False)
-class Cluster:
+class Cluster(Displayed):
     """Connected hypotheses, from `Simultaneous.clusters`.
 
     Attributes:
@@ -31,3 +37,20 @@ class Cluster:
         mask = np.zeros(self._shape, dtype=bool)
         mask.flat[self.positions] = True
         return mask
+
+    @property
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        """Those of its bound."""
+        return self.bound.diagnostics
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The cluster as a table.
+
+        Returns:
+            One row: its `peak` and `sign`, and the columns of its bound.
+        """
+        table = self.bound.to_frame()
+        return table.assign(peak=self.peak, sign=self.sign)[["peak", "sign", *table]]
+
+    def _caption(self) -> list[str]:
+        return self.bound._caption()

@@ -1,75 +1,64 @@
-"""The main job in one call."""
+"""Run the method that a request names, on p-values or on subjects' data."""
 
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
 
-from numpy.typing import ArrayLike
+import numpy as np
 
-from jaxtdp._bounds.request import Request, method_for, tuning_given
+from jaxtdp._bounds.goeman_solari import closed_simes
+from jaxtdp._bounds.request import Request
 from jaxtdp._model.bound import Bound
-from jaxtdp._model.names import FAMILY_TITLES
-from jaxtdp._model.p_values import as_p_values, check_p_values
+from jaxtdp._model.methods import METHODS, Dependence
+from jaxtdp._model.p_values import PValues, as_p_values
 from jaxtdp._resampling.result import Permutations
-from jaxtdp._support import validate
-from jaxtdp._support.tracers import refuse_traced
 
-if TYPE_CHECKING:  # They load JAX, which a bound from p-values alone does without.
-    from jaxtdp._model.alternatives import Alternative
-    from jaxtdp._model.families import Family
+# The tests of all variables: their p-values, with NaN where there is none, or `Permutations`.
+Evidence = np.ndarray | Permutations
 
 
-def bound(
-    p_values: ArrayLike | Permutations,
-    alternative: "Alternative | None" = None,
-    alpha: float = 0.05,
-    family: "str | Family" = "bh",
-    gamma: validate.Ratio = 1,
-    method: str | None = None,
-    nan_policy: str = "raise",
-    *,
-    correlation: float = 0.0,
-    **tuning: Any,
-) -> Bound:
-    """A lower 1 − α confidence bound on the number of true discoveries in a set fixed in advance.
+def p_values_in(tests: Evidence) -> np.ndarray:
+    return tests.p_values if isinstance(tests, Permutations) else tests
 
-    | You give | Default method | It assumes | Others |
-    |---|---|---|---|
-    | `Permutations` | "permutation" | exchangeable subjects | any |
-    | p-values | "goeman_solari" | positive dependence | "berk_jones", for independent tests |
-    | p-values and an effect | "stepup" | independence, and the effect | "inversion", "simes" |
 
-    "stepup" is ⌈r·γ*⌉, where r counts the rejections of a step-up test that is tuned without
-    looking at the p-values (Preusse, Vesely and Dickhaus, Theorem 1).
+def compute(request: Request, data: PValues | Permutations) -> Bound:
+    """The bound, with what the data say against the method's own assumptions."""
+    if not isinstance(data, Permutations):
+        return _from_p_values(request, data)
+    row = METHODS[request.method]
+    if row.needs_permutations:
+        from jaxtdp._bounds.sum_test import closed_sum_test
 
-    Args:
-        p_values: `[m]`, `[..., m]` for a batch of sets, or the result of `permute`.
-        alternative: the law of a false null's p-value, if you know it. If the true effect is
-            stronger than this one, the bound can be too high.
-        alpha: the chance, at most, that the bound is too high.
-        family: the family of critical vectors of "stepup" and "inversion"; see `tune`.
-        gamma: their least γ*; see `tune`.
-        method: choose it before you see the data.
-        nan_policy: "raise", or "omit" to leave missing p-values out of the set.
-        correlation: the correlation between any two tests, for "stepup" and "inversion".
-        **tuning: further options of `tune`, such as `search` and `objective`.
-
-    >>> import jaxtdp
-    >>> p = [1e-6, 2e-5, 1e-4, 0.003, 0.4, 0.7]
-    >>> bound(p).discoveries, bound(p, jaxtdp.TTest.one_sample(n=50, theta=0.8)).discoveries
-    (4, 4)
-    """
-    refuse_traced(
-        "bound", "jaxtdp.kernels.count_rejections on a tuned design", p_values, alternative
-    )
-    row = method_for(method, alternative is not None, isinstance(p_values, Permutations))
-    options = tuning_given(family, gamma, correlation, **tuning)
-    # A loop over the methods that take an effect may pass them all one family.
-    if row.needs_effect and not row.has_design:
-        options.pop("family", None)
-        if not hasattr(family, "ranges"):
-            validate.choice("family", family, FAMILY_TITLES)
-    if isinstance(p_values, Permutations):
-        data = p_values._tested()
+        result = closed_sum_test(data, request)
     else:
-        data = as_p_values(p_values, nan_policy)
-        check_p_values(data.values)
-    return Request(row.name, alpha, alternative, options)(data)
+        tested = data._tested()
+        result = _from_p_values(request, PValues(tested.p_values, data.omitted))
+        if row.dependence is Dependence.INDEPENDENT and tested._contradicts(result.correlation):
+            from jaxtdp._model.correlation import contradicted_by
+
+            result = result._noting([contradicted_by("the data", result.correlation)])
+    return replace(result, tests=data._tests(row.name, request.alpha))
+
+
+def comparator_of(tests: Evidence, positions: np.ndarray | slice, alpha: float) -> Bound:
+    """Goeman–Solari's bound, to stand beside another."""
+    request = Request("goeman_solari", alpha)
+    plain = closed_simes(as_p_values(p_values_in(tests)[positions], "omit"), request)
+    if isinstance(tests, Permutations):
+        return replace(plain, tests=tests._tests(plain.method, alpha))
+    return plain
+
+
+def _from_p_values(request: Request, data: PValues) -> Bound:
+    # A method is imported when it is used, since most load JAX and Goeman–Solari's does without.
+    if request.method == "goeman_solari":
+        return closed_simes(data, request)
+    if request.method == "berk_jones":
+        from jaxtdp._bounds.berk_jones import closed_berk_jones
+
+        return closed_berk_jones(data, request)
+    if request.method == "simes":
+        from jaxtdp._bounds.simes import calibrated_simes
+
+        return calibrated_simes(data, request)
+    from jaxtdp._bounds.stepup import tuned_bound
+
+    return tuned_bound(data, request)

@@ -1,12 +1,10 @@
 """Goeman–Solari: closed testing with Simes' local test, on the whole set."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from jaxtdp._bounds.request import Request
 from jaxtdp._model.bound import Bound
-from jaxtdp._model.p_values import PValues, as_p_values
-from jaxtdp._resampling.result import Permutations
+from jaxtdp._model.p_values import PValues
 
 # Decimal ties such as 0.07·10 = 7·0.1 must not be lost to the rounding of two products.
 TIE = 1 + 4 * np.finfo(float).eps
@@ -33,20 +31,3 @@ def goeman_solari_counts(ordered: np.ndarray, alpha: float) -> np.ndarray:
 def closed_simes(data: PValues, request: Request) -> Bound:
     (counts,) = data.count(lambda ordered: goeman_solari_counts(ordered, request.alpha))
     return Bound(data.m, counts, counts, request.alpha, request.method, data.omitted)
-
-
-def goeman_solari(
-    p_values: ArrayLike | Permutations, alpha: float = 0.05, *, nan_policy: str = "raise"
-) -> Bound:
-    """The bound of Goeman and Solari (2011) for `[..., m]` p-values.
-
-    It assumes nothing about the effect, and holds under positive dependence.
-
-    >>> goeman_solari([0.001, 0.004, 0.03, 0.6]).discoveries
-    2
-    """
-    if isinstance(p_values, Permutations):
-        data = p_values._tested()
-    else:
-        data = as_p_values(p_values, nan_policy)
-    return Request("goeman_solari", alpha)(data)

@@ -1,24 +1,15 @@
 """A method together with its settings, checked once and applied to any data."""
 
-import pkgutil
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from jaxtdp._bounds.table import METHODS
-from jaxtdp._model.bound import Bound
-from jaxtdp._model.contradictions import (
-    BY_PERMUTATION,
-    meanings,
-    with_dependence_contradicted,
-    with_tests,
-)
-from jaxtdp._model.method import Dependence, Method
-from jaxtdp._model.p_values import PValues
+from jaxtdp._model.methods import METHODS, Method
+from jaxtdp._model.names import FAMILY_TITLES
 from jaxtdp._support import validate
-from jaxtdp._support.warnings import ContradictionWarning, warn
 
-if TYPE_CHECKING:  # It loads JAX.
+if TYPE_CHECKING:  # They load JAX.
+    from jaxtdp._design.design import Design
     from jaxtdp._model.alternatives import Alternative
 
 
@@ -64,20 +55,20 @@ def method_for(
         raise ValueError(f'method="{method}" assumes no effect, so it takes none; leave it out')
     if row.needs_permutations and not has_permutations:
         raise ValueError(
-            f'method="{method}" needs subjects\' data, not p-values: see jaxtdp.permute, '
-            "`jaxtdp matrix` or `jaxtdp roi SUBJECT_MAPS`"
+            f'method="{method}" needs subjects\' data, not p-values: see `jaxtdp.permute`'
         )
     return row.after_looking if after_looking and row.after_looking else row
 
 
 @dataclass(frozen=True)
 class Request:
-    """What a method's function is told. `tuning` holds options of `tune`."""
+    """What a method is told. `tuning` holds options of `tune`, unless there is a `design`."""
 
     method: str
     alpha: float
     alternative: "Alternative | None" = None
     tuning: Mapping[str, Any] = field(default_factory=dict)
+    design: "Design | None" = None
 
     def __post_init__(self) -> None:
         row = METHODS[validate.choice("method", self.method, METHODS)]
@@ -86,24 +77,27 @@ class Request:
             given = ", ".join(self.tuning)
             raise ValueError(f'method="{row.name}" has no critical vector, so it takes no {given}')
 
+    @classmethod
+    def of(
+        cls,
+        method: str,
+        alpha: float,
+        alternative: "Alternative | None" = None,
+        family: object = "bh",
+        **tuning: Any,
+    ) -> "Request":
+        """From the keywords of `bound`."""
+        options, row = tuning_given(family, **tuning), METHODS[method]
+        # A loop over the methods that take an effect may pass them all one family.
+        if row.needs_effect and not row.has_design:
+            options.pop("family", None)
+            if not hasattr(family, "ranges"):
+                validate.choice("family", family, FAMILY_TITLES)
+        return cls(method, alpha, alternative, options)
+
     @property
     def effect(self) -> "Alternative":
         """The alternative, for a method that needs one."""
         if self.alternative is None:
             raise _missing_effect(self.method)
         return self.alternative
-
-    def __call__(self, data: PValues) -> Bound:
-        row = METHODS[self.method]
-        result = pkgutil.resolve_name(row.compute)(data, self)
-        null = data.permutations
-        if null is None:
-            return result
-        if row.dependence is Dependence.INDEPENDENT and null._contradicts(result.correlation):
-            result = with_dependence_contradicted(result, BY_PERMUTATION)
-            warn(meanings(result)[-1], ContradictionWarning)
-        known = len(result.contradictions)
-        result = with_tests(result, null._tests(row.name, self.alpha))
-        for meaning in meanings(result)[known:]:
-            warn(meaning, ContradictionWarning)
-        return result

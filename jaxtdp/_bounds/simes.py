@@ -14,14 +14,13 @@ from scipy import special
 
 from jaxtdp._bounds.goeman_solari import goeman_solari_counts
 from jaxtdp._bounds.request import Request
-from jaxtdp._design.effect_check import EffectCheck
+from jaxtdp._design.effect_check import EffectCheck, with_effect_checked
 from jaxtdp._engine.cdfs import cdf_at, check_alternative, check_direction
 from jaxtdp._engine.estimates.approximate import Approximation
 from jaxtdp._engine.row import crossing_chance
 from jaxtdp._model.alternatives import Alternative, is_built_in
 from jaxtdp._model.bound import Bound
-from jaxtdp._model.contradictions import with_effect_checked
-from jaxtdp._model.method import METHODS
+from jaxtdp._model.methods import METHODS
 from jaxtdp._model.p_values import PValues
 from jaxtdp._support import progress
 from jaxtdp._support.compile import in_float64

@@ -10,17 +10,21 @@ from numpy.typing import ArrayLike
 
 from jaxtdp._bounds.calibration import Shape, calibrated_scale
 from jaxtdp._bounds.cluster import Cluster
+from jaxtdp._bounds.dispatch import Evidence, p_values_in
 from jaxtdp._bounds.goeman_solari import TIE, goeman_solari_counts
-from jaxtdp._bounds.request import method_for
 from jaxtdp._model.bound import Bound, confidence
-from jaxtdp._model.contradictions import with_map_doubted, with_tests
-from jaxtdp._model.method import Tests
-from jaxtdp._model.p_values import check_p_values
+from jaxtdp._model.diagnostic import Diagnostic, voids, weighed
+from jaxtdp._model.display import Displayed
+from jaxtdp._model.methods import METHODS
+from jaxtdp._model.noticing import current_log
 from jaxtdp._model.positions import flat_selection, positions_of
+from jaxtdp._model.tests import Tests
 from jaxtdp._resampling.result import Permutations, Selection
 from jaxtdp._support import validate
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from jaxtdp._bounds.graphs import Adjacency
     from jaxtdp._model.families import Family
 
@@ -28,7 +32,7 @@ DEFAULT_SHAPE, DEFAULT_SHIFT = "bent", 27
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Simultaneous:
+class Simultaneous(Displayed):
     """One calibration, from which the bounds of any number of sets hold together.
 
     Attributes:
@@ -40,6 +44,7 @@ class Simultaneous:
         family: the shape of the critical values in words, or None for "goeman_solari".
         scale: their scale λ, or None.
         names: the hypotheses' names, if they have any.
+        diagnostics: all that was noticed on the way. Every bound from here carries them.
     """
 
     p_values: np.ndarray
@@ -55,8 +60,7 @@ class Simultaneous:
     _shape: tuple[int, ...] | None = None
     # The statistics, if they have signs.
     _signed: np.ndarray | None = None
-    # Why the map that the p-values came from may hold something else.
-    _map_doubt: str | None = None
+    diagnostics: tuple[Diagnostic, ...] = ()
 
     def __post_init__(self) -> None:
         self.p_values.flags.writeable = self.critical_values.flags.writeable = False
@@ -75,6 +79,9 @@ class Simultaneous:
         """The bound for any set: a Boolean mask, positions or names. The default is all.
 
         A mask may be flat or in `shape`, and a tuple is an index for each of several axes.
+
+        Returns:
+            A `Bound`, which holds together with all others from this calibration.
         """
         flat = flat_selection(selection, self.shape)
         chosen = positions_of(flat, len(self.p_values), self.names)
@@ -83,19 +90,18 @@ class Simultaneous:
         ranks = self._first_rank[tested]
         passing = np.cumsum(np.bincount(ranks[ranks <= len(tested)])[1:])
         found = int(np.max(passing - np.arange(len(passing)), initial=0))
-        result = Bound(
+        return Bound(
             m=len(tested),
             rejections=found,
             discoveries=found,
             alpha=self.alpha,
             method=self.method,
             omitted=len(chosen) - len(tested),
+            tests=self._tests,
             simultaneous=self,
             selection=tested,
+            diagnostics=self.diagnostics,
         )
-        if self._map_doubt:
-            result = with_map_doubted(result, self._map_doubt)
-        return with_tests(result, self._tests) if self._tests else result
 
     @cached_property
     def order(self) -> np.ndarray:
@@ -103,12 +109,20 @@ class Simultaneous:
         return validate.frozen(np.argsort(self.p_values, kind="stable")[: self.m], np.intp)
 
     def curve(self) -> np.ndarray:
-        """`[m]`: the bound for the 1, 2, ..., m smallest p-values."""
+        """Bound every top list.
+
+        Returns:
+            `[m]`: the bound for the 1, 2, ..., m smallest p-values.
+        """
         excess = np.arange(2, self.m + 2) - self._first_rank[self.order]
         return np.maximum.accumulate(np.maximum(excess, 0))
 
     def largest(self, tdp: validate.Ratio) -> np.ndarray:
-        """The positions of the longest top list whose TDP is at least `tdp`. It may be empty."""
+        """Find the longest top list whose TDP is at least `tdp`.
+
+        Returns:
+            Its positions, from the smallest p-value up. It may be empty.
+        """
         share, sizes = validate.ratio(tdp, "tdp"), np.arange(1, self.m + 1)
         reached = sizes[self.curve() * share.denominator >= sizes * share.numerator]
         return self.order[: reached.max(initial=0)].copy()
@@ -131,6 +145,9 @@ class Simultaneous:
             tdp: in place of `p`: the largest clusters, of any threshold, that reach this TDP.
             signs: a statistic or an effect for each hypothesis. Opposite signs never share a
                 cluster. The default is the t statistics of `permute`; p-values alone have none.
+
+        Returns:
+            A `Cluster` for each, with its `positions` and `bound`.
 
         >>> from scipy import sparse
         >>> every = simultaneous([1e-6, 2e-5, 0.3, 1e-4, 0.02, 0.7])
@@ -161,6 +178,23 @@ class Simultaneous:
             for members in forest.clusters(share)
         ]
 
+    def to_frame(self) -> "pd.DataFrame":
+        """The top lists as a table.
+
+        Returns:
+            A row for each hypothesis, from the smallest p-value up, by name or position. It has
+            the `pvalue`, and the `size`, `discoveries` and `tdp` of the list that ends there.
+        """
+        import pandas as pd
+
+        sizes, found = np.arange(1, self.m + 1), self.curve()
+        names = self.order if self.names is None else [self.names[k] for k in self.order]
+        columns = {"size": sizes, "discoveries": found, "tdp": found / sizes}
+        return pd.DataFrame({"pvalue": self.p_values[self.order], **columns}, names)
+
+    def _caption(self) -> list[str]:
+        return self.bound()._caption()
+
     def _signs(self, given: ArrayLike | None) -> np.ndarray:
         if given is None:
             return np.zeros(len(self.p_values)) if self._signed is None else np.sign(self._signed)
@@ -174,65 +208,44 @@ class Simultaneous:
     def __repr__(self) -> str:
         shape = f", {self.family}, λ = {self.scale:.6g}" if self.family else ""
         level = f"{confidence(self.alpha)} confidence"
-        if self.bound().contradictions:
+        if voids(self.diagnostics):
             level = "no confidence level"
         return f"Simultaneous({self.m} hypotheses, {level}, {self.method}{shape})"
 
 
-def simultaneous(
-    p_values: ArrayLike | Permutations,
-    alpha: float = 0.05,
+def calibrated(
+    tests: Evidence,
+    alpha: float,
+    method: str,
     family: "str | Family" = DEFAULT_SHAPE,
     shift: float = DEFAULT_SHIFT,
-    *,
-    nan_policy: str = "raise",
-    method: str | None = None,
+    **tuning: object,
 ) -> Simultaneous:
-    """Calibrate once, and then bound any sets, chosen before or after looking at the data.
-
-    From p-values this is closed testing with Simes' test (Goeman, Meijer, Krebs and Solari 2019),
-    which needs positive dependence. From `Permutations` it holds under any dependence (Hemerik,
-    Solari and Goeman 2019). Give all hypotheses that a set could be chosen from.
-
-    Args:
-        p_values: `[m]`, or the result of `permute`.
-        alpha: the chance, at most, that any bound is too high.
-        family: for permutations, the shape of the critical values, fixed before you see the data:
-            "bent" is k²/((k + δ)·m), and "shifted" is (k − δ)₊/(m − δ). A `Family` must have its
-            scale as its only parameter.
-        shift: δ. A larger one favours large sets.
-        nan_policy: "raise", or "omit" to leave missing p-values out of every set.
-        method: "permutation" or "goeman_solari". Left out, it is "permutation" for `Permutations`.
-
-    >>> every = simultaneous([1e-6, 2e-5, 0.3, 1e-4, 0.02, 0.7])
-    >>> every.bound([0, 1, 2]).discoveries, every.curve().tolist(), every.largest(0.75).tolist()
-    (2, [1, 2, 3, 3, 3, 3], [0, 1, 3, 4])
-    """
-    alpha = validate.level(alpha)
+    """The calibration over all hypotheses, with what the running analysis has noticed so far."""
+    validate.unused(tuning, "a simultaneous bound tunes nothing")
     has_shape = not isinstance(family, str) or (family, shift) != (DEFAULT_SHAPE, DEFAULT_SHIFT)
-    row = method_for(method, False, isinstance(p_values, Permutations), after_looking=True)
-    if has_shape and not row.needs_permutations:
+    if isinstance(tests, Permutations) and METHODS[method].needs_permutations:
+        every = _by_permutation(tests, alpha, family, shift)
+    elif has_shape:
         raise ValueError("family and shift apply to permutations; p-values alone take neither")
-    if not isinstance(p_values, Permutations):
-        return _by_simes(p_values, alpha, nan_policy)
-    if row.needs_permutations:
-        every = _by_permutation(p_values, alpha, family, shift)
     else:
-        every = _by_simes(p_values.p_values, alpha, "omit")
-    return replace(
-        every,
-        names=p_values.names,
-        _tests=p_values._tests(row.name, alpha),
-        _shape=p_values.shape,
-        _signed=p_values.statistics if p_values._has_sides else None,
-    )
+        every = _by_simes(p_values_in(tests), alpha)
+    if isinstance(tests, Permutations):
+        every = replace(
+            every,
+            names=tests.names,
+            _tests=tests._tests(method, alpha),
+            _shape=tests.shape,
+            _signed=tests.statistics if tests._has_sides else None,
+        )
+    log, scheme = current_log(), every._tests.scheme if every._tests else None
+    return replace(every, diagnostics=weighed(log.found, scheme, log.accepted))
 
 
-def _by_simes(p_values: ArrayLike, alpha: float, nan_policy: str) -> Simultaneous:
-    values = validate.floats("p_values", p_values).copy()
+def _by_simes(p_values: np.ndarray, alpha: float) -> Simultaneous:
+    values = p_values.copy()
     if values.ndim != 1 or np.isnan(values).all():
         raise ValueError(f"p_values must be one vector with a p-value, got shape {values.shape}")
-    check_p_values(values, nan_policy)
     ordered = np.sort(values[~np.isnan(values)])
     m = len(ordered)
     # Hommel's h: the size of the largest set that Simes' test does not reject.
@@ -246,22 +259,15 @@ def _by_simes(p_values: ArrayLike, alpha: float, nan_policy: str) -> Simultaneou
         method="goeman_solari",
         family=None,
         scale=None,
-        names=_index_of(p_values),
+        names=None,
         _first_rank=first.astype(int),
     )
-
-
-def _index_of(p_values: object) -> tuple[Hashable, ...] | None:
-    """The names in a pandas Series, which is recognised without loading pandas."""
-    if hasattr(p_values, "iloc") and hasattr(p_values, "index"):
-        return tuple(p_values.index)
-    return None
 
 
 def _by_permutation(
     null: Permutations, alpha: float, family: "str | Family", shift: float
 ) -> Simultaneous:
-    tested = null._tested().permutations
+    tested = null._tested()
     shape = Shape(family, shift, len(tested))
     scale = calibrated_scale(tested, shape, alpha)
     critical = shape.at(scale, np.arange(1, len(tested) + 1))

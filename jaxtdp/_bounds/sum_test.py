@@ -16,7 +16,6 @@ import numpy as np
 
 from jaxtdp._bounds.request import Request
 from jaxtdp._model.bound import Bound
-from jaxtdp._model.p_values import PValues
 from jaxtdp._resampling.result import Permutations
 from jaxtdp._support import progress
 
@@ -184,7 +183,7 @@ def _joined(chunks: list[Gains]) -> Gains:
     )
 
 
-def closed_sum_test(data: PValues, request: Request) -> Bound:
-    null, alpha = data.permutations, request.alpha
-    found = sum_test_steps(null, alpha).pair
-    return Bound(data.m, found, found, alpha, request.method, data.omitted)
+def closed_sum_test(null: Permutations, request: Request) -> Bound:
+    found = sum_test_steps(null._tested(), request.alpha).pair
+    m = len(null) - null.omitted
+    return Bound(m, found, found, request.alpha, request.method, null.omitted)

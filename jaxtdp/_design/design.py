@@ -11,21 +11,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jaxtdp._design.deferred import Deferred
-from jaxtdp._design.effect_check import EffectCheck
+from jaxtdp._design.effect_check import EffectCheck, with_effect_checked
 from jaxtdp._design.file import read_design, write_design
 from jaxtdp._design.theorems import bound_by_rejections, gamma_star, lower_bound
 from jaxtdp._engine import law_for
 from jaxtdp._engine.tally import Summands
+from jaxtdp._model import codes
 from jaxtdp._model.alternatives import describe
 from jaxtdp._model.bound import Bound
-from jaxtdp._model.contradictions import with_effect_checked
+from jaxtdp._model.cuts import with_cuts_checked
 from jaxtdp._model.display import Displayed
-from jaxtdp._model.p_values import as_p_values, step_up
+from jaxtdp._model.noticing import Accept, notice, noticing
+from jaxtdp._model.p_values import PValues, as_p_values, step_up
 from jaxtdp._support import validate
 from jaxtdp._support.compile import in_float64
 from jaxtdp._support.files import PathLike
 from jaxtdp._support.tracers import refuse_traced
-from jaxtdp._support.warnings import warn
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -227,16 +228,30 @@ class Design(Displayed):
         return np.minimum(np.maximum.accumulate(self.quantiles).searchsorted(counts), self.m)
 
     def bound(
-        self, p_values: ArrayLike, method: str = "stepup", nan_policy: str = "raise"
+        self,
+        p_values: ArrayLike,
+        method: str = "stepup",
+        nan_policy: str = "raise",
+        *,
+        accept: Accept = (),
     ) -> Bound:
-        """The bound for `[..., m]` p-values, by "stepup" (⌈r·γ*⌉) or "inversion".
+        """Bound the true discoveries among `[..., m]` p-values.
+
+        Args:
+            p_values: one set, or a batch. For a file, call `jaxtdp.bound(path, design=design)`.
+            method: "stepup" (⌈r·γ*⌉) or "inversion".
+            nan_policy, accept: as for `jaxtdp.bound`.
 
         Returns:
-            A `Bound`, whose counts are ints for `[m]` p-values and arrays for a batch.
+            A `Bound`, whose counts have the shape of the batch.
         """
         refuse_traced("Design.bound", "jaxtdp.kernels.count_rejections", p_values)
-        by_rejections = self.discoveries_by_rejections(method)
         data = as_p_values(p_values, nan_policy)
+        with noticing(accept) as log:
+            return with_cuts_checked(self._bound(data, method), data.values)._concluded(log)
+
+    def _bound(self, data: PValues, method: str) -> Bound:
+        by_rejections = self.discoveries_by_rejections(method)
         if data.m != self.m:
             after = f" after omitting {data.omitted}" if data.omitted else ""
             raise ValueError(
@@ -246,10 +261,10 @@ class Design(Displayed):
             lambda ordered: step_up(ordered, self.critical_values), self._effect_check
         )
         if method == "stepup" and not self.gamma:
-            warn(
+            notice(
+                codes.EMPTY_BOUND,
                 "γ* = 0, so the bound is empty (0) whatever the data: with no true discovery, "
-                "this critical vector rejects something with a chance above alpha. Lower the "
-                "vector, or tune one"
+                "this critical vector rejects something with a chance above alpha",
             )
         found = by_rejections[rejections]
         result = Bound(

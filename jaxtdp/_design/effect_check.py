@@ -7,10 +7,13 @@ the k-th smallest has a floor that it rarely passes, even if every null is false
 import functools
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from jaxtdp._engine.cdfs import cdf_at
+from jaxtdp._model import codes
 from jaxtdp._model.alternatives import Alternative, Described, is_built_in
+from jaxtdp._model.bound import Bound
 
 # The chance, at most, that a right assumption is said to be contradicted.
 LEVEL = 0.01
@@ -45,3 +48,11 @@ class EffectCheck:
 
     def __call__(self, ordered: np.ndarray) -> np.ndarray:
         return np.asarray((ordered[:, self._ranks - 1] <= self._floors).any(axis=1))
+
+
+def with_effect_checked(result: Bound, too_small: ArrayLike) -> Bound:
+    """`too_small` says, for each set of a batch, whether its p-values contradict the effect."""
+    seen = codes.STRONGER_EFFECT.seen(
+        "the small p-values are too small for the assumed effect, even if every null is false"
+    )
+    return result._noting_where(too_small, seen)

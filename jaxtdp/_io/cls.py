@@ -3,7 +3,8 @@
 import re
 
 from jaxtdp._io.text_source import Source, decode_lines
-from jaxtdp._support.warnings import warn
+from jaxtdp._model import codes
+from jaxtdp._model.noticing import notice
 
 CLASS = "class"
 _START = re.compile(r"\s*(#numeric\s|[0-9]+[ \t]+[0-9]+[ \t]+1\s+#)")
@@ -52,10 +53,10 @@ def _classes(sizes: str, lines: list[str], file: str) -> list[str]:
     by_order = dict(zip(used, names, strict=False))
     if set(used) <= set(by_number):
         if any(by_number[label] != name for label, name in by_order.items()):
-            warn(
+            notice(
+                codes.CLASS_ORDER,
                 f"in {file}, label {used[0]} was read as {by_number[used[0]]!r}, as GenePattern "
-                "does. GSEA gives the names in the order in which the labels first come, so check "
-                "the direction; or write the names themselves as labels"
+                "does. GSEA gives the names in the order in which the labels first come",
             )
         return [by_number[label] for label in labels]
     if len(used) != len(names):

@@ -46,7 +46,7 @@ class Decoder:
         try:
             "".encode(self._known or "utf-8")  # Unlike a lookup, this refuses codecs such as hex.
         except LookupError:
-            raise ValueError(f"--encoding {encoding!r} is not a known text encoding") from None
+            raise ValueError(f"`encoding=` {encoding!r} is not a known text encoding") from None
         self._decoder = codecs.getincrementaldecoder(self._known or "utf-8")()
         self._line_ends = io.IncrementalNewlineDecoder(None, translate=True)
 
@@ -59,7 +59,7 @@ class Decoder:
         if "\0" in text:
             raise ValueError(
                 f"{self._name} holds zero bytes, so it is damaged or not text; "
-                "if it is text, give its --encoding"
+                "if it is text, give its `encoding=`"
             )
         if self._known:
             self._line += text.count("\n")
@@ -74,10 +74,10 @@ class Decoder:
             raise ValueError(
                 f"{self._name}, line {line}: not valid {self._known} "
                 f"({getattr(error, 'reason', error)}); the file is truncated, or needs another "
-                "--encoding"
+                "`encoding=`"
             ) from None
         guess = _guess_code_page(data)
-        note = f"{self._name} is not valid UTF-8; guessed {guess}. --encoding overrides."
+        note = f"{self._name} is not valid UTF-8; guessed {guess}. `encoding=` overrides."
         if note not in self._notes:
             self._notes.append(note)
         self._decoder = codecs.getincrementaldecoder(guess)(errors="replace")

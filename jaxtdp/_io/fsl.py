@@ -8,8 +8,9 @@ from typing import NotRequired, TypedDict
 import numpy as np
 import pandas as pd
 
+from jaxtdp._model import codes
+from jaxtdp._model.noticing import notice
 from jaxtdp._support.files import PathLike
-from jaxtdp._support.warnings import warn
 
 # FSL writes about six digits, so a demeaned column sums to this share of its size at most.
 _DEMEANED = 1e-3
@@ -47,6 +48,9 @@ def read_fsl_design(
         which: the contrast's number from 1, or its name. Several give an F test. It may be left
             out if the file has only one.
         groups: a .grp file of blocks, within which subjects can be exchanged.
+
+    Returns:
+        The keywords `samples`, `formula` and `contrast`, and `blocks` if there are any.
     """
     values = _read(Path(design)).values
     names = [f"EV{k}" for k in range(1, values.shape[1] + 1)]
@@ -59,7 +63,10 @@ def read_fsl_design(
         )
     is_demeaned = (np.abs(values.sum(axis=0)) <= _DEMEANED * np.abs(values).sum(axis=0)).all()
     if is_demeaned:
-        warn(f"every column of {design} is demeaned, so a mean was added, as by randomise -D")
+        notice(
+            codes.MEAN_ADDED,
+            f"every column of {design} is demeaned, so a mean was added, as by randomise -D",
+        )
     keywords: FslDesign = {
         "samples": pd.DataFrame(values, columns=names),
         "formula": " + ".join(["1" if is_demeaned else "0", *names]),
@@ -83,7 +90,7 @@ def _chosen(
         f"{k} ({name})" if name else k for k, name in zip(numbers, names, strict=True)
     )
     if which is None and len(numbers) > 1:
-        raise ValueError(f"{file} has several contrasts; choose one with --contrast: {valid}")
+        raise ValueError(f"{file} has several contrasts; choose one with `contrast=`: {valid}")
     rows = []
     for one in map(str, np.atleast_1d(1 if which is None else which)):
         if one not in numbers and names.count(one) != 1:

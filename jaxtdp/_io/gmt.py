@@ -8,8 +8,9 @@ from itertools import count
 from jaxtdp._io.tables.grid import clean, quoted
 from jaxtdp._io.tables.text import split_rows
 from jaxtdp._io.text_source import decode_lines, read_bytes, source_name
+from jaxtdp._model import codes
+from jaxtdp._model.noticing import notice
 from jaxtdp._support.files import PathLike
-from jaxtdp._support.warnings import warn
 
 _WEIGHTED = re.compile(r"([^,]+), ?-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?")
 _MOST_WARNINGS = 3
@@ -51,9 +52,12 @@ def read_gmt(
             "and the members, parted by tabs"
         )
     for note in notes[:_MOST_WARNINGS]:
-        warn(note)
+        notice(codes.SET_FILE, note)
     if len(notes) > _MOST_WARNINGS:
-        warn(f"{source} gave {len(notes) - _MOST_WARNINGS} more warning(s) of these kinds.")
+        notice(
+            codes.SET_FILE,
+            f"{source} gave {len(notes) - _MOST_WARNINGS} more warning(s) of these kinds.",
+        )
     return found
 
 

@@ -1,22 +1,46 @@
 """The result that users publish."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from decimal import ROUND_FLOOR, Decimal
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from jaxtdp._model.method import METHODS, Dependence, Method, Tests
+from jaxtdp._model import codes
+from jaxtdp._model.diagnostic import (
+    Diagnostic,
+    advice_on,
+    codes_in,
+    contradictions_in,
+    voids,
+    vouched_for,
+    warnings_in,
+    weighed,
+)
+from jaxtdp._model.display import Displayed
+from jaxtdp._model.methods import METHODS, Dependence, Method
+from jaxtdp._model.noticing import Log
+from jaxtdp._model.origins import Calibration, TunedVector
+from jaxtdp._model.tests import Tests
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+_COMPARED = (
+    "m",
+    "rejections",
+    "discoveries",
+    "alpha",
+    "method",
+    "omitted",
+    "correlation",
+    "contradicted",
+)
 _IN_ADVANCE = "The set of hypotheses was fixed in advance of the data."
 _ANY_SET = "The {:,} hypotheses that sets are chosen from were fixed in advance. A set need not be."
-_NO_EFFECT = (
-    "For a bound that assumes no effect, run `jaxtdp bound FILE` without one, or "
-    "`jaxtdp.bound(p_values)`"
-)
 
 
 def confidence(alpha: float) -> str:
@@ -56,7 +80,7 @@ def assumptions_of(alternative: object, correlation: float) -> tuple[str, ...]:
 
 
 @dataclass(frozen=True, eq=False)
-class Bound:
+class Bound(Displayed):
     """A lower 1 − α confidence bound on the number of true discoveries among m hypotheses.
 
     Counts are ints for one set of p-values, and arrays for a batch.
@@ -71,12 +95,13 @@ class Bound:
         omitted: how many missing p-values were left out.
         alternative: the assumed law of a false null's p-value, if the method has one.
         design: the design behind a "stepup" or "inversion" bound.
-        contradictions: the assumptions that the data contradict. If there is one, the bound has
-            no confidence level, and `statement` claims none.
-        remedy: what to run in that case, as a sentence.
+        contradictions: the assumptions that the void diagnostics contradict.
+        remedy: what they saw and what to do about it, as sentences.
         tests: the `description` and `assumptions` of the tests, for a bound from `permute`.
         simultaneous: the calibration behind a bound that holds for all sets at once, or None.
         selection: the positions of such a bound's hypotheses in that calibration.
+        diagnostics: all that was noticed on the way, from reading on. If one is void, the bound
+            has no confidence level, and `statement` claims none.
     """
 
     m: int
@@ -88,25 +113,30 @@ class Bound:
     method: str = "stepup"
     omitted: int = 0
     alternative: Any = None
-    # A `Design`, whose layer lies above this one.
-    design: Any = field(default=None, repr=False)
+    design: TunedVector | None = field(default=None, repr=False)
     contradictions: tuple[str, ...] = ()
-    remedy: str = field(default=_NO_EFFECT, repr=False)
+    remedy: str = field(default=codes.STRONGER_EFFECT.remedy, repr=False)
     tests: Tests | None = field(default=None, repr=False)
-    # A `Simultaneous`, whose layer lies above too.
-    simultaneous: Any = field(default=None, repr=False)
+    simultaneous: Calibration | None = field(default=None, repr=False)
     selection: np.ndarray | None = field(default=None, repr=False)
-    _contradicted: np.ndarray | None = field(default=None, repr=False)
+    diagnostics: tuple[Diagnostic, ...] = field(default=(), repr=False)
+    # Those of a file, which the user has no other way to hand to a report.
+    _p_values: np.ndarray | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         for counts in (self.rejections, self.discoveries):
             if isinstance(counts, np.ndarray):
                 counts.flags.writeable = False
+        if voids(self.diagnostics):
+            object.__setattr__(self, "contradictions", contradictions_in(self.diagnostics))
+            object.__setattr__(self, "remedy", advice_on(self.diagnostics))
+        elif self.contradictions:
+            stated = (Diagnostic("stated", "void", one, self.remedy) for one in self.contradictions)
+            object.__setattr__(self, "diagnostics", (*self.diagnostics, *stated))
 
     def __eq__(self, other: object) -> bool:
-        names = ("m", "rejections", "discoveries", "alpha", "method", "omitted", "correlation")
         return isinstance(other, Bound) and all(
-            np.array_equal(getattr(self, name), getattr(other, name)) for name in names
+            np.array_equal(getattr(self, name), getattr(other, name)) for name in _COMPARED
         )
 
     @property
@@ -141,14 +171,19 @@ class Bound:
 
     @property
     def contradicted(self) -> Any:
-        """Whether the data contradict an assumption: a bool, or an array for a batch."""
-        flags = bool(self.contradictions) if self._contradicted is None else self._contradicted
-        shape = np.shape(self.discoveries)
-        return np.broadcast_to(flags, shape) if shape else bool(flags)
+        """Whether the level is withdrawn: a bool, or an array for a batch."""
+        flags = np.zeros(np.shape(self.discoveries), dtype=bool)
+        for one in voids(self.diagnostics):
+            flags |= True if one.rows is None else one.rows
+        return flags if flags.ndim else bool(flags)
 
     @property
     def assumptions(self) -> tuple[str, ...]:
-        """What the bound rests on, as sentences."""
+        """What the bound rests on, as sentences. What was accepted comes last."""
+        return (*self._premises, *vouched_for(self.diagnostics))
+
+    @property
+    def _premises(self) -> tuple[str, ...]:
         row = self._row
         if row.needs_effect:
             return assumptions_of(self.alternative, self.correlation)
@@ -185,3 +220,71 @@ class Bound:
         if self.tests:
             method += f" Tests: {self.tests.description}."
         return " ".join((self.statement, method, "Assumptions:", *self.assumptions))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The bound as a table.
+
+        Returns:
+            One row, or a row for each set of a batch in C order. `contradicted` marks those with
+            no confidence level, and `diagnostics` has the codes.
+        """
+        import pandas as pd
+
+        counts = ("m", "omitted", "rejections", "discoveries", "tdp", "alpha", "method")
+        shape = np.shape(self.discoveries)
+        table = pd.DataFrame(
+            {
+                name: np.broadcast_to(getattr(self, name), shape).ravel()
+                for name in (*counts, "contradicted")
+            }
+        )
+        table["diagnostics"] = [codes_in(self._about(row)) for row in range(len(table))]
+        return table
+
+    def _caption(self) -> list[str]:
+        return [str(self), *warnings_in(one for one in self.diagnostics if one.severity != "void")]
+
+    def _about(self, row: int) -> list[Diagnostic]:
+        """The diagnostics of one set of a batch."""
+        return [
+            one if one.rows is None else replace(one, rows=None)
+            for one in self.diagnostics
+            if one.rows is None or one.rows.flat[row]
+        ]
+
+    def _one_by_one(self) -> Iterator["Bound"]:
+        """The bounds of a batch."""
+        counts = np.ravel(self.rejections).tolist(), np.ravel(self.discoveries).tolist()
+        for row, (rejections, discoveries) in enumerate(zip(*counts, strict=True)):
+            yield replace(
+                self,
+                rejections=rejections,
+                discoveries=discoveries,
+                contradictions=(),
+                diagnostics=tuple(self._about(row)),
+            )
+
+    def _noting(self, found: Iterable[Diagnostic], accepted: Iterable[str] = ()) -> "Bound":
+        """With these diagnostics before its own, all weighed for this bound's scheme."""
+        scheme = self.tests.scheme if self.tests else None
+        diagnostics = weighed([*found, *self.diagnostics], scheme, set(accepted))
+        return replace(self, contradictions=(), diagnostics=diagnostics)
+
+    def _noting_where(self, flags: Any, diagnostic: Diagnostic) -> "Bound":
+        """`flags` says which sets of a batch it is about, or whether it is about the one."""
+        rows = np.asarray(flags, dtype=bool)
+        if not rows.any():
+            return self
+        own = replace(diagnostic, rows=rows if rows.ndim else None)
+        return replace(self, diagnostics=(*self.diagnostics, own))
+
+    def _beside(self, result: "Bound") -> "Bound":
+        """Goeman–Solari's bound on the same data: all that is not about the method falls on it."""
+        of_method = [code.name for code in codes.CODES.values() if code.is_of_method]
+        return self._noting(one for one in result.diagnostics if one.code not in of_method)
+
+    def _concluded(self, log: Log) -> "Bound":
+        """With all that the analysis has noticed, of which the user is told."""
+        result = self._noting(log.found, log.accepted)
+        log.tell(result.diagnostics)
+        return result

@@ -3,6 +3,9 @@
 import numpy as np
 from scipy import special
 
+from jaxtdp._model import codes
+from jaxtdp._model.diagnostic import Diagnostic
+
 # The level at which the data are said to contradict the assumption.
 _LEVEL = 0.01
 
@@ -51,3 +54,14 @@ def _squares_exceed(data: np.ndarray, df: int) -> bool:
     mean, variance = m * (m - 1) / (2 * df), m * (m - 1) * (df - 1) / (df**2 * (df + 2))
     # A gamma law with these moments has the right tail that few variables give.
     return bool(special.gammaincc(mean**2 / variance, squares * mean / variance) < _LEVEL / 10)
+
+
+def contradicted_by(where: str, assumed: float) -> Diagnostic:
+    """For a bound that assumes this correlation, or with 0 independence."""
+    if assumed:
+        return codes.OTHER_CORRELATION.seen(
+            f"the correlation in {where} contradicts the assumed one"
+        )
+    return codes.CORRELATED_TESTS.seen(
+        f"the correlation in {where} contradicts the assumption of independent tests"
+    )

@@ -2,15 +2,24 @@
 
 import numpy as np
 
-IF_CUT = (
-    "If rows were kept for their results, the bound is invalid: give the whole table, and choose "
-    "with --select, --top or --tdp. A set that was fixed in advance is fine"
-)
+from jaxtdp._model import codes
+from jaxtdp._model.bound import Bound
+
+ABRUPT = "the p-values stop abruptly, as if only the best rows of a table had been kept"
+
 _SMALL_P = 0.1
 # Printing with one digit can raise the ratio of two numbers by about this factor.
 _ROUNDING = 1.6
 _NEAR_EDGE = 20
 _BY_CHANCE = 1e-4
+# The edge of a set is its weakest quarter, but no more than this many values.
+_MOST_AT_EDGE, _FEWEST_DISTINCT = 30, 10
+# A z score has noise of 1. That of a t with few degrees of freedom has less.
+_LEAST_NOISE = 0.7
+_ABRUPT_BY_CHANCE = 1e-3
+# No edge of normal scores above this p-value is abrupt, since the scale stretches towards 1.
+_HIGHEST_CUT = 0.9
+_NORMAL_IQR = 1.349
 
 
 def stops_short(distances: np.ndarray) -> bool:
@@ -29,6 +38,67 @@ def lacks_large_p(p_values: np.ndarray) -> bool:
     """True nulls give p-values up to 1, and nearly every whole set has some."""
     present = p_values[p_values >= 0]
     return bool(len(present)) and (present.max() <= _SMALL_P or stops_short(1 - present))
+
+
+def stop_abruptly(p_values: np.ndarray) -> np.ndarray:
+    """For each set of `[..., m]` p-values, none missing: whether they end at a cut.
+
+    Noise makes the z scores of a whole set trail off, however strong its effects are. Those of a
+    top list crowd at their weak end.
+    """
+    m = p_values.shape[-1]
+    if m < _FEWEST_DISTINCT:
+        return np.zeros(p_values.shape[:-1], dtype=bool)
+    rows = p_values.reshape(-1, m)
+    found = np.zeros(len(rows), dtype=bool)
+    suspects = np.flatnonzero(rows.max(axis=1) < _HIGHEST_CUT)
+    if len(suspects):
+        # A batch of strong sets must stay fast, so their edges alone clear most of them.
+        edge = _edge_of(m)
+        weakest = np.partition(rows[suspects], m - 1 - edge, axis=1)[:, m - 1 - edge :]
+        widths = _scores(weakest[:, 0]) - _scores(weakest.max(axis=1))
+        for row in suspects[_chance(widths, _LEAST_NOISE, m, edge) < _ABRUPT_BY_CHANCE]:
+            found[row] = _stops_abruptly(rows[row])
+    return found.reshape(p_values.shape[:-1])
+
+
+def _stops_abruptly(p_values: np.ndarray) -> bool:
+    scores = np.sort(_scores(p_values))
+    distinct, ties = np.unique(scores, return_counts=True)
+    if len(distinct) < _FEWEST_DISTINCT or not stops_short(1 - p_values):
+        return False
+    edge = _edge_of(len(scores))
+    # Rounding ties the values at the edge, and repeated rows tie them everywhere.
+    beyond = distinct[min(distinct.searchsorted(scores[edge - 1], "right"), len(distinct) - 1)]
+    lower, upper = np.quantile(scores, [0.25, 0.75])
+    noise = min((upper - lower) / _NORMAL_IQR, _LEAST_NOISE)
+    count = edge / np.median(ties)
+    return bool(
+        noise and _chance(beyond - scores[0], noise, len(scores), count) < _ABRUPT_BY_CHANCE
+    )
+
+
+def _edge_of(m: int) -> int:
+    return min(m // 4, _MOST_AT_EDGE)
+
+
+def _scores(p_values: np.ndarray) -> np.ndarray:
+    from scipy import special  # slow to load, and whole tables never need it
+
+    return np.asarray(-special.ndtri(np.maximum(p_values, np.finfo(float).tiny)))
+
+
+def _chance(width: np.ndarray, noise: float, m: int, count: float) -> np.ndarray:
+    """That `count` scores lie this near the weakest of m, in an exponential tail.
+
+    Its scale is that of a normal law where the weakest lies, which is the steepest part.
+    """
+    return np.asarray((-np.expm1(-width * np.sqrt(2 * np.log(m)) / noise)) ** count)
+
+
+def with_cuts_checked(result: Bound, p_values: np.ndarray) -> Bound:
+    """The bound of a set that should have been fixed in advance, or of a batch of them."""
+    return result._noting_where(stop_abruptly(p_values), codes.CUT_TABLE.seen(ABRUPT))
 
 
 def _usable(p_values: np.ndarray, adjusted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -4,7 +4,7 @@ import html
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from jaxtdp._support.notes import printable
+from jaxtdp._support.wording import printable
 
 if TYPE_CHECKING:
     import pandas as pd

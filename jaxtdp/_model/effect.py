@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
+from jaxtdp._model import codes
+from jaxtdp._model.diagnostic import Diagnostic
 from jaxtdp._model.display import Displayed
 from jaxtdp._model.names import SIDES
+from jaxtdp._model.noticing import current_log
 from jaxtdp._model.p_values import p_values_of
 from jaxtdp._support import validate
-from jaxtdp._support.warnings import warn
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,18 +24,22 @@ RULES = ("sidak", "bonferroni", "fixed", "quantile")
 # The mean of a noncentral t exists from two degrees of freedom on.
 FEWEST_SUBJECTS = 3
 
-_NOTHING_SELECTED = (
-    "no t-value was selected, so θ is estimated as 0 and the bound is 0. Raise the threshold: "
-    "a larger level, or the rule 'fixed' with level 0.01 or 0.1"
-)
+_NOTHING_SELECTED = "no t-value was selected, so θ is estimated as 0 and the bound is 0"
 _QUANTILE_UNDERESTIMATES = (
     "the quantile rule averages true nulls in, so it underestimates the effect and can make the "
-    "bound too high; prefer the rule 'sidak'"
+    "bound too high"
 )
 _MIXED_SIGNS = (
     "the selected t-values have mixed signs, which cancel: the effect is underestimated and the "
-    "bound can be too high. Average absolute values instead (absolute=True, or --absolute)"
+    "bound can be too high"
 )
+_REMEDIES = {
+    _NOTHING_SELECTED: (
+        "Raise the threshold: a larger level, or the rule 'fixed' with level 0.01 or 0.1"
+    ),
+    _QUANTILE_UNDERESTIMATES: "Prefer the rule 'sidak'",
+    _MIXED_SIGNS: "Average absolute values instead (`absolute=True`)",
+}
 
 
 @dataclass(frozen=True)
@@ -61,6 +67,11 @@ class EffectEstimate(Displayed):
     threshold: float
     absolute: bool
     notes: tuple[str, ...] = ()
+
+    @property
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        """The `notes`, with their code and their remedies."""
+        return tuple(codes.EFFECT_ESTIMATE.seen(note, _REMEDIES.get(note)) for note in self.notes)
 
     @property
     def cohens_d(self) -> float:
@@ -133,8 +144,7 @@ def estimate_effect(
     """
     estimator = Estimator(rule, level, absolute, floor, sided)
     estimate = estimator.estimate(t_values, n)
-    for note in estimate.notes:
-        warn(note)
+    current_log().tell(estimate.diagnostics)
     return estimate
 
 

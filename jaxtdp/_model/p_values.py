@@ -20,9 +20,6 @@ class PValues:
 
     values: np.ndarray
     omitted: int
-    # The `Permutations` that the p-values are those of, if they came with any. That class
-    # lies in a layer above this one.
-    permutations: Any = None
 
     @property
     def m(self) -> int:

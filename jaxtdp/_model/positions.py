@@ -7,7 +7,7 @@ from numbers import Integral
 
 import numpy as np
 
-from jaxtdp._support.notes import some_of
+from jaxtdp._support.wording import some_of
 
 
 def positions_of(chosen: object, m: int, names: Sequence[object] | None = None) -> np.ndarray:

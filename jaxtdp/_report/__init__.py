@@ -43,11 +43,11 @@ def write_report(
         result: a `Bound`, or the result of `bound_sets`, `neuro.bound_map`,
             `neuro.bound_subjects` or `neuro.bound_clusters`.
         p_values: the p-values or `Permutations` that gave a `Bound`. The other results carry
-            their own, and so does a bound from `simultaneous`.
+            their own, and so does a bound from a file or from `simultaneous`.
         title: the page's heading. The default names the comparison, or else the first input.
         n: the number of subjects of a one-sample t-test, to state the effect as θ.
         inputs: the files that were read. The page lists their names, and never replaces one.
-        notes, warnings: sentences to show, beside those that the result carries.
+        notes, warnings: sentences to show, beside the result's diagnostics.
         selection: for a bound from `simultaneous`, how its set was chosen, in words. Its page has
             thresholds that the reader can move.
         effects, effect_name, names: for the volcano plot of a `Bound`, a signed effect for each
@@ -63,6 +63,8 @@ def write_report(
     files = [Path(file) for file in inputs]
     check_output(path, files)
     require("matplotlib", "plot")
+    if p_values is None and isinstance(result, Bound):
+        p_values = result._p_values
     findings = replace(findings_of(result, p_values, n), selection=selection, stated_items=noun)
     volcano = None
     if isinstance(result, Bound):

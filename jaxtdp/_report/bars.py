@@ -10,7 +10,7 @@ from jaxtdp._report.stage import add_stage
 from jaxtdp._report.tables import add_results, as_csv
 from jaxtdp._sets.gene_results import SetBound, SetBounds
 from jaxtdp._sets.results import NamedBounds
-from jaxtdp._support.notes import printable
+from jaxtdp._support.wording import printable
 
 _MOST_BARS, _MOST_DRIVERS = 15, 5
 _ARROWS = {1.0: "↑", -1.0: "↓"}

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from jaxtdp._bounds.forest import Forest
-from jaxtdp._bounds.simultaneous import simultaneous
+from jaxtdp._bounds.simultaneous import calibrated
 from jaxtdp._report.findings import Findings
 from jaxtdp._report.hemispheres import hemisphere
 from jaxtdp._report.page import Data, packed
 from jaxtdp._report.stage import Slider, add_stage, invitation, scale_name
 from jaxtdp._report.tables import add_results
 from jaxtdp._report.underlay import NOT_IN_PAGE, UNTESTED, Volume
-from jaxtdp._support.notes import printable
+from jaxtdp._support.wording import printable
 from jaxtdp.neuro import ClusterBounds
 from jaxtdp.neuro._clusters.brain import Brain
 
@@ -190,5 +190,5 @@ def _sides(results: ClusterBounds) -> dict[str, str | None]:
 def _comparator_ranks(results: ClusterBounds, columns: np.ndarray) -> dict[str, str] | None:
     if results.overall.method == "goeman_solari":
         return None
-    comparator = simultaneous(results._brain.every.p_values, results.alpha, nan_policy="omit")
+    comparator = calibrated(results._brain.every.p_values, results.alpha, "goeman_solari")
     return packed(comparator._first_rank[columns], "i4")

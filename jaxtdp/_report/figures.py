@@ -71,7 +71,7 @@ def add_details(body: Element, findings: Findings, has_sorted: bool) -> None:
         _add_curve(grid, part, sweeps.sweep(part, parts), findings.n)
         if not has_sorted:
             _add_sorted(grid, part, _HALF)
-        if len(parts) == 1 and part.bound.design:
+        if len(parts) == 1 and isinstance(part.bound.design, Design):
             _add_design(grid, part.bound.design)
 
 
@@ -102,7 +102,7 @@ def _mark_reported(ax: Axes, reported: int) -> None:
 
 
 def _add_sorted(grid: Element, part: Part, size: tuple[float, float]) -> None:
-    design = part.bound.design
+    design = part.bound.design if isinstance(part.bound.design, Design) else None
     caption = "The sorted p-values, beside those expected with no effect."
     if design:
         caption = (

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from jaxtdp._bounds.goeman_solari import goeman_solari
-from jaxtdp._bounds.simultaneous import simultaneous
+from jaxtdp._bounds.dispatch import comparator_of
+from jaxtdp._bounds.simultaneous import calibrated
 from jaxtdp._model.alternatives import Alternative, TTest, check_subjects
 from jaxtdp._model.bound import Bound
+from jaxtdp._model.diagnostic import Diagnostic, contradictions_in
 from jaxtdp._model.effect import EffectEstimate
 from jaxtdp._model.p_values import count_rejections, one_set
 from jaxtdp._resampling.result import Permutations
@@ -50,9 +51,12 @@ class Findings:
         return self.parts[0].bound if self.many is None else self.many._first
 
     @property
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        return (self.lead if self.many is None else self.many).diagnostics
+
+    @property
     def contradictions(self) -> list[str]:
-        bounds = [self.lead, *(part.bound for part in self.parts)]
-        return list(dict.fromkeys(what for bound in bounds for what in bound.contradictions))
+        return list(contradictions_in(self.diagnostics))
 
     @property
     def items(self) -> str:
@@ -141,16 +145,20 @@ def findings_of(
 
 def _single(result: Bound, p_values: ArrayLike | Permutations | None) -> Part:
     if (every := result.simultaneous) and result.selection is not None:
-        plain = simultaneous(every.p_values, every.alpha, nan_policy="omit")
+        plain = calibrated(every.p_values, every.alpha, "goeman_solari")
         return Part(
-            "", result, plain.bound(result.selection), every.p_values[result.selection], None
+            "",
+            result,
+            plain.bound(result.selection)._beside(result),
+            every.p_values[result.selection],
+            None,
         )
     if p_values is None:
         raise ValueError("the report of a Bound needs its p_values")
     values = one_set(p_values.p_values if isinstance(p_values, Permutations) else p_values, "omit")
     if np.ndim(result.discoveries):
         raise ValueError("a report is about one set of p-values, not a batch")
-    comparator = goeman_solari(values, result.alpha)
+    comparator = comparator_of(values, slice(None), result.alpha)._beside(result)
     if not _could_give(values, comparator, result):
         raise ValueError("these p_values are not the ones that gave this Bound")
     return Part("", result, comparator, values, result.alternative)

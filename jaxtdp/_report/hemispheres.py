@@ -6,7 +6,7 @@ from scipy import sparse
 from jaxtdp._io.images.meshes import LEFT, RIGHT, Mesh
 from jaxtdp._report.page import Data, packed
 from jaxtdp._report.underlay import UNTESTED
-from jaxtdp._support.notes import printable
+from jaxtdp._support.wording import printable
 from jaxtdp.neuro._clusters.parts import SurfacePart
 
 # Smoothing spreads by the square root of its steps, so a finer mesh needs them in proportion.

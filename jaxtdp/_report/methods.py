@@ -2,17 +2,16 @@
 
 import math
 
-from jaxtdp._bounds.table import ADDITION, GOEMAN_SOLARI
 from jaxtdp._model.alternatives import TTest, WorstCase, describe
 from jaxtdp._model.bound import confidence, no_level
-from jaxtdp._model.contradictions import with_doubts_of
-from jaxtdp._model.method import Dependence
+from jaxtdp._model.diagnostic import advice_on, vouched_for
+from jaxtdp._model.methods import ADDITION, GOEMAN_SOLARI, Dependence
 from jaxtdp._model.names import FAMILY_TITLES, SIDES, parameters_in_words
 from jaxtdp._report.findings import Findings
 from jaxtdp._report.model_steps import steps_of
 from jaxtdp._sets.gene_results import SetBounds
-from jaxtdp._support.notes import some_of
 from jaxtdp._support.version import __version__
+from jaxtdp._support.wording import some_of
 
 _SHAPES = {
     "bent": "λ·k²/((k + δ)·m), a shape of jaxtdp's own",
@@ -37,6 +36,7 @@ def paragraph(findings: Findings) -> str:
         _vector,
         _effect,
         _dependence,
+        _accepted,
         _level,
         _outcome,
         _context,
@@ -47,7 +47,7 @@ def paragraph(findings: Findings) -> str:
 def _scope(findings: Findings) -> str:
     start = "We computed a lower confidence bound on the number of true discoveries in"
     version, every = f"with jaxtdp {__version__}", findings.lead.simultaneous
-    if findings.clusters is not None:
+    if findings.clusters is not None and every:
         return (
             f"{start} each cluster ({findings.clusters.rule}) among {every.m:,} "
             f"{findings.items}, {version}."
@@ -74,7 +74,11 @@ def _matching(findings: Findings) -> str:
     if isinstance(findings.many, SetBounds):
         sentence = "Members of a set that had no p-value were left out of it."
         if any(one.duplicated for one in findings.many):
-            kept = "first" if findings.lead.method == "permutation" else "largest"
+            kept = (
+                "row that has the largest values"
+                if findings.lead.method == "permutation"
+                else "largest"
+            )
             sentence += f" An identifier with several p-values counted once, with the {kept}."
         return sentence
     images = findings.regions or findings.clusters
@@ -163,6 +167,10 @@ def _dependence(findings: Findings) -> str:
     return "The p-values were assumed to be independent."
 
 
+def _accepted(findings: Findings) -> str:
+    return " ".join(vouched_for(findings.diagnostics))
+
+
 def _level(findings: Findings) -> str:
     alpha = findings.lead.alpha if findings.many is None else findings.many.alpha
     if findings.contradictions:
@@ -211,12 +219,11 @@ def _outcome(findings: Findings) -> str:
         statement = findings.in_own_words(part.bound.statement)
         sentences.append(count if findings.contradictions else statement)
         if is_compared:
-            is_doubted = with_doubts_of(part.goeman_solari, part.bound).contradictions
-            doubt = ", and may be too high as well" if is_doubted else ""
+            doubt = ", and may be too high as well" if part.goeman_solari.contradicted else ""
             sentences.append(f"The {comparator} is {part.goeman_solari.discoveries}{doubt}.")
     elif is_compared:
         how = "for all at once" if findings.lead.simultaneous else f"on each {findings.noun} alone"
         sentences.append(f"The {comparator} was computed {how}, at the same level.")
-    if doubted := [part.bound for part in findings.parts if part.bound.contradictions]:
-        sentences.append(f"{doubted[0].remedy}.")
+    if findings.contradictions:
+        sentences.append(f"{advice_on(findings.diagnostics)}.")
     return " ".join(sentences)

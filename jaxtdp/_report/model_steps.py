@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from jaxtdp._model.method import Tests
+from jaxtdp._model.tests import Tests
 
 
 class Step(NamedTuple):

@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 import numpy as np
 from numpy.typing import ArrayLike
 
-from jaxtdp._support.notes import printable
+from jaxtdp._support.wording import printable
 
 # What the page's script is given, as JSON.
 Data = dict[str, object]

@@ -9,7 +9,7 @@ from jaxtdp._report.page import Data, packed
 from jaxtdp._report.stage import add_stage, scale_name
 from jaxtdp._report.tables import add_results, as_csv
 from jaxtdp._report.underlay import UNTESTED, Volume
-from jaxtdp._support.notes import printable
+from jaxtdp._support.wording import printable
 from jaxtdp.neuro import RegionBound, RegionBounds
 
 

@@ -5,7 +5,7 @@ from importlib import metadata
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from jaxtdp._model.contradictions import meanings
+from jaxtdp._model.diagnostic import notes_in
 from jaxtdp._report import figures, methods, summary
 from jaxtdp._report.bars import add_bars
 from jaxtdp._report.clusters import add_clusters
@@ -17,7 +17,6 @@ from jaxtdp._report.tables import add_facts
 from jaxtdp._report.volcano import Volcano, add_volcano
 from jaxtdp._sets.facts import Fact, bound_facts, error_fact, method_facts, vector_fact
 from jaxtdp._sets.results import shortfall
-from jaxtdp._support.notes import by_sentence
 from jaxtdp._support.version import __version__
 
 _PACKAGES = ("jax", "jaxlib", "numpy", "scipy", "optax", "pandas", "matplotlib")
@@ -50,7 +49,7 @@ def render(
     add_facts(body, _facts(findings))
     names = ("standard input" if str(file) == "-" else file.name for file in inputs)
     read = [f"Files: {', '.join(names)}"] if inputs else []
-    carried = () if findings.many is None else findings.many.notes
+    carried = notes_in(findings.diagnostics)
     if remarks := _sentences([*read, *notes, *carried], inputs):
         add(body, "h2", "Input")
         add_list(body, remarks, "small")
@@ -99,8 +98,7 @@ def _sentences(texts: list[str], inputs: list[Path]) -> list[str]:
 
 
 def _own_warnings(findings: Findings) -> list[str]:
-    found = list(meanings(findings.lead) if findings.many is None else findings.many.warnings)
-    found += by_sentence((region.name, region.notes) for region in findings.regions or ())
+    found = [f"{one} [{one.code}]" for one in findings.diagnostics if one.severity != "note"]
     lower = [p.name for p in findings.modelled if p.bound.discoveries < p.goeman_solari.discoveries]
     return found + shortfall(lower)
 

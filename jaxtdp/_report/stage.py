@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 
 from jaxtdp._model.bound import Bound, confidence
 from jaxtdp._report.page import add
-from jaxtdp._support.notes import printable
+from jaxtdp._support.wording import printable
 
 
 class Slider(NamedTuple):

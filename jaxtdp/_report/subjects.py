@@ -5,11 +5,11 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from jaxtdp._model.method import Portrait
+from jaxtdp._model.tests import Portrait
 from jaxtdp._report.figures import figure_in
 from jaxtdp._report.findings import Findings
 from jaxtdp._report.page import add
-from jaxtdp._support.notes import printable
+from jaxtdp._support.wording import printable
 from jaxtdp.plot._style import BOUND, LITERAL, MARK, Axes, legend_below, short
 
 _SIZE, _ALONE = (3.3, 3.5), (5.2, 2.8)
@@ -32,7 +32,8 @@ def add_subjects(body: Element, findings: Findings) -> None:
         _add_histogram(add(body, "div", kind="figures"), findings, _ALONE)
         return
     add(body, "h2", "The subjects")
-    add(body, "p", " ".join(f"Seen: {doubt.meaning}." for doubt in tests.doubts) or _PASSED)
+    seen = [f"Seen: {one.message}." for one in findings.diagnostics if one._assumption]
+    add(body, "p", " ".join(seen) or _PASSED)
     grid = add(body, "div", kind="figures compact")
     _add_portrait(grid, tests.portrait)
     _add_histogram(grid, findings, _SIZE)

@@ -6,6 +6,7 @@ import numpy as np
 
 from jaxtdp._report.page import Data, packed
 from jaxtdp._support.extras import MissingExtraError, require
+from jaxtdp._support.wording import worded
 from jaxtdp.neuro._maps.grid import transform
 
 # In a volume of the page's places: a voxel that the page does not hold, and one with no test.
@@ -57,8 +58,10 @@ class Volume:
         if outside < _MUCH_OUTSIDE:
             return []
         return [
-            f"{outside:.0%} of the tested voxels lie outside the brain of the MNI template. Unless "
-            "that is meant, give a brain mask (--mask)"
+            worded(
+                f"{outside:.0%} of the tested voxels lie outside the brain of the MNI template. "
+                "Unless that is meant, give a brain mask (`mask=`)"
+            )
         ]
 
     def data(self) -> Data:

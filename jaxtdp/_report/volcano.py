@@ -15,7 +15,7 @@ from jaxtdp._report.stage import Slider, add_stage, invitation
 from jaxtdp._report.tables import add_listing
 from jaxtdp._resampling.result import Permutations
 from jaxtdp._support import validate
-from jaxtdp._support.notes import printable
+from jaxtdp._support.wording import printable
 
 # A page holds the strongest this many hypotheses, and its thresholds stop there.
 _MOST_HYPOTHESES = 200_000

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
+from jaxtdp._resampling.specification import Contrast
 from jaxtdp._resampling.subjects import level_named
 from jaxtdp._resampling.terms import Term, Variable, row_products, title_of, variables_in
 from jaxtdp._support import validate
 
 # A term, a (column, level, reference), a list of those for an interaction, or weights.
-Contrast = str | Sequence[object] | Mapping[str, float] | ArrayLike
 # A column, and its level and reference if the contrast names them.
 Part = tuple[str, ...]
 
@@ -108,7 +107,7 @@ def comparisons(parts: list[Part] | None, terms: list[Term]) -> list[Comparison]
     listed = ", ".join([*map(title_of, testable), "1 (the mean)"])
     if parts is None:
         if len(testable) > 1:
-            raise ValueError(f"say what to test with --contrast; the formula's terms are {listed}")
+            raise ValueError(f"say what to test with `contrast=`; the formula's terms are {listed}")
         return [compared(variable) for variable in variables_in(testable)]
     found = [compared(_named(name, terms, listed), *levels) for name, *levels in parts]
     tested = {one.variable for one in found}

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import stats
 
 from jaxtdp._resampling.linear_model import extended
-from jaxtdp._support.notes import some_of
+from jaxtdp._support.wording import some_of
 
 # A gene needs this many reads, at the median depth, in as many samples as the smallest group has.
 _LEAST_COUNT, _LEAST_TOTAL = 10, 15
@@ -47,7 +47,8 @@ class Expressed:
         if not kept.any():
             raise ValueError(
                 f"no gene has about {_LEAST_COUNT} reads in enough samples. If the values are "
-                "normalised or on a log scale already, give --moderate in place of --counts"
+                "normalised or on a log scale already, give `moderate=True` in place of "
+                "`counts=True`"
             )
         reads = counts[:, kept]
         _require_reads(reads, names, " in the genes that are kept")
@@ -81,14 +82,14 @@ class Expressed:
 def refuse_negative(smallest: float) -> None:
     if smallest < 0:
         raise ValueError(
-            "counts cannot be negative. For values on a log scale, give --moderate in place of "
-            "--counts"
+            "counts cannot be negative. For values on a log scale, give `moderate=True` in place "
+            "of `counts=True`"
         )
 
 
 def _require_reads(counts: np.ndarray, names: list[str], where: str) -> None:
     if empty := [name for name, row in zip(names, counts, strict=True) if not row.any()]:
-        raise ValueError(f"{some_of(empty)}: no read at all{where}; leave out with --exclude")
+        raise ValueError(f"{some_of(empty)}: no read at all{where}; leave out with `exclude=`")
 
 
 def _are_expressed(counts: np.ndarray, columns: np.ndarray) -> np.ndarray:

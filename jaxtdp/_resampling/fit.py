@@ -1,12 +1,15 @@
 """Fit a study's model to the data, and look at what it leaves."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from dataclasses import replace
 
 import numpy as np
 
-from jaxtdp._model.method import Tests
+from jaxtdp._model import codes
+from jaxtdp._model.diagnostic import notes_in
 from jaxtdp._model.names import SIDES
+from jaxtdp._model.noticing import current_log
+from jaxtdp._model.tests import Tests
 from jaxtdp._resampling import checks, wording
 from jaxtdp._resampling.checks.portrait import portrait_of
 from jaxtdp._resampling.checks.seen import Seen
@@ -29,7 +32,7 @@ def fit(
     sided: str,
     names: tuple[Hashable, ...] | None = None,
     overview: np.ndarray | None = None,
-    warn: Callable[[str], None] | None = None,
+    is_checked: bool = True,
 ) -> Permutations:
     """Test every variable.
 
@@ -37,24 +40,28 @@ def fit(
         values: samples × variables, with a row for each sample that the study keeps.
         names: of the variables.
         overview: the same samples' values all over an image, if `values` are only of regions.
-        warn: takes the warnings. With None, as in a simulation, the subjects are not looked at.
+        is_checked: whether to look at the subjects. A simulation does not.
     """
     stated, model = study.stated, study.model
     validate.choice("sided", sided, SIDES)
     if model.tested_df > 1 and sided != "two":
         raise ValueError(
             f"{study.hypothesis.title} has {model.tested_df} degrees of freedom, and an F test has "
-            "no side; leave out --sided, or compare two levels with --contrast"
+            "no side; leave out `sided=`, or compare two levels with `contrast=`"
         )
     schemes, libraries = schemes_of(study), Libraries.of(study)
     ready = normalised(libraries, values)
-    notes, dropped = [*study.sheet.notes, *ready.notes], dict(ready.dropped)
-    found = regression(libraries, ready.values)
+    shifted = ready.values - study.null_mean if study.null_mean else ready.values
+    notes = [*map(codes.LEFT_OUT.seen, study.sheet.notes), *map(codes.READ.seen, ready.notes)]
+    dropped = dict(ready.dropped)
+    found = regression(libraries, shifted)
     if stated.drop_identical:
         copies = copies_among(found.residuals, found.usable)
         found.residuals[:, copies] = found.lengths[copies] = 0
         dropped["identical"] = copies.size
-        notes.append(f"{copies.size:,} rows that are copies of one row were left out")
+        notes.append(
+            codes.LEFT_OUT.seen(f"{copies.size:,} rows that are copies of one row were left out")
+        )
     dropped[UNTESTABLE] = int((~found.usable).sum()) - sum(dropped.values())
     tests = Tests(
         model=wording.tests_in_words(libraries, sided, ready.kept_share),
@@ -67,16 +74,17 @@ def fit(
         normalisation=study.normalisation,
         summed=libraries.are_sums,
         thinned=ready.kept_share is not None,
+        alphabetical=wording.ordered_by_alphabet(study),
     )
-    if warn:
+    if is_checked:
         seen = Seen(study, found.residuals, found.usable)
         if overview is None:
             findings = checks.of_matrix(seen, ready, found, sided)
         else:
             findings = checks.of_images(seen, _around(seen, overview), ready, found, sided)
-        for remark in (*remarks_on_model(study), *findings.remarks):
-            warn(remark)
-        tests = replace(tests, doubts=findings.doubts, portrait=portrait_of(seen))
+        for diagnostic in (*notes, *remarks_on_model(study), *findings):
+            current_log().add(diagnostic)
+        tests = replace(tests, portrait=portrait_of(seen))
     means = found.means_of(ready.values)
     prior_df = _moderate(found, means if stated.counts else None) if stated.moderated else 0.0
     # The prior cannot know more than all variables together.
@@ -92,7 +100,7 @@ def fit(
         _null=fitted,
         means=means,
         subjects=tuple(study.names),
-        notes=tuple(notes),
+        notes=notes_in(notes),
         dropped={reason: count for reason, count in dropped.items() if count},
         normalisation_factors=ready.factors,
     )
@@ -103,7 +111,7 @@ def _around(regions: Seen, overview: np.ndarray) -> Seen:
     study = regions.study
     if not overview.size or study.normalisation == "mode":
         return regions
-    found = regression(Libraries.of_samples(study), overview)
+    found = regression(Libraries.of_samples(study), overview - study.null_mean)
     return Seen(study, found.residuals, found.usable)
 
 

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from jaxtdp._model.method import Tests
+from jaxtdp._model.tests import Tests
 from jaxtdp._resampling.linear_model import LinearModel
 from jaxtdp._resampling.schemes import Schemes
 from jaxtdp._resampling.sources import FittedPValues, GivenPValues, Source
@@ -99,11 +99,9 @@ class Fitted:
 
     def permuted_tests(self, alpha: float) -> Tests:
         scheme = self.schemes.at(alpha)
-        doubts = [one for one in self.tests.doubts if not one.is_borne_by(scheme.name)]
         return replace(
             self.tests,
             scheme=scheme.name,
             transformations=str(scheme),
             assumptions=scheme.assumptions,
-            doubts=tuple(doubts),
         )

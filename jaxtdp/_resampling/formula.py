@@ -110,7 +110,7 @@ def _parsed(text: str) -> formulaic.SimpleFormula:
     if "|" in _QUOTED.sub("", text):
         raise ValueError(
             f"the formula {text!r} has a random effect. Leave it out, and name the person, mouse "
-            "or family with --unit"
+            "or family with `unit=`"
         )
     if "1" in _QUOTED.findall(text):
         raise ValueError("a formula takes `1` for the mean; give that column another name")

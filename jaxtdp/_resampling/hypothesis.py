@@ -12,7 +12,7 @@ from jaxtdp._resampling.sheet import Sheet
 from jaxtdp._resampling.specification import Specification, names_in
 from jaxtdp._resampling.subjects import column_named, variable_of
 from jaxtdp._resampling.terms import Term, Variable, columns_of, title_of, variables_in
-from jaxtdp._support.notes import some_of
+from jaxtdp._support.wording import option, some_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ class Hypothesis:
 
 def hypothesis_of(stated: Specification, sheet: Sheet, unit: Variable | None) -> Hypothesis:
     labels = [
-        column_named(name, sheet.column_names, "--categorical")
+        column_named(name, sheet.column_names, "`categorical=`")
         for name in names_in(stated.categorical)
     ]
     if stated.contrast is not None and contrasts.are_weights(stated.contrast):
@@ -96,7 +96,7 @@ def _by_names(
         if one.pair and not is_named and variable.name in sheet.formula.coded:
             raise ValueError(
                 f"the coding in {variable.name} does not set the direction; name it, as in "
-                f"--contrast {variable.title},{','.join(one.pair)}"
+                + option(contrast=",".join([variable.title, *one.pair]))
             )
     return terms, tested
 
@@ -114,8 +114,8 @@ def _spelt(sheet: Sheet, labels: list[str]) -> tuple[list[Term], list[Comparison
     if tested.levels and len(tested.levels) > 2:
         raise ValueError(
             f"{tested.name} must hold two labels or a number for each subject, but has "
-            f"{len(tested.levels)} labels: {some_of(tested.levels)}. Give it as a --formula, and "
-            f"compare two with --contrast {tested.name},LEVEL,REFERENCE, or all with no contrast"
+            f"{len(tested.levels)} labels: {some_of(tested.levels)}. Give it as a `formula=`, and "
+            f"compare two with `contrast='{tested.name},LEVEL,REFERENCE'`, or all with no contrast"
         )
     return [*terms, (tested,)], [contrasts.compared(tested)]
 
@@ -127,8 +127,8 @@ def why_not_estimable(hypothesis: Hypothesis, blocks: Variable | None) -> str:
         if tested.intersection(term) and (cell := _empty_cell(term)):
             return (
                 f"{hypothesis.title} cannot be estimated: no sample has {cell}. Leave "
-                f"{title_of(term)} out of the formula, or keep complete levels with --keep; if "
-                "one of them names a person, mouse or family, give it as --unit instead"
+                f"{title_of(term)} out of the formula, or keep complete levels with `keep=`; if "
+                "one of them names a person, mouse or family, give it as `unit=` instead"
             )
     others = [*hypothesis.others, blocks] if blocks else hypothesis.others
     if not others:
@@ -139,7 +139,7 @@ def why_not_estimable(hypothesis: Hypothesis, blocks: Variable | None) -> str:
     return (
         f"the model is confounded: {hypothesis.title} follows from "
         f"{some_of(one.title for one in others)}, so its effect cannot be told from theirs. Leave "
-        "out the one that it follows from, or give it as --unit if it names a person, mouse or "
+        "out the one that it follows from, or give it as `unit=` if it names a person, mouse or "
         "family"
     )
 

@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from jaxtdp._model.method import METHODS, Tests
-from jaxtdp._model.p_values import PValues
+from jaxtdp._model.diagnostic import Diagnostic, warnings_in, weighed
+from jaxtdp._model.display import Displayed
+from jaxtdp._model.methods import METHODS
 from jaxtdp._model.positions import flat_selection, positions_of
+from jaxtdp._model.tests import Tests
 from jaxtdp._support import validate
 
 if TYPE_CHECKING:  # They load pandas and JAX.
@@ -28,7 +30,7 @@ _USUAL_ALPHA = 0.05
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Permutations:
+class Permutations(Displayed):
     """The result of `permute`. Give it, or `null[variables]`, to `bound` or `simultaneous`.
 
     Variables are chosen by a Boolean mask, by position, or by name. If they have a `shape` such
@@ -48,6 +50,7 @@ class Permutations:
         dropped: how many variables have no test, by reason, before any were selected.
         normalisation_factors: for counts, what each sample's number of reads was multiplied by;
             with a unit, that of each sum.
+        read: for a file, its `id_column`, its number of `rows`, and those `dropped` by reason.
     """
 
     p_values: np.ndarray
@@ -61,6 +64,12 @@ class Permutations:
     dropped: Mapping[str, int] = field(default_factory=dict)
     normalisation_factors: np.ndarray | None = None
     _shape: tuple[int, ...] | None = None
+    read: Mapping[str, object] = field(default_factory=dict)
+    # What was noticed and what was accepted. Each bound weighs them for its own scheme.
+    _found: tuple[Diagnostic, ...] = ()
+    _accepted: frozenset[str] = frozenset()
+    # Whether `names` come from a column that the reader chose.
+    _are_names_guessed: bool = False
 
     def __post_init__(self) -> None:
         for values in (self.p_values, self.statistics, self.effects, self.means):
@@ -73,6 +82,9 @@ class Permutations:
 
         Every variable must get the same transformation in a row. One with a NaN is omitted. The
         variables may have several axes, as in `[B, times, channels]`.
+
+        Returns:
+            `Permutations` with no statistics and no effects.
 
         >>> Permutations.from_p_values([[0.01, 0.4], [0.7, 0.2], [0.3, 0.9]]).p_values
         array([0.01, 0.4 ])
@@ -108,6 +120,11 @@ class Permutations:
         A smaller α can turn the default into "rotate". Each bound says what it used.
         """
         return self._null.scheme(_USUAL_ALPHA)
+
+    @property
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        """All that was noticed, as severe as it is for a permutation bound with α = 0.05."""
+        return weighed(self._found, self.scheme, self._accepted)
 
     @property
     def count(self) -> int:
@@ -147,7 +164,11 @@ class Permutations:
         return f"Permutations({len(self)} variables: {self.description})"
 
     def to_frame(self) -> "pd.DataFrame":
-        """Every variable's `mean`, `effect`, `statistic` and `pvalue`, as far as it has them."""
+        """The tests as a table.
+
+        Returns:
+            Every variable's `mean`, `effect`, `statistic` and `pvalue`, as far as it has them.
+        """
         import pandas as pd
 
         columns = {
@@ -159,8 +180,11 @@ class Permutations:
         known = {name: values for name, values in columns.items() if values is not None}
         return pd.DataFrame(known, None if self.names is None else list(self.names))
 
+    def _caption(self) -> list[str]:
+        return [f"{len(self):,} variables: {self.description}.", *warnings_in(self.diagnostics)]
+
     def _tests(self, method: str, alpha: float) -> Tests:
-        """What a bound by this method rests on, and what the data say against it."""
+        """What a bound by this method rests on."""
         if METHODS[method].needs_permutations:
             return self._null.permuted_tests(alpha)
         return self._null.plain_tests()
@@ -170,13 +194,12 @@ class Permutations:
         """False for F tests."""
         return self.effects is not None
 
-    def _tested(self) -> PValues:
+    def _tested(self) -> Self:
         """The variables that have a test."""
         if self.omitted == len(self):
             cause = f"all {len(self)} are {UNTESTABLE}" if len(self) else "got none"
             raise ValueError(f"a bound needs at least one variable with a test: {cause}")
-        usable = self[~np.isnan(self.p_values)] if self.omitted else self
-        return PValues(usable.p_values, self.omitted, usable)
+        return self[~np.isnan(self.p_values)] if self.omitted else self
 
     def _contradicts(self, correlation: float) -> bool:
         """Whether the variables are correlated otherwise than assumed."""
@@ -208,9 +231,9 @@ def _allowed(source: "Source", alpha: float, sets: int) -> int:
         raise ValueError(
             f"too few subjects for {level}: they allow only {source.count} distinct "
             f"transformations, and {needed:,} are needed for any discovery. Rotations have no such "
-            "limit, and assume normal errors (--scheme rotate)"
+            "limit, and assume normal errors (`scheme='rotate'`)"
         )
     raise ValueError(
         f"{source.count:,} permutations are too few for {level}: at least {needed:,} are needed "
-        f"for any discovery, and {10 * needed:,} for good power (--permutations)"
+        f"for any discovery, and {10 * needed:,} for good power (`permutations=`)"
     )

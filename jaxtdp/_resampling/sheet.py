@@ -9,16 +9,8 @@ import pandas as pd
 
 from jaxtdp._model.bids import ENTITIES, entities_in
 from jaxtdp._resampling.specification import Specification, names_in
-from jaxtdp._resampling.subjects import (
-    Subjects,
-    check_one_order,
-    column_named,
-    indexes_of,
-    is_default,
-    label_of,
-    level_named,
-)
-from jaxtdp._support.notes import some_of
+from jaxtdp._resampling.subjects import Subjects, column_named, label_of, level_named
+from jaxtdp._support.wording import some_of
 
 if TYPE_CHECKING:
     from jaxtdp._resampling.formula import Formula
@@ -84,14 +76,14 @@ class Sheet:
 def sheet_of(
     stated: Specification, subjects: Subjects, names: Sequence[str] | None = None
 ) -> Sheet:
-    """`names` are those of files, where the data's own rows have none or others."""
+    """`names` are what messages call the samples. The default is their positions."""
     sheet = _whole(stated, subjects, names)
     if excluded := names_in(stated.exclude):
         sheet = sheet.without(_are_named(sheet, excluded), "on request")
     if stated.keep is not None and not isinstance(stated.keep, Mapping):
         raise ValueError(f"keep must map a column to its levels, got {stated.keep!r}")
     for name, levels in (stated.keep or {}).items():
-        column = sheet.table[column_named(name, sheet.table.columns, "--keep")]
+        column = sheet.table[column_named(name, sheet.table.columns, "`keep=`")]
         sheet = sheet.without(~_has_level(column, levels), f"for their {column.name}")
     for position in range(len(sheet.used)):
         column = sheet.used[position]
@@ -100,29 +92,21 @@ def sheet_of(
             raise ValueError(
                 f"{column.name} is missing for {missing.sum()} subject(s) "
                 f"({some_of(sheet.names[missing])}); fill it in, or leave them out with "
-                "--drop-missing"
+                "`drop_missing=True`"
             )
         sheet = sheet.without(missing, f"because {column.name} is missing")
     return sheet
 
 
 def _whole(stated: Specification, subjects: Subjects, names: Sequence[str] | None) -> Sheet:
-    arguments = stated.samples, stated.tested, stated.covariates, stated.blocks, stated.unit
-    if subjects.names is None:
-        check_one_order(*arguments)
     table = pd.DataFrame(index=range(subjects.count))
     if stated.samples is not None:
-        table = subjects.table(stated.samples).reset_index(drop=True)
+        table = subjects.table(stated.samples)
         # A categorical column of one level would map to a categorical.
         is_blank = table.map(lambda cell: isinstance(cell, str) and not cell.strip())
         table = table.mask(is_blank.astype(object).eq(True))
-    known = subjects.names
-    if known is None or is_default(known):
-        known = next(iter(indexes_of(*arguments)), None)
     if names is None:
-        is_named = known is not None and len(known) == subjects.count and subjects.names is None
-        own = known if is_named else subjects.names
-        names = list(map(str, range(subjects.count) if own is None else own))
+        names = list(map(str, range(subjects.count)))
     labels = pd.DataFrame(map(entities_in, names), table.index)
     for entity in ENTITIES:
         if entity in labels and entity not in table:
@@ -130,9 +114,7 @@ def _whole(stated: Specification, subjects: Subjects, names: Sequence[str] | Non
 
     def column(role: str, given: object) -> pd.Series | None:
         if isinstance(given, str):
-            return table[
-                column_named(given, table.columns, "--test" if role == "tested" else f"--{role}")
-            ]
+            return table[column_named(given, table.columns, f"`{role}=`")]
         return None if given is None else subjects.column(role, given)
 
     formula = None
@@ -163,7 +145,7 @@ def _covariates(stated: Specification, subjects: Subjects, table: pd.DataFrame) 
         and (stated.samples is not None or isinstance(given, str))
     )
     if are_names and isinstance(listed, list | tuple):
-        return [table[column_named(name, table.columns, "--covariates")] for name in listed]
+        return [table[column_named(name, table.columns, "`covariates=`")] for name in listed]
     return subjects.covariates(given)
 
 
@@ -174,7 +156,7 @@ def _has_level(column: pd.Series, levels: object) -> np.ndarray:
     wanted = [level_named(level, known) for level in listed]
     if None in wanted:
         raise ValueError(
-            f"no sample has {column.name} = {list(listed)[wanted.index(None)]!r} for --keep; its "
+            f"no sample has {column.name} = {list(listed)[wanted.index(None)]!r} for `keep=`; its "
             f"levels are {', '.join(map(repr, known))}"
         )
     return np.asarray(column.index.isin(own.index[own.isin(wanted)]))
@@ -190,7 +172,7 @@ def _are_named(sheet: Sheet, excluded: list[str]) -> np.ndarray:
             found = of_unit.to_numpy()
         if not found.any():
             raise ValueError(
-                f"no sample is named {name!r} for --exclude; they are {some_of(sheet.names)}"
+                f"no sample is named {name!r} for `exclude=`; they are {some_of(sheet.names)}"
             )
         named |= found
     return named

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from jaxtdp._model import codes
+from jaxtdp._model.diagnostic import Diagnostic
 from jaxtdp._resampling.contrast import averaged_over
 from jaxtdp._resampling.matching import are_matched
 from jaxtdp._resampling.study import Study
@@ -11,24 +13,23 @@ from jaxtdp._resampling.terms import Variable
 _MANY_LEVELS, _NESTED = 6, 3
 
 
-def remarks_on_model(study: Study) -> Iterator[str]:
+def remarks_on_model(study: Study) -> Iterator[Diagnostic]:
     for variable in study.hypothesis.variables:
         yield from _mistyped_levels(variable)
     yield from _people_averaged_over(study)
 
 
-def _mistyped_levels(variable: Variable) -> Iterator[str]:
+def _mistyped_levels(variable: Variable) -> Iterator[Diagnostic]:
     spellings: dict[str, str] = {}
     for level in variable.levels or ():
         first = spellings.setdefault(level.casefold().strip().rstrip("."), level)
         if first != level:
-            yield (
-                f"{variable.title} has {first!r} and {level!r} as different levels; if they are "
-                "one, correct the table"
+            yield codes.SIMILAR_LABELS.seen(
+                f"{variable.title} has {first!r} and {level!r} as different levels"
             )
 
 
-def _people_averaged_over(study: Study) -> Iterator[str]:
+def _people_averaged_over(study: Study) -> Iterator[Diagnostic]:
     """An average over people, with an effect for each, is tested against the noise within them."""
     hypothesis = study.hypothesis
     if study.units or hypothesis.given:
@@ -42,8 +43,10 @@ def _people_averaged_over(study: Study) -> Iterator[str]:
     else:
         suspects = [one for one in hypothesis.variables if one.levels and are_matched(one.values)]
     for one in suspects:
-        yield (
+        yield codes.DEPENDENT_SUBJECTS.seen(
             f"{hypothesis.title} is averaged over {one}, and tested against the noise within each "
-            f"level alone. If {one.title} names a person, mouse or family, the bound can be too "
-            "high: leave it out of the formula, and give --unit a column with one name for each"
+            "level alone",
+            f"If {one.title} names a person, mouse or family, the bound can be too high: leave it "
+            "out of the formula, and give `unit=` a column with one name for each",
+            certain=False,
         )

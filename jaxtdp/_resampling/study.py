@@ -21,7 +21,7 @@ from jaxtdp._resampling.specification import Specification
 from jaxtdp._resampling.subjects import variable_of
 from jaxtdp._resampling.terms import Variable, codes_of, indicators
 from jaxtdp._resampling.units import Units, units_of
-from jaxtdp._support.notes import some_of
+from jaxtdp._support.wording import some_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +52,10 @@ class Study:
     def tests_mean(self) -> bool:
         """Whether the data are tested against 0, and not against each other."""
         return self.model.blocks is None and not (self.units and self.units.within)
+
+    @property
+    def null_mean(self) -> float:
+        return float(self.stated.null_mean or 0)
 
     @property
     def normalisation(self) -> str:
@@ -102,6 +106,11 @@ def study_of(stated: Specification, sheet: Sheet) -> Study:
             blocks, model = matched, linear_model(columns, hypothesis.weights, matched.values)
     if stated.welch:
         model = _with_welch(model, values, cells)
+    if stated.null_mean is not None and (model.blocks is not None or (units and units.within)):
+        raise ValueError(
+            f"`null_mean=` is for a test of the mean, but {hypothesis.title} compares the samples "
+            "with each other"
+        )
     kinds = codes_of(columns) if blocks is None else codes_of(blocks.values, columns)
     return Study(stated, sheet, hypothesis, blocks, units, model, values, cells, kinds)
 
@@ -144,7 +153,7 @@ def _fits_neither(units: Units) -> str:
     return (
         f"{tested} {where} within {some_of(names[units.lacking])}. Either each {unit} has one "
         "value of the tested term, or each has every value that is compared. Correct the table, "
-        "or leave those out with --drop-missing"
+        "or leave those out with `drop_missing=True`"
     )
 
 
@@ -174,7 +183,7 @@ def _checked_model(
         if codes is not None and model.blocks is None:
             raise ValueError(
                 "blocks keep permutations of a tested variable together, but here a mean is "
-                "tested. For repeated measures, average each subject's with --unit"
+                "tested. For repeated measures, average each subject's with `unit=`"
             )
         if codes is not None:
             model = linear_model(columns, hypothesis.weights, codes)

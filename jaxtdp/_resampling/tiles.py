@@ -95,8 +95,8 @@ def zeros(samples: int, variables: int) -> np.ndarray:
     if samples * variables > _MOST_DENSE:
         raise ValueError(
             f"the test would need {samples:,} × {variables:,} values, and the limit is "
-            f"{_MOST_DENSE:,}. If the samples are cells, give their reads with --counts and name "
-            "the person or mouse with --unit, which sums each one's cells in each condition"
+            f"{_MOST_DENSE:,}. If the samples are cells, give their reads with `counts=True` and "
+            "name the person or mouse with `unit=`, which sums each one's cells in each condition"
         )
     return np.zeros((samples, variables))
 

@@ -21,6 +21,7 @@ from jaxtdp._resampling.terms import (
     title_of,
     variables_in,
 )
+from jaxtdp._support.wording import option
 
 _DUST = 1e-12
 
@@ -76,8 +77,8 @@ def units_of(unit: Variable, terms: list[Term], tested: list[Comparison]) -> Uni
     if any(len(one.weights) > 1 for one in within):
         raise ValueError(
             f"{title_of(inside)} has several degrees of freedom within each {unit.title}, and a "
-            "unit gives one number. Compare two levels, as in --contrast COLUMN,LEVEL,REFERENCE, "
-            f"or give --blocks {unit.title} in place of --unit"
+            "unit gives one number. Compare two levels, as in `contrast='COLUMN,LEVEL,REFERENCE'`, "
+            f"or give {option(blocks=unit.title)} in place of `unit=`"
         )
     # Conditions count equally in a unit's row, however many samples each has.
     conditions = [one for one in variables_in(terms) if one.levels or one in inside]

@@ -20,6 +20,8 @@ def tests_in_words(libraries: Libraries, sided: str, kept_share: float | None) -
         # A variable that a unit's own contrast cancels adjusts nothing.
         adjusted = [one for one in adjusted if study.reduced(one.columns).any()]
     parts = [_test(study) if study.model.tested_df > 1 else f"{SIDES[sided]} {_test(study)}"]
+    if study.null_mean:
+        parts.append(f"against a mean of {study.null_mean:g}")
     if averaged:
         parts.append(f"averaged over {', '.join(map(str, averaged))}")
     if study.units:
@@ -57,6 +59,14 @@ def groups_of(study: Study) -> tuple[str, str] | None:
     """The level and its reference, if the effect is the difference between two groups."""
     tested = study.hypothesis.tested
     return tested[0].pair if len(tested) == 1 and not study.hypothesis.given else None
+
+
+def ordered_by_alphabet(study: Study) -> str | None:
+    """The column of two labels, if nothing but their spelling says which is subtracted."""
+    tested = study.sheet.tested
+    if tested is None or not groups_of(study) or tested.dtype.kind in "iufb":
+        return None
+    return None if tested.dtype == "category" else str(tested.name)
 
 
 def _test(study: Study) -> str:

@@ -1,6 +1,5 @@
 """What a set's bound is to be read against: all genes together, random sets, and an estimate."""
 
-import warnings
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
@@ -15,7 +14,6 @@ from jaxtdp._sets.jobs import Evidence, Job, bounds_of
 from jaxtdp._sets.plan import Level, Plan
 from jaxtdp._support import progress
 from jaxtdp._support.executors import results_of
-from jaxtdp._support.warnings import TDPWarning
 
 _MEDIAN_ALPHA = 0.5
 _SEED = 0
@@ -29,13 +27,10 @@ def with_baselines(
     results: SetBounds, tests: Evidence, jobs: list[Job], genes: np.ndarray, plan: Plan
 ) -> SetBounds:
     """`jobs` gave the results' bounds, and `genes` are the positions of all that were tested."""
-    with warnings.catch_warnings():
-        # They would repeat those of the sets, or be about sets that nobody asked for.
-        warnings.simplefilter("ignore", TDPWarning)
-        medians = _medians(tests, jobs, plan, results.bounds)
-        sizes = [len(job.positions) for job in jobs]
-        random = _random_tdps(tests, genes, sizes, _at(plan, results._first.alpha), results._first)
-        overall = _overall(tests, genes, plan, results._first)
+    medians = _medians(tests, jobs, plan, results.bounds)
+    sizes = [len(job.positions) for job in jobs]
+    random = _random_tdps(tests, genes, sizes, _at(plan, results._first.alpha), results._first)
+    overall = _overall(tests, genes, plan, results._first)
     completed = (
         replace(one, median_estimate=medians[one.name], random_tdp=random[one.bound.m])
         if one.bound

@@ -11,6 +11,7 @@ from typing import Generic, Protocol, Self, TypeVar
 import numpy as np
 
 from jaxtdp._model.bound import Bound, percent_at_least
+from jaxtdp._model.diagnostic import codes_in
 
 Value = str | int | float | bool | None
 # What people see in place of a missing value.
@@ -166,6 +167,11 @@ CONTRADICTIONS = Column[object](
     lambda row: "; ".join(row.bound.contradictions),
     nested=lambda row: list(row.bound.contradictions),
 )
+DIAGNOSTICS = Column[object](
+    "diagnostics",
+    lambda row: codes_in(row.bound.diagnostics),
+    nested=lambda row: [one.to_record() for one in row.bound.diagnostics],
+)
 ASSUMPTIONS = Column[object](
     "assumptions",
     lambda row: " ".join(row.bound.assumptions),
@@ -194,4 +200,5 @@ OF_EVERY_BOUND = (
     STATEMENT,
     TESTS,
     SIMULTANEOUS,
+    DIAGNOSTICS,
 )

@@ -13,14 +13,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from jaxtdp._bounds.dispatch import Evidence, p_values_in
+from jaxtdp._model import codes
 from jaxtdp._model.bound import Bound
-from jaxtdp._model.contradictions import meanings, with_tests
+from jaxtdp._model.diagnostic import voids
+from jaxtdp._model.noticing import current_log, notice
 from jaxtdp._resampling.result import Permutations
 from jaxtdp._sets.gene_results import SetBounds
-from jaxtdp._sets.jobs import Evidence, Job, bounds_of, p_values_in
+from jaxtdp._sets.jobs import Job, bounds_of
 from jaxtdp._sets.matching import Lookup
 from jaxtdp._sets.plan import Plan
-from jaxtdp._support.notes import Notes
 
 _METHOD = "goeman_solari"
 # So many p-values above 0.5 have effects of both signs, unless something is amiss.
@@ -32,10 +34,10 @@ def checked_signs(tests: Evidence, effects: np.ndarray | None) -> np.ndarray:
     if isinstance(tests, Permutations):
         if tests.statistics is not None and tests.effects is None:
             raise ValueError(
-                "an F test has no direction; for up and down, compare two levels with --contrast"
+                "an F test has no direction; for up and down, compare two levels with `contrast=`"
             )
         if getattr(tests._null, "sided", "two") != "two":
-            raise ValueError("bounds for up and down need two-sided tests; leave out --sided")
+            raise ValueError("bounds for up and down need two-sided tests; leave out `sided=`")
     if effects is None:
         raise ValueError(
             "bounds for up and down need a signed effect for each p-value: give effects"
@@ -65,20 +67,26 @@ def with_directions(
         bounds_of(lookup.largest_of_rows(_one_sided(p_values, signs == side)), jobs, halved, task)
         for side, task in ((1, "Up"), (-1, "Down"))
     )
-    notes = Notes(warnings=list(results.warnings))
     if isinstance(tests, Permutations):
         if tests.prior_df and plan.method.needs_permutations:
             for name, own in results.bounds.items():
                 up[name], down[name] = _capped(up[name], own), _capped(down[name], own)
         plain = tests._tests(_METHOD, level.alpha)
-        up = {name: with_tests(one, plain) for name, one in up.items()}
-        down = {name: with_tests(one, plain) for name, one in down.items()}
-        # Sign flips bear some things that the p-values themselves do not.
-        if not results._first.contradictions:
-            for meaning in meanings(up[jobs[0].name]):
-                notes.warn(f"Up and Down: {meaning}")
+        up = {name: replace(one, tests=plain) for name, one in up.items()}
+        down = {name: replace(one, tests=plain) for name, one in down.items()}
+        _notice_lost_level(results._first, up[jobs[0].name])
     completed = (replace(one, up=up.get(one.name), down=down.get(one.name)) for one in results)
-    return replace(results._with(completed), warnings=tuple(notes.warnings))
+    return results._with(completed)
+
+
+def _notice_lost_level(either_way: Bound, one_way: Bound) -> None:
+    """Sign flips bear some things that the p-values themselves do not."""
+    log = current_log()
+    if not either_way._noting(log.found, log.accepted).contradicted:
+        for one in voids(one_way._noting(log.found, log.accepted).diagnostics):
+            notice(
+                codes.DIRECTIONS_WITHOUT_LEVEL, f"Up and Down: {one.message}. They can be too high"
+            )
 
 
 def _capped(one_way: Bound, either_way: Bound) -> Bound:

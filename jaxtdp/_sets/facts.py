@@ -1,22 +1,17 @@
 """A bound's figures as named rows, for the terminal and the report."""
 
-from typing import TYPE_CHECKING
-
 from jaxtdp._model.bound import Bound, percent_at_least
-from jaxtdp._model.contradictions import with_doubts_of
-
-if TYPE_CHECKING:
-    from jaxtdp._design.design import Design
+from jaxtdp._model.origins import TunedVector
 
 Fact = tuple[str, object]
 
 
-def vector_fact(design: "Design") -> Fact:
+def vector_fact(design: TunedVector) -> Fact:
     parameters = (f"{name} = {value:.6g}" for name, value in design.params.items())
     return "Critical vector", ", ".join([design.family or "as given", *parameters])
 
 
-def error_fact(*designs: "Design") -> Fact:
+def error_fact(*designs: TunedVector) -> Fact:
     kind = "estimated" if designs[0].correlation else "certified"
     return "Numerical error", f"{max(design.error for design in designs):.0e} ({kind})"
 
@@ -36,7 +31,7 @@ def bound_facts(result: Bound, comparator: Bound) -> list[Fact]:
         facts.insert(1, ("Chosen from", result.simultaneous.m))
     counts = {"Count (not a valid bound)" if result.contradictions else "Lower bound": result}
     if result.method != "goeman_solari":
-        is_doubted = with_doubts_of(comparator, result).contradictions
+        is_doubted = comparator._beside(result).contradicted
         counts["Goeman–Solari (not valid)" if is_doubted else "Goeman–Solari"] = comparator
     for name, of in counts.items():
         facts.append((name, f"{of.discoveries} (TDP ≥ {percent_at_least(of.discoveries, of.m)})"))

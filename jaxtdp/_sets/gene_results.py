@@ -1,20 +1,22 @@
 """The bounds of named sets, as objects and as a table."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 
 from jaxtdp._model.bound import Bound
+from jaxtdp._model.diagnostic import Diagnostic
 from jaxtdp._sets import columns
 from jaxtdp._sets.columns import Column
 from jaxtdp._sets.context_columns import context_columns
+from jaxtdp._sets.named_bound import NamedBound
 from jaxtdp._sets.results import NamedBounds
 
 
 @dataclass(frozen=True, eq=False)
-class SetBound:
+class SetBound(NamedBound):
     """The result for one set.
 
     Attributes:
@@ -68,8 +70,8 @@ class SetBounds(NamedBounds[SetBound]):
 
     Attributes:
         alpha: the level asked for. If `joint`, each set's own is this over `len(bounds)`.
-        notes: how the identifiers were matched.
-        warnings: the warnings that were issued.
+        diagnostics: all that was noticed. What is about some sets alone starts with their names.
+        notes, warnings: the same as sentences: the notes, and all others.
         members, matched: the distinct members of all sets, and how many of them are in the table.
         overall: the bound of all tested genes together, in a set or not; None without baselines.
     """
@@ -77,14 +79,15 @@ class SetBounds(NamedBounds[SetBound]):
     sets: tuple[SetBound, ...]
     alpha: float
     joint: bool
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     members: int = 0
     matched: int = 0
     overall: Bound | None = None
     # Of every row of the table.
     _p_values: np.ndarray | None = field(default=None, repr=False)
     _effects: np.ndarray | None = field(default=None, repr=False)
+    diagnostics: tuple[Diagnostic, ...] = field(default=(), repr=False)
 
     _noun = "set"
     _shown = (
@@ -110,24 +113,6 @@ class SetBounds(NamedBounds[SetBound]):
 
     def _with(self, results: Iterable[SetBound]) -> Self:
         return replace(self, sets=tuple(results))
-
-    def _marked(self, mark: Callable[[Bound], Bound]) -> Self:
-        """With a contradiction recorded in every bound that is a guarantee."""
-
-        def marked(bound: Bound | None) -> Bound | None:
-            return mark(bound) if bound else None
-
-        sets = (
-            replace(
-                one,
-                bound=marked(one.bound),
-                goeman_solari=marked(one.goeman_solari),
-                up=marked(one.up),
-                down=marked(one.down),
-            )
-            for one in self
-        )
-        return replace(self._with(sets), overall=marked(self.overall))
 
     @property
     def _columns(self) -> Sequence[Column[SetBound]]:

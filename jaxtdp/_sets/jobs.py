@@ -1,6 +1,5 @@
 """Bound each of many sets, of genes or of voxels: in turn, on an executor, or all at once."""
 
-import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -9,28 +8,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from jaxtdp._bounds.dispatch import bound
-from jaxtdp._bounds.goeman_solari import goeman_solari
-from jaxtdp._bounds.simultaneous import Simultaneous, simultaneous
+from jaxtdp._bounds.dispatch import Evidence, comparator_of, compute
+from jaxtdp._bounds.request import Request
+from jaxtdp._bounds.simultaneous import Simultaneous, calibrated
+from jaxtdp._model import codes
 from jaxtdp._model.bound import Bound
-from jaxtdp._model.contradictions import EFFECT, with_dependence_contradicted, with_tests
-from jaxtdp._model.method import Tests
+from jaxtdp._model.diagnostic import Diagnostic
+from jaxtdp._model.noticing import notice, noticing, unheard
+from jaxtdp._model.p_values import PValues
 from jaxtdp._resampling.result import Permutations
 from jaxtdp._sets.plan import Level, Plan
-from jaxtdp._support import progress, validate
+from jaxtdp._support import progress
 from jaxtdp._support.executors import results_of
-from jaxtdp._support.notes import Notes
-from jaxtdp._support.warnings import ContradictionWarning, TDPWarning
-
-# Tuning can warn once for every size of set.
-_MOST_WARNINGS = 2
-
-# The tests of all variables: their p-values, with NaN where there is none, or `Permutations`.
-Evidence = np.ndarray | Permutations
-
-
-def p_values_in(tests: Evidence) -> np.ndarray:
-    return tests.p_values if isinstance(tests, Permutations) else tests
+from jaxtdp._support.wording import worded
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +33,7 @@ class Job:
         options: for `bound`, beyond those of the plan.
         found_no_effect: its effect was estimated and none was found, so its bound is 0.
         can_stack: it may share one call with other such jobs of its size, and has no `options`.
-        dependence_remedy: what to run instead, if its data contradict the assumed dependence.
-        effect_remedy: what to run should they contradict the effect, if not the usual.
-        tests: what is known of the subjects behind plain p-values.
+        diagnostics: what was noticed about this set alone.
     """
 
     name: str
@@ -54,9 +42,7 @@ class Job:
     options: Mapping[str, object] = field(default_factory=dict)
     found_no_effect: bool = False
     can_stack: bool = False
-    dependence_remedy: str | None = None
-    effect_remedy: str | None = None
-    tests: Tests | None = None
+    diagnostics: tuple[Diagnostic, ...] = ()
 
 
 class Outcome(NamedTuple):
@@ -66,42 +52,39 @@ class Outcome(NamedTuple):
     comparator: Bound
 
 
-def run_jobs(
-    tests: Evidence, jobs: list[Job], plan: Plan, notes: Notes, noun: str
-) -> dict[str, Outcome | None]:
+def run_jobs(tests: Evidence, jobs: list[Job], plan: Plan, noun: str) -> dict[str, Outcome | None]:
     """The outcome of each job within the plan's sizes, by name and in their order.
 
     A job with no tested member has None. `noun` is what messages call a set.
     """
     by_name = {job.name: job for job in jobs}
-    kept = plan.sizes.kept({job.name: len(job.positions) for job in jobs}, noun, notes)
+    kept = plan.sizes.kept({job.name: len(job.positions) for job in jobs}, noun)
     tested = [by_name[name] for name in kept if len(by_name[name].positions)]
     if not tested:
-        raise ValueError(f"no {noun} within --max-size has a member with a p-value")
+        raise ValueError(f"no {noun} within `max_size=` has a member with a p-value")
     if empty := len(kept) - len(tested):
-        notes.add(f"{empty} {noun}(s) have no member with a p-value, and so no bound")
+        notice(codes.LEFT_OUT, f"{empty} {noun}(s) have no member with a p-value, and so no bound")
     if plan.level.simultaneous:
         outcomes = _from_one_calibration(tests, tested, plan)
     else:
-        outcomes = _each_on_its_own(tests, tested, plan, notes, noun)
+        outcomes = _each_on_its_own(tests, tested, plan, noun)
     return {name: outcomes.get(name) for name in kept}
 
 
 def bounds_of(tests: Evidence, jobs: list[Job], plan: Plan, task: str) -> dict[str, Bound]:
     """Only the bounds, of jobs that all have a tested member. `task` labels the progress."""
     if plan.level.simultaneous:
-        every, _ = calibrate(tests, plan.level, **plan.options)
+        every = calibrated(tests, plan.level.alpha, plan.level.method, **plan.options)
         return {job.name: every.bound(job.positions) for job in jobs}
     return {job.name: own for job, own in _in_batches(tests, jobs, plan, "set", task)}
 
 
 def calibrate(tests: Evidence, level: Level, **shape: Any) -> tuple[Simultaneous, Simultaneous]:
     """The method's calibration over all variables, and the comparator's."""
-    unknown = [name for name in shape if name not in ("family", "shift")]
-    validate.unused(unknown, "a simultaneous bound tunes nothing")
-    calibrated = partial(simultaneous, tests, level.alpha, nan_policy="omit")
-    every = calibrated(method=level.method, **shape)
-    return every, every if level.method == "goeman_solari" else calibrated(method="goeman_solari")
+    every = calibrated(tests, level.alpha, level.method, **shape)
+    if level.method == "goeman_solari":
+        return every, every
+    return every, calibrated(tests, level.alpha, "goeman_solari")
 
 
 def _from_one_calibration(tests: Evidence, jobs: list[Job], plan: Plan) -> dict[str, Outcome]:
@@ -112,17 +95,11 @@ def _from_one_calibration(tests: Evidence, jobs: list[Job], plan: Plan) -> dict[
     }
 
 
-def _each_on_its_own(
-    tests: Evidence, jobs: list[Job], plan: Plan, notes: Notes, noun: str
-) -> dict[str, Outcome]:
-    outcomes = {}
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", TDPWarning)
-        for job, own in _in_batches(tests, jobs, plan, noun, f"{noun.title()}s"):
-            comparator = comparator_of(tests, job.positions, own.alpha)
-            outcomes[job.name] = _outcome(job, own, comparator)
-    _pass_on(caught, notes)
-    return outcomes
+def _each_on_its_own(tests: Evidence, jobs: list[Job], plan: Plan, noun: str) -> dict[str, Outcome]:
+    return {
+        job.name: _outcome(job, own, comparator_of(tests, job.positions, own.alpha))
+        for job, own in _in_batches(tests, jobs, plan, noun, f"{noun.title()}s")
+    }
 
 
 def _in_batches(
@@ -144,17 +121,9 @@ def _in_batches(
         calls[key] = partial(_bound_batch, tests[chosen], alpha, level.method, options, where)
     done = 0
     for key, together in results_of(calls, plan.executor):
-        yield from zip(batches[key], _one_by_one(together), strict=True)
+        yield from zip(batches[key], together._one_by_one(), strict=True)
         done += len(batches[key])
         progress.report(task, done, len(jobs))
-
-
-def comparator_of(tests: Evidence, positions: np.ndarray | slice, alpha: float) -> Bound:
-    """Goeman–Solari's bound. It stands beside another, so its own doubts raise no warning."""
-    plain = goeman_solari(p_values_in(tests)[positions], alpha, nan_policy="omit")
-    if isinstance(tests, Permutations):
-        return with_tests(plain, tests._tests(plain.method, alpha))
-    return plain
 
 
 def _batches(jobs: list[Job]) -> dict[int | str, list[Job]]:
@@ -178,53 +147,18 @@ def _bound_batch(
 
         # A bound of 0 holds whatever the effect is.
         return Bound(len(tests), 0, 0, alpha, method, alternative=WorstCase())
+    data = tests if isinstance(tests, Permutations) else PValues(tests, 0)
     try:
-        return bound(tests, alpha=alpha, method=method, **options)
+        # The bound carries what is noticed, since this may be another process.
+        with noticing(listener=unheard) as log:
+            return compute(Request.of(method, alpha, **options), data)._concluded(log)
     except ValueError as error:
         raise ValueError(f"{error} (in {where})") from error
 
 
-def _one_by_one(together: Bound) -> Iterator[Bound]:
-    """The bounds of a batch."""
-    by_set = zip(
-        np.ravel(together.rejections).tolist(),
-        np.ravel(together.discoveries).tolist(),
-        np.ravel(together.contradicted).tolist(),
-        strict=True,
-    )
-    for rejections, discoveries, is_contradicted in by_set:
-        yield replace(
-            together,
-            rejections=rejections,
-            discoveries=discoveries,
-            contradictions=together.contradictions if is_contradicted else (),
-            _contradicted=None,
-        )
-
-
 def _outcome(job: Job, own: Bound, comparator: Bound) -> Outcome:
     """The two bounds, with what only the job knows."""
-    if job.dependence_remedy and not job.found_no_effect:
-        own = with_dependence_contradicted(own, job.dependence_remedy)
-    elif job.effect_remedy and own.contradictions == (EFFECT,):
-        own = replace(own, remedy=job.effect_remedy)
-    if job.tests:
-        own, comparator = with_tests(own, job.tests), with_tests(comparator, job.tests)
-    return Outcome(replace(own, omitted=job.omitted), replace(comparator, omitted=job.omitted))
-
-
-def _pass_on(caught: list[warnings.WarningMessage], notes: Notes) -> None:
-    """The package's own warnings are cut short. Others go on as they came."""
-    sentences: dict[str, None] = {}
-    for one in caught:
-        # The bounds carry their contradictions, even from another process.
-        if issubclass(one.category, ContradictionWarning):
-            continue
-        if issubclass(one.category, TDPWarning):
-            sentences[str(one.message)] = None
-        else:
-            warnings.warn_explicit(one.message, one.category, one.filename, one.lineno)
-    for sentence in list(sentences)[:_MOST_WARNINGS]:
-        notes.warn(sentence)
-    if (more := len(sentences) - _MOST_WARNINGS) > 0:
-        notes.warn(f"tuning gave {more} more warning(s), for other sizes of set")
+    # Another process does not know how the user writes an option.
+    found = (replace(one, remedy=worded(one.remedy)) for one in own.diagnostics)
+    own = replace(own, omitted=job.omitted, diagnostics=tuple(found))._noting(job.diagnostics)
+    return Outcome(own, replace(comparator, omitted=job.omitted)._beside(own))

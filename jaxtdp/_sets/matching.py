@@ -8,7 +8,9 @@ from decimal import Decimal
 import numpy as np
 import pandas as pd
 
-from jaxtdp._io.row_names import NO_NAME, are_row_numbers
+from jaxtdp._io.row_names import NO_NAME
+from jaxtdp._model import codes
+from jaxtdp._model.noticing import notice
 from jaxtdp._sets.members import Members
 from jaxtdp._support import validate
 
@@ -116,21 +118,26 @@ class Lookup:
     def distinct_members(self, sets: Mapping[str, Collection[object]]) -> list[str]:
         return list(dict.fromkeys(key for set_ in sets.values() for key in self.keys(set_) if key))
 
-    def doubts(self, members: list[str]) -> list[str]:
-        """What the analyst should know about the match. No match at all is an error."""
+    def check(self, members: list[str]) -> None:
+        """Notice what the analyst should know about the match. No match at all is an error."""
         if not members:
             raise ValueError("sets must hold at least one set with members")
         if not self.rows:
-            raise ValueError("no p-value has an identifier; check the column (--id-column)")
+            raise ValueError("no p-value has an identifier; check the column (`id_column=`)")
         lost = [key for key in members if key not in self.rows]
-        doubts = self._in_shared_rows(lost)
-        if len(lost) == len(members):
-            cause = doubts[0] if doubts else self._explain(lost)
+        found, shared = len(members) - len(lost), self._in_shared_rows(lost)
+        if not found:
+            cause = shared or ". ".join(self._explain(lost))
             raise ValueError(f"no member of any set is in the table. {cause}")
-        if len(members) - len(lost) < _FEW_MATCHED * len(members):
-            doubts.append(
-                f"only {len(members) - len(lost)} of the sets' {len(members)} distinct members "
-                f"are in the table. {self._explain(lost)}"
+        if shared:
+            notice(codes.UNMATCHED_MEMBERS, shared)
+        if found < _FEW_MATCHED * len(members):
+            examples, advice = self._explain(lost)
+            notice(
+                codes.UNMATCHED_MEMBERS,
+                f"only {found} of the sets' {len(members)} distinct members are in the table. "
+                f"{examples}",
+                advice,
             )
         if several := [key for key in members if self.rows[key] > 1]:
             kept = (
@@ -138,18 +145,27 @@ class Lookup:
                 if self._by_precedence
                 else "its largest p-value, which cannot raise a bound"
             )
-            doubts.append(
+            notice(
+                codes.REPEATED_IDS,
                 f"{len(several)} member(s), such as {several[0]!r}, have several rows in the "
-                f"table. Each counts once, with {kept}"
+                f"table. Each counts once, with {kept}",
             )
-        if are_row_numbers(self.rows):
-            doubts.append(
-                "the table's identifiers are nearly consecutive numbers. If they number its rows, "
-                "they match the sets' members only by accident; name the right column (--id-column)"
+        notice(
+            codes.MATCHED,
+            f"{found:,} of the sets' {len(members):,} distinct members are in the table",
+        )
+        if self.unnamed:
+            notice(
+                codes.LEFT_OUT,
+                f"{self.unnamed} row(s) of the table have no identifier and are in no set",
             )
-        return doubts
 
-    def _in_shared_rows(self, lost: list[str]) -> list[str]:
+    @property
+    def is_named(self) -> np.ndarray:
+        """For each row, whether it has an identifier."""
+        return np.array(list(map(bool, self._keys)))
+
+    def _in_shared_rows(self, lost: list[str]) -> str | None:
         """A probe that measures several genes is no test of any one of them."""
         shared = {
             part.strip(): key
@@ -159,15 +175,15 @@ class Lookup:
         }
         found = [key for key in lost if key in shared]
         if not found:
-            return []
+            return None
         key = found[0]
-        return [
+        return (
             f"{len(found)} member(s), such as {key!r}, are only in rows that name several, such as "
             f"{shared[key]!r}. Such a row tests no single one of them, so they are unmatched"
-        ]
+        )
 
-    def _explain(self, lost: list[str]) -> str:
-        """The likeliest reason why these members are not in the table."""
+    def _explain(self, lost: list[str]) -> tuple[str, str]:
+        """Examples from both sides, and the likeliest reason why these members are not found."""
 
         def recovers(change: Callable[[str], str]) -> bool:
             known = set(map(change, self.rows))
@@ -179,17 +195,17 @@ class Lookup:
             f"and the sets have {theirs} such as {lost[0]!r}"
         )
         if recovers(_unversioned):
-            advice = "They differ by a version suffix: use --strip-versions (strip_versions=True)"
+            advice = "They differ by a version suffix: use `strip_versions=True`"
         elif recovers(str.casefold):
             advice = (
                 "They differ in case, as human and mouse symbols do: check the species, or use "
-                "--ignore-case (ignore_case=True)"
+                "`ignore_case=True`"
             )
         elif ours != theirs:
-            advice = "Use sets with the table's kind of identifier, or another --id-column"
+            advice = "Use sets with the table's kind of identifier, or another `id_column=`"
         else:
-            advice = "Check the species, --id-column, and that the table was not filtered"
-        return f"{examples}. {advice}"
+            advice = "Check the species, `id_column=`, and that the table was not filtered"
+        return examples, advice
 
 
 def _kind(identifiers: Collection[str]) -> str:

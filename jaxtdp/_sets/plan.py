@@ -7,8 +7,7 @@ from enum import Enum, auto
 from typing import TYPE_CHECKING, Any
 
 from jaxtdp._bounds.request import method_for
-from jaxtdp._bounds.table import METHODS
-from jaxtdp._model.method import Dependence, Method
+from jaxtdp._model.methods import METHODS, Dependence, Method
 from jaxtdp._sets.sizes import Sizes
 from jaxtdp._support import validate
 

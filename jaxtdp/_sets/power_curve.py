@@ -9,12 +9,13 @@ import numpy as np
 
 from jaxtdp._design.design import Design
 from jaxtdp._design.power import Chance, chance_of_bound, discoveries_for
+from jaxtdp._model import codes
 from jaxtdp._model.alternatives import TTest
 from jaxtdp._model.bound import assumptions_of
 from jaxtdp._model.display import Displayed
 from jaxtdp._model.names import SIDES
+from jaxtdp._model.noticing import notice
 from jaxtdp._support import progress, validate
-from jaxtdp._support.warnings import warn
 from jaxtdp._tuning import tune
 
 if TYPE_CHECKING:
@@ -241,10 +242,11 @@ def power_curve(
         add(between)
 
     if discoveries > m1:
-        warn(
+        notice(
+            codes.UNREACHABLE_TDP,
             f"a bound of {discoveries} would exceed the {m1} false nulls, so reaching it is an "
             "error, whose chance is at most alpha with any number of subjects. The true TDP is "
-            f"{m1}/{m}"
+            f"{m1}/{m}",
         )
     tried = sorted(chances)
     return PowerCurve(

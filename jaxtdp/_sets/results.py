@@ -1,17 +1,30 @@
 """The table of results, which gene sets, brain regions and clusters share."""
 
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, ClassVar, Generic, Self, TypeVar
 
 from jaxtdp._io.spreadsheet import write_csv
 from jaxtdp._model.bound import Bound, confidence, no_level
-from jaxtdp._model.contradictions import EFFECT
-from jaxtdp._sets.columns import CONTRADICTIONS, TESTS, Column, Result, Row, Value
+from jaxtdp._model.diagnostic import (
+    Diagnostic,
+    advice_on,
+    contradictions_in,
+    notes_in,
+    voids,
+    vouched_for,
+    warnings_in,
+    weighed,
+)
+from jaxtdp._model.display import Displayed
+from jaxtdp._model.noticing import Log
+from jaxtdp._sets.columns import CONTRADICTIONS, DIAGNOSTICS, TESTS, Column, Result, Row, Value
+from jaxtdp._sets.named_bound import with_bounds_noting
 from jaxtdp._support import validate
 from jaxtdp._support.files import PathLike
-from jaxtdp._support.notes import some_of
+from jaxtdp._support.wording import some_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,13 +41,14 @@ _ORDERS: dict[str, Callable[[Result], tuple[float, float] | int | str]] = {
 }
 
 
-class NamedBounds(ABC, Generic[_One]):
+class NamedBounds(Displayed, ABC, Generic[_One]):
     """The results of all sets, in their order: iterate, or index by position or name."""
 
     alpha: float
     joint: bool
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    diagnostics: tuple[Diagnostic, ...]
     _noun: ClassVar[str]
     # The names of the columns that people see, in the order in which they see them.
     _shown: ClassVar[Sequence[str]]
@@ -68,15 +82,12 @@ class NamedBounds(ABC, Generic[_One]):
     def guarantee(self) -> str:
         """What the level means, as a sentence."""
         count, level = len(self.bounds), confidence(self.alpha)
-        doubted = {name: one for name, one in self.bounds.items() if one.contradictions}
-        if doubted and not self._first.simultaneous:
-            what = (what for one in doubted.values() for what in one.contradictions)
-            # A remedy for dependence drops the effect too, and is the last to be set.
-            remedy = max(doubted.values(), key=lambda one: one.contradictions[-1] != EFFECT).remedy
-            return f"{no_level(what, f' in {some_of(doubted)}')} {remedy}."
-        if self._first.contradictions:
+        if voids(self.diagnostics):
+            doubted = [name for name, one in self.bounds.items() if one.contradicted]
             # Bounds from one calibration fall together, even if no cluster was found.
-            return f"{no_level(self._first.contradictions)} {self._first.remedy}."
+            where = f" in {some_of(doubted)}" if doubted and not self._first.simultaneous else ""
+            lost = no_level(contradictions_in(self.diagnostics), where)
+            return f"{lost} {advice_on(self.diagnostics)}."
         if self._first.simultaneous:
             return (
                 f"All bounds hold together with {level} confidence, however the {self._noun}s "
@@ -93,24 +104,37 @@ class NamedBounds(ABC, Generic[_One]):
 
     @property
     def assumptions(self) -> tuple[str, ...]:
-        """What the bounds rest on, as sentences."""
-        return self._first.assumptions
+        """What the bounds rest on, as sentences. What was accepted comes last."""
+        return (*self._premises, *vouched_for(self.diagnostics))
+
+    @property
+    def _premises(self) -> tuple[str, ...]:
+        return self._first._premises
 
     def sorted_by(self, key: str) -> Self:
-        """The same results by "discoveries", "tdp" or "size", largest first, or by "name"."""
+        """Sort by "discoveries", "tdp" or "size", largest first, or by "name".
+
+        Returns:
+            The same results in that order.
+        """
         order = _ORDERS[validate.choice("key", key, tuple(_ORDERS))]
         return self._with(sorted(self, key=order))
 
     def to_records(self) -> list[dict[str, Value]]:
-        """One flat dictionary for each result. A missing or infinite value is None.
+        """The results as plain values. A set with no tested member has counts of 0 and no `tdp`.
 
-        A set with no tested member has counts of 0 and no `tdp`.
+        Returns:
+            One flat dictionary for each result. A missing or infinite value is None.
         """
         columns = self._recorded
         return [{column.name: column.value(row) for column in columns} for row in self._rows()]
 
     def to_frame(self) -> "pd.DataFrame":
-        """`to_records` as a table, indexed by name."""
+        """The results as a table.
+
+        Returns:
+            The rows of `to_records`, indexed by name.
+        """
         import pandas as pd
 
         return pd.DataFrame(self.to_records(), columns=self._keys).set_index("name")
@@ -121,6 +145,20 @@ class NamedBounds(ABC, Generic[_One]):
 
     def __str__(self) -> str:
         return "\n".join([*map(str, self), self.guarantee])
+
+    def _caption(self) -> list[str]:
+        cautions = warnings_in(one for one in self.diagnostics if one.severity != "void")
+        return [self.guarantee, " ".join(["Assumptions:", *self.assumptions]), *cautions]
+
+    def _concluded(self, log: Log) -> Self:
+        """With all that the analysis has noticed in every bound, and the user told of it."""
+        results = with_bounds_noting(self._with(with_bounds_noting(one, log) for one in self), log)
+        tests = self._first.tests
+        shared = weighed(log.found, tests.scheme if tests else None, log.accepted)
+        diagnostics = (*shared, *_of_some(results.bounds, shared))
+        log.tell(diagnostics)
+        views = {"notes": notes_in(diagnostics), "warnings": warnings_in(diagnostics)}
+        return replace(results, diagnostics=diagnostics, **views)
 
     @property
     def _first(self) -> Bound:
@@ -136,14 +174,18 @@ class NamedBounds(ABC, Generic[_One]):
                 own.setdefault(column.name, column)
         elif self._first.contradictions:
             own.setdefault(CONTRADICTIONS.name, CONTRADICTIONS)
-        return list(own.values())
+        return [*own.values(), DIAGNOSTICS]
 
     @property
     def _keys(self) -> list[str]:
         return [column.name for column in self._recorded]
 
     def _rows(self) -> list[Row[_One]]:
-        empty = replace(self._first, m=0, rejections=0, discoveries=0, contradictions=())
+        first = self._first
+        shared = tuple(one for one in first.diagnostics if one in self.diagnostics)
+        empty = replace(
+            first, m=0, rejections=0, discoveries=0, contradictions=(), diagnostics=shared
+        )
         rows = []
         for one in self:
             if one.bound and one.goeman_solari:
@@ -160,9 +202,6 @@ class NamedBounds(ABC, Generic[_One]):
         """What JSON says about one set, beyond its columns and its bound."""
         return {}
 
-    def _warnings_about(self, one: _One) -> Sequence[str]:
-        return self.warnings
-
     def _alternative_of(self, one: _One) -> "Alternative | None":
         """The effect that this set's bound rests on, if there is one."""
         return one.bound.alternative if one.bound else None
@@ -175,6 +214,22 @@ class NamedBounds(ABC, Generic[_One]):
             and row.bound.discoveries < row.comparator.discoveries
         ]
         return shortfall(below)
+
+
+def _of_some(bounds: dict[str, Bound], shared: Sequence[Diagnostic]) -> Iterator[Diagnostic]:
+    """Each kind of diagnostic about single sets once, so that an atlas does not bury the table."""
+    alike: dict[tuple[str, str], dict[str, Diagnostic]] = defaultdict(dict)
+    for name, bound in bounds.items():
+        for one in bound.diagnostics:
+            if one not in shared:
+                alike[one.code, one.remedy][name] = one
+    for by_name in alike.values():
+        first = next(iter(by_name.values()))
+        same = [name for name, one in by_name.items() if one == first]
+        message = f"{some_of(same)}: {first.message}"
+        if others := len(by_name) - len(same):
+            message += f" (and likewise in {others} more)"
+        yield replace(first, message=message)
 
 
 def shortfall(names: list[str]) -> list[str]:

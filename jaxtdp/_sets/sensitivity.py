@@ -1,6 +1,5 @@
 """How the bound depends on the effect that is assumed."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
@@ -9,14 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from jaxtdp._bounds.dispatch import bound
-from jaxtdp._bounds.goeman_solari import goeman_solari
+from jaxtdp._bounds.dispatch import comparator_of, compute
+from jaxtdp._bounds.request import Request, method_for
 from jaxtdp._engine.cdfs import check_direction
 from jaxtdp._model.alternatives import Alternative, TTest, WorstCase, ZTest, describe, signed_effect
+from jaxtdp._model.cuts import with_cuts_checked
+from jaxtdp._model.diagnostic import Diagnostic
 from jaxtdp._model.display import Displayed
-from jaxtdp._model.p_values import one_set
+from jaxtdp._model.noticing import noticing, unheard
+from jaxtdp._model.p_values import PValues, one_set
 from jaxtdp._support import progress, validate
-from jaxtdp._support.warnings import TDPWarning
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,6 +46,7 @@ class Sensitivity(Displayed):
         goeman_solari: the comparator, which assumes no effect either.
         alternative: what the analyst assumed.
         m, alpha, method: those of every bound.
+        diagnostics: what was noticed about the p-values, whatever the effect.
     """
 
     effects: np.ndarray
@@ -55,6 +57,7 @@ class Sensitivity(Displayed):
     m: int
     alpha: float
     method: str
+    diagnostics: tuple[Diagnostic, ...] = ()
 
     def __post_init__(self) -> None:
         self.effects.flags.writeable = self.discoveries.flags.writeable = False
@@ -123,7 +126,10 @@ def sensitivity(
         raise ValueError(f"only a t- or z-test has an effect to vary, got {describe(alternative)}")
     check_direction(alternative)
     values = one_set(p_values, nan_policy)
-    comparator = goeman_solari(values, alpha)
+    method = method_for(options.pop("method", None), has_effect=True, has_permutations=False).name
+    with noticing(options.pop("accept", ())) as log:
+        comparator = comparator_of(values, slice(None), alpha)
+        comparator = with_cuts_checked(comparator, values)._concluded(log)
     if np.ndim(effects) == 0:
         count = validate.whole("effects", effects, 2)
         sizes = spread_effects(alternative, len(values), comparator.alpha, count)
@@ -135,11 +141,11 @@ def sensitivity(
     if not validate.correlation(options.get("correlation", 0)):
         laws.append(WorstCase())
     counts: list[int] = []
-    with warnings.catch_warnings():
-        # They would be about designs that the analyst did not ask for, and are valid all the same.
-        warnings.simplefilter("ignore", TDPWarning)
+    # The designs are none that the analyst asked for.
+    with noticing(listener=unheard):
         for law in laws:
-            counts.append(bound(values, law, alpha, **options).discoveries)
+            request = Request.of(method, alpha, law, **options)
+            counts.append(compute(request, PValues(values, 0)).discoveries)
             progress.report("Assumed effects", len(counts), len(laws))
     return Sensitivity(
         effects=sizes,
@@ -149,7 +155,8 @@ def sensitivity(
         alternative=alternative,
         m=len(values),
         alpha=comparator.alpha,
-        method=options.get("method", "stepup"),
+        method=method,
+        diagnostics=comparator.diagnostics,
     )
 
 

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from jaxtdp._model import codes
+from jaxtdp._model.noticing import notice
 from jaxtdp._support import validate
-from jaxtdp._support.notes import Notes
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,7 @@ class Sizes:
         if self.most is not None:
             validate.whole("max_size", self.most, max(least, 1))
 
-    def kept(self, sizes: Mapping[str, int], noun: str, notes: Notes) -> list[str]:
+    def kept(self, sizes: Mapping[str, int], noun: str) -> list[str]:
         """The names of those within the limits."""
         least, most = self.least or 0, self.most or max(sizes.values(), default=0)
         kept = [name for name, size in sizes.items() if least <= size <= most]
@@ -31,10 +32,11 @@ class Sizes:
         if sizes and not kept:
             raise ValueError(
                 f"every {noun} has {' or '.join(limits)} tested members: they have from "
-                f"{min(sizes.values())} to {max(sizes.values())}. Change --min-size or --max-size"
+                f"{min(sizes.values())} to {max(sizes.values())}. Change `min_size=` or `max_size=`"
             )
         if left_out := len(sizes) - len(kept):
-            notes.add(
-                f"{left_out} {noun}(s) with {' or '.join(limits)} tested members were left out"
+            notice(
+                codes.LEFT_OUT,
+                f"{left_out} {noun}(s) with {' or '.join(limits)} tested members were left out",
             )
         return kept

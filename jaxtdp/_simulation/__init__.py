@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jaxtdp._bounds.request import tuning_given
-from jaxtdp._bounds.table import DESIGN_METHODS, METHODS
 from jaxtdp._design.design import Design
 from jaxtdp._engine.cdfs import check_direction
 from jaxtdp._model.alternatives import TTest
 from jaxtdp._model.families import Family
+from jaxtdp._model.methods import DESIGN_METHODS, METHODS
 from jaxtdp._simulation.draw_statistics import MAX_REPLICATES, Population, samples
 from jaxtdp._simulation.draw_subjects import Conditions, SimulatedSubjects
 from jaxtdp._simulation.performance import Performance, simulated

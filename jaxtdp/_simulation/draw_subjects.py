@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import ndimage
 
-from jaxtdp._resampling.permute import subjects_by_variables
 from jaxtdp._support import validate
 
 ERRORS = ("normal", "heavy", "skewed")
@@ -79,7 +78,9 @@ class SimulatedSubjects:
 
     @cached_property
     def _real(self) -> np.ndarray:
-        noise = subjects_by_variables("noise", validate.finite("noise", self.conditions.noise))
+        noise = validate.subjects_by_variables(
+            "noise", validate.finite("noise", self.conditions.noise)
+        )
         if noise.shape[1] != self.m or not noise.std(axis=0).all():
             raise ValueError(f"noise must have m = {self.m} columns that vary, got {noise.shape}")
         return (noise - noise.mean(axis=0)) / noise.std(axis=0)

@@ -1,15 +1,14 @@
 """A way from p-values to a bound, applied to many replicates at once."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypedDict
 
 import numpy as np
 
+from jaxtdp._bounds.dispatch import compute
 from jaxtdp._bounds.request import Request
-from jaxtdp._bounds.table import METHODS
-from jaxtdp._design.design import Design
+from jaxtdp._model.methods import METHODS
 from jaxtdp._model.p_values import PValues, step_up
 from jaxtdp._resampling.fit import fit
 from jaxtdp._resampling.sheet import sheet_of
@@ -18,7 +17,6 @@ from jaxtdp._resampling.study import study_of
 from jaxtdp._resampling.subjects import Subjects
 from jaxtdp._simulation.draw_subjects import SimulatedSubjects
 from jaxtdp._support import progress
-from jaxtdp._support.warnings import ContradictionWarning
 
 _CHUNK_VALUES = 200_000
 
@@ -27,15 +25,11 @@ _CHUNK_VALUES = 200_000
 class Procedure(Request):
     """A method with its settings, and with its design if it has one."""
 
-    design: Design | None = None
-
     def histogram(self, ordered: np.ndarray) -> np.ndarray:
         """`[m+1]`: how many rows of sorted p-values give each bound, by the library's own code."""
         if self.design is None:
-            with warnings.catch_warnings():
-                # A wrong assumption is what a simulation is there to try.
-                warnings.simplefilter("ignore", ContradictionWarning)
-                found = self(PValues(ordered, 0)).discoveries
+            # A wrong assumption is what a simulation is there to try, so none is told of.
+            found = compute(self, PValues(ordered, 0)).discoveries
         else:
             rejections = step_up(ordered, self.design.critical_values)
             found = self.design.discoveries_by_rejections(self.method)[rejections]
@@ -78,14 +72,15 @@ def histograms_from_subjects(
                 seed=int(rng.integers(2**53)),
             )
             null = fit(
-                study_of(stated, sheet_of(stated, Subjects(len(data), subjects.m, None))),
+                study_of(stated, sheet_of(stated, Subjects(len(data), subjects.m))),
                 data,
                 sided,
+                is_checked=False,
             )
             p_values.append(np.sort(null.p_values))
             for index in np.flatnonzero(permuting).tolist():
                 with progress.listening(None):
-                    counts[index, procedures[index](null._tested()).discoveries] += 1
+                    counts[index, compute(procedures[index], null).discoveries] += 1
         for index in np.flatnonzero(np.logical_not(permuting)).tolist():
             counts[index] += procedures[index].histogram(np.array(p_values))
     return counts

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from jaxtdp._bounds.table import METHODS
 from jaxtdp._design.design import Design
 from jaxtdp._design.evaluate import rejection_pmf
 from jaxtdp._model.alternatives import TTest
+from jaxtdp._model.methods import METHODS
 from jaxtdp._simulation import performance
 from jaxtdp._simulation.performance import Performance
 

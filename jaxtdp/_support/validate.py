@@ -91,6 +91,13 @@ def floats(name: str, values: object) -> np.ndarray:
         raise ValueError(f"{name} must be an array of real numbers: {error}") from None
 
 
+def subjects_by_variables(name: str, data: object) -> np.ndarray:
+    values = floats(name, data)
+    if values.ndim != 2 or not values.size:
+        raise ValueError(f"{name} must be subjects × variables; got shape {values.shape}")
+    return values
+
+
 def finite(name: str, values: object) -> np.ndarray:
     """A float64 array with nothing missing or infinite."""
     array = floats(name, values)

@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 from jaxtdp._design.design import Design
 from jaxtdp._engine import law_for
 from jaxtdp._engine.cdfs import check_direction
+from jaxtdp._model import codes
 from jaxtdp._model.alternatives import is_built_in
+from jaxtdp._model.noticing import notice
 from jaxtdp._support import progress, validate
 from jaxtdp._support.compile import on_devices
-from jaxtdp._support.warnings import warn
 from jaxtdp._tuning.problem import Problem
 
 _T = TypeVar("_T")
@@ -83,7 +84,8 @@ def for_each(problems: Sequence[Problem], work: Callable[[int], _T]) -> list[_T]
 
 def warn_if_gamma_is_higher(problem: Problem, design: Design, where: str = "") -> None:
     if design.gamma != problem.gamma:
-        warn(
+        notice(
+            codes.HIGHER_GAMMA,
             f"{where}γ* = {problem.gamma} cannot be met exactly with m = {design.m} and this "
-            f"effect; the tuned vector has γ* = {design.gamma}"
+            f"effect; the tuned vector has γ* = {design.gamma}",
         )

@@ -1,5 +1,7 @@
 """The list of commands."""
 
+import inspect
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -40,11 +42,18 @@ def _root(
     """Lower confidence bounds on the true discoveries in a set of hypotheses."""
 
 
-app.command()(command(bound))
-app.command()(command(matrix))
-app.command()(command(roi))
-app.command()(command(clusters))
-app.command()(command(tune))
-app.command()(command(power))
-app.command()(command(simulate))
-app.command()(command(study))
+_EXAMPLES: dict[Callable[..., None], str] = {
+    bound: "jaxtdp bound examples/region.csv --n 50 --theta 0.6",
+    matrix: "jaxtdp matrix counts.csv --counts --samples samples.csv --formula group",
+    roi: "jaxtdp roi maps/sub-*.nii.gz --sphere 0,0,0,8",
+    clusters: "jaxtdp clusters maps/sub-*.nii.gz --threshold 3.1",
+    tune: "jaxtdp tune --m 100 --n 50 --theta 0.8 --family aorc -o design.json",
+    power: "jaxtdp power --m 100 --m1 50 --tdp 0.3 --theta 0.8 --n 20,30,40",
+    simulate: "jaxtdp simulate --m 100 --m1 30 --n 50 --theta 0.8",
+    study: "jaxtdp study results",
+}
+
+for function, example in _EXAMPLES.items():
+    # Left to itself, the list of commands would cut each summary short.
+    summary = inspect.cleandoc(function.__doc__ or "").partition("\n")[0]
+    app.command(short_help=summary, epilog=f"\b\nExample:\n  {example}")(command(function))

@@ -13,9 +13,10 @@ from jaxtdp._io.images.layout import Layout
 from jaxtdp._io.images.meshes import LEFT, RIGHT
 from jaxtdp._io.images.surface_output import files_for
 from jaxtdp._io.images.volumes import is_one_volume, open_image
+from jaxtdp._resampling.specification import Specification
 from jaxtdp._support import validate
 from jaxtdp._support.files import check_output
-from jaxtdp._support.notes import Notes
+from jaxtdp._support.keywords import keywords_of
 from jaxtdp.cli import _files, _output, _results
 from jaxtdp.cli._image_options import (
     AtlasThreshold,
@@ -26,9 +27,15 @@ from jaxtdp.cli._image_options import (
     Volume,
     Zeros,
 )
-from jaxtdp.cli._model_options import Model
-from jaxtdp.cli._options import Json, Method, Sided, checked_method, given_flags
-from jaxtdp.cli._sample_table import SampleTable
+from jaxtdp.cli._options import (
+    Accept,
+    Json,
+    Method,
+    Sided,
+    checked_method,
+    given_flags,
+    model_flags,
+)
 from jaxtdp.cli._set_options import Shape
 
 _MOST_ROWS = 30
@@ -37,7 +44,7 @@ _MOST_ROWS = 30
 def clusters(
     maps: Maps,
     brain: BrainMask,
-    model: Model,
+    model: Specification,
     reading: MapReading,
     shape: Shape,
     outputs: Outputs,
@@ -74,6 +81,8 @@ def clusters(
     label_image: Annotated[
         Path | None, Option(help="Save the clusters' numbers in the maps' format, by this ending.")
     ] = None,
+    accept: Accept = None,
+    save_statistics: _files.SaveStatistics = None,
     as_json: Json = False,
 ) -> None:
     """Find clusters, and bound the number of active voxels in each.
@@ -87,37 +96,43 @@ def clusters(
         raise ValueError("--names needs --atlas")
     if atlas_threshold is not None and not atlas:
         raise ValueError("--atlas-threshold needs --atlas")
-    inputs = [*maps, *brain.inputs, *model.inputs, *shape.inputs, *filter(None, (atlas, names))]
+    inputs = [
+        *maps,
+        *brain.inputs,
+        *_files.files_of_model(model),
+        *shape.inputs,
+        *filter(None, (atlas, names)),
+    ]
     meshes = surface or []
     inputs += meshes
     rights = right_of_each_left(maps) if len(meshes) > 1 else {}
     if rights:
         inputs += filter(None, map(twin_of, filter(None, (*brain.inputs, atlas))))
-    # From here on, a left map stands for its pair.
-    maps = list(rights) or maps
-    layout = _layout_of(maps[0], rights.get(maps[0]))
+    # A left map stands for its pair.
+    lefts = list(rights) or maps
+    layout = _layout_of(lefts[0], rights.get(lefts[0]))
     if layout is None:
-        outputs.check(inputs, model.save_statistics, label_image)
+        outputs.check(inputs, save_statistics, label_image)
     else:
-        _check_on_surface(outputs, inputs, model.save_statistics, label_image, layout)
-    is_group_map, notes = is_one_volume(maps, volume), Notes()
+        _check_on_surface(outputs, inputs, save_statistics, label_image, layout)
+    is_group_map = is_one_volume(lefts, volume)
     checked_method(method, False, not is_group_map, True, given_flags(shape))
     options: dict[str, Any]
     if is_group_map:
-        validate.unused(given_flags(model), "one group map is given")
+        validate.unused(model_flags(model, save_statistics), "one group map is given")
         options = reading.keywords() | {"df": df}
     else:
         described = given_flags(reading)
         if df:
             described.append("--df")
         validate.unused(described, "subjects' maps are given")
-        maps, keywords = SampleTable(model, notes).for_maps(maps)
-        options = dict(keywords)
+        model_flags(model, save_statistics)
+        options = keywords_of(model)
 
     from jaxtdp import neuro
 
     results = neuro.bound_clusters(
-        [*maps, *(rights[left] for left in maps if left in rights)],
+        [*lefts, *rights.values()],
         threshold=threshold,
         p_threshold=p_threshold,
         surface=surface,
@@ -131,16 +146,16 @@ def clusters(
         zeros=zeros,
         alpha=shape.level,
         method=method,
+        accept=accept or (),
         **options,
         **shape.keywords(),
     )
     # Files come first, since a closed pager ends the command.
     _files.save(outputs.csv, "table", results.save_csv)
     _save_image(outputs.tdp_image, "TDP image", results.save_tdp_image, layout)
-    _files.save_statistics(model.save_statistics, results.statistics, results._first)
+    _files.save_statistics(save_statistics, results.statistics, results._first)
     _save_image(label_image, "label image", results.save_label_image, layout)
-    _files.save_report(outputs.report, results, inputs=inputs, notes=notes.sentences)
-    _results.show_notes(notes.sentences)
+    _files.save_report(outputs.report, results, inputs=inputs)
     _results.show_many(results, {}, as_json, _MOST_ROWS)
 
 

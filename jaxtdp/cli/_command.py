@@ -8,16 +8,24 @@ from collections.abc import Callable
 
 import typer
 
+from jaxtdp._model.noticing import noticing
 from jaxtdp._support.extras import MissingExtraError
 from jaxtdp._support.warnings import TDPWarning
-from jaxtdp.cli._output import tell, tell_warning, warned
+from jaxtdp._support.wording import reworded_by
+from jaxtdp.cli._keywords import flags_for, from_flags, is_declared
+from jaxtdp.cli._output import tell, tell_warning, teller
 from jaxtdp.cli._progress import progress_bars
+from jaxtdp.cli._wording import in_flags
 
 
 def _run(action: Callable[[], None]) -> None:
-    warned.clear()
     try:
-        with warnings.catch_warnings(), progress_bars():
+        with (
+            warnings.catch_warnings(),
+            progress_bars(),
+            reworded_by(in_flags),
+            noticing(listener=teller()),
+        ):
             warnings.simplefilter("always", TDPWarning)
             warnings.showwarning = tell_warning
             action()
@@ -27,7 +35,7 @@ def _run(action: Callable[[], None]) -> None:
         if isinstance(error, OSError) and error.filename:
             tell(f"Error: {error.filename}: {error.strerror}")
         else:
-            tell(f"Error: {error}")
+            tell(f"Error: {in_flags(str(error))}")
         raise typer.Exit(2) from None
     except MemoryError:
         tell("Error: there is not enough memory. Allow more, or take a part of the input.")
@@ -42,8 +50,9 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
         if isinstance(parameter.annotation, type) and dataclasses.is_dataclass(
             parameter.annotation
         ):
-            groups[parameter.name] = parameter.annotation
-            parameters += inspect.signature(groups[parameter.name]).parameters.values()
+            group = groups[parameter.name] = parameter.annotation
+            own = inspect.signature(group).parameters.values()
+            parameters += flags_for(group) if is_declared(group) else own
         else:
             parameters.append(parameter)
 
@@ -53,7 +62,7 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
             built = {}
             for name, group in groups.items():
                 own = {field.name: values.pop(field.name) for field in dataclasses.fields(group)}
-                built[name] = group(**own)
+                built[name] = group(**(from_flags(group, own) if is_declared(group) else own))
             function(**built, **values)
 
         _run(action)

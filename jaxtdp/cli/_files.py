@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any, Concatenate, NotRequired, Para
 
 from typer import Option
 
+from jaxtdp._analysis.choice import Choice
 from jaxtdp._io.spreadsheet import write_rows
 from jaxtdp._io.tables.names import squeezed
+from jaxtdp._resampling.specification import Specification
 from jaxtdp._support.extras import require
 from jaxtdp._support.files import check_output
 from jaxtdp.cli import _output
@@ -35,13 +37,18 @@ Report = Annotated[
     Path | None,
     Option(metavar="FILE.html", help="Save one page with the result, plots and methods."),
 ]
+SaveSelection = Annotated[Path | None, Option(metavar="FILE.csv", help="Save the chosen rows.")]
+SaveStatistics = Annotated[
+    Path | None,
+    Option(metavar="FILE.csv", help="Save every variable's effect, statistic and p-value."),
+]
 
 
 class ReportDetails(TypedDict):
     """The keywords of `write_report` that do not depend on the kind of result."""
 
     inputs: list[Path]
-    notes: list[str]
+    notes: NotRequired[list[str]]
     n: NotRequired[int | None]
     noun: NotRequired[str | None]
 
@@ -64,6 +71,17 @@ def check_outputs(inputs: Iterable[Path], **outputs: Path | None) -> None:
         check_output(path, files)
     if "--report" in paths:
         require("matplotlib", "plot")
+
+
+def check_selection(path: Path | None, choice: Choice) -> None:
+    if path and not choice.given:
+        raise ValueError("--save-selection needs --top, --tdp or --select")
+
+
+def files_of_model(model: Specification) -> list[Path]:
+    from jaxtdp._analysis.samples.fsl import files_of  # It loads pandas.
+
+    return files_of(model)
 
 
 def save(
@@ -99,4 +117,4 @@ def save_report(
     if path:
         from jaxtdp._report import write_report
 
-        save(path, "report", write_report, result, p_values, warnings=_output.warned, **details)
+        save(path, "report", write_report, result, p_values, **details)

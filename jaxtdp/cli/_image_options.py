@@ -64,7 +64,7 @@ class MapReading:
     ] = None
     no_check_map: Annotated[
         bool,
-        Option("--no-check-map", help="Only warn, and claim the level, if --stat is in doubt."),
+        Option("--no-check-map", help="The same as --accept doubtful-map."),
     ] = False
 
     def keywords(self) -> dict[str, Any]:

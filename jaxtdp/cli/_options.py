@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from typer import Option
 
 from jaxtdp._bounds.request import method_for
-from jaxtdp._bounds.table import METHODS
 from jaxtdp._io.text_source import decode_lines, read_bytes
+from jaxtdp._model.methods import METHODS
 from jaxtdp._model.names import FAMILY_TITLES, SHAPES, Side
+from jaxtdp._resampling.specification import Specification, is_fsl_design, names_in
 from jaxtdp._support import validate
 from jaxtdp.cli._families import family_files, load_family
+from jaxtdp.cli._wording import flag_of
 
 if TYPE_CHECKING:
     import optax
@@ -34,6 +36,13 @@ Method = Annotated[
     ),
 ]
 Alpha = Annotated[float | None, Option(help="Error level.  [default: 0.05]")]
+Accept = Annotated[
+    list[str] | None,
+    Option(
+        metavar="CODE",
+        help="Vouch for what this diagnostic doubts, and claim the level. Repeatable.",
+    ),
+]
 Sided = Annotated[Side | None, Option(help="The side of the tests.  [default: two]")]
 
 EFFECT_FORMS = (
@@ -50,7 +59,24 @@ def given_values(group: "DataclassInstance") -> dict[str, Any]:
 def given_flags(group: "DataclassInstance") -> list[str]:
     """The flags of a group that the user typed."""
     typed = (name for name, value in given_values(group).items() if value is not False)
-    return [f"--{name.replace('_', '-')}" for name in typed]
+    return list(map(flag_of, typed))
+
+
+def model_flags(model: Specification, statistics: Path | None) -> list[str]:
+    """Those that need subjects' data, once it is clear that none of them would go unheeded."""
+    flags = list(map(flag_of, model.given))
+    for flag in ("--test", "--covariates", "--by-order"):
+        if flag in flags and model.samples is None:
+            raise ValueError(f"{flag} needs --samples")
+    if model.formula is None and not is_fsl_design(model.samples):
+        for flag in ("--welch", "--blocks"):
+            if flag in flags and model.tested is None:
+                raise ValueError(f"{flag} needs --test or --formula")
+        terms = [*(model.covariates if isinstance(model.covariates, list) else ()), model.tested]
+        if stray := [name for name in names_in(model.categorical) if name not in terms]:
+            raise ValueError(f"--categorical names {min(stray)!r}, which is not among --covariates")
+    others = {"--seed": model.seed, "--save-statistics": statistics}
+    return [*flags, *(flag for flag, value in others.items() if value)]
 
 
 def checked_method(
@@ -230,14 +256,3 @@ class Tuning:
             axes = (axis.partition("=") for axis in self.grid)
             values["grid"] = {name: _numbers("--grid", text.split(",")) for name, _, text in axes}
         return values
-
-
-@dataclass(frozen=True)
-class TableFormat:
-    """What settles an ambiguous table."""
-
-    id_column: Annotated[str | None, Option(help="The column of identifiers.")] = None
-    sheet: Annotated[str | None, Option(help="The sheet of an xlsx file.")] = None
-    encoding: Annotated[str | None, Option(help="The text encoding, such as cp1252.")] = None
-    delimiter: Annotated[str | None, Option(help="The character between columns.")] = None
-    decimal: Annotated[str | None, Option(help="The decimal mark: . or ,")] = None

@@ -5,12 +5,12 @@ import sys
 import textwrap
 from collections.abc import Iterable, Sequence
 
-from jaxtdp._support.notes import printable
+from jaxtdp._model.diagnostic import Diagnostic
+from jaxtdp._model.noticing import Listener
+from jaxtdp._support.wording import printable
 from jaxtdp.cli._progress import clear_bars
 
 _WIDTH = 96
-# The warnings of the running command, which its report repeats.
-warned: list[str] = []
 
 
 def tell(message: str) -> None:
@@ -19,10 +19,24 @@ def tell(message: str) -> None:
 
 
 def tell_warning(message: Warning | str, *_: object, **__: object) -> None:
-    """In place of `warnings.showwarning`: each sentence once."""
-    if str(message) not in warned:
-        warned.append(str(message))
-        tell(f"Warning: {printable(str(message))}")
+    """In place of `warnings.showwarning`, for what is about no result."""
+    tell(f"Warning: {printable(str(message))}")
+
+
+def teller() -> Listener:
+    """Tells each diagnostic once, though it may pass through several steps of a command."""
+    told = set()
+
+    def tell_once(diagnostic: Diagnostic) -> None:
+        if diagnostic in told:
+            return
+        told.add(diagnostic)
+        if diagnostic.severity == "note":
+            tell(f"Note: {printable(str(diagnostic))}.")
+        else:
+            tell_warning(f"{diagnostic} [{diagnostic.code}]")
+
+    return tell_once
 
 
 def show(*paragraphs: str) -> None:

@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option
 
-from jaxtdp._bounds.table import METHODS
 from jaxtdp._model.bound import percent_at_least
+from jaxtdp._model.diagnostic import warnings_in
+from jaxtdp._model.methods import METHODS
 from jaxtdp._model.names import Side, parameters_in_words
+from jaxtdp._model.noticing import current_log
 from jaxtdp._support import validate
 from jaxtdp._support.extras import require
 from jaxtdp._support.files import atomic_path
@@ -128,7 +130,7 @@ def _record(curve: "PowerCurve", theta: float | None) -> dict[str, object]:
         "error": curve.error,
         "statement": curve.statement,
         "assumptions": curve.assumptions,
-        "warnings": _output.warned,
+        "warnings": warnings_in(current_log().found),
     }
 
 

@@ -1,51 +1,14 @@
-"""How a table of p-values is read, and the account of what was read."""
+"""The account of how a table of p-values was read."""
 
-from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Annotated, Literal, TypedDict
+from typing import TypedDict
 
 import numpy as np
-from typer import Option
 
 from jaxtdp._io.tables.columns import listing
-from jaxtdp._io.tables.gather import Limit
-from jaxtdp._io.tables.p_column import SCALES
-from jaxtdp._io.tables.p_values import PValueTable, read_p_values
+from jaxtdp._io.tables.p_values import PValueTable
 from jaxtdp._io.tables.tallies import TALLY
 from jaxtdp._sets.facts import Fact
-from jaxtdp.cli import _output
-from jaxtdp.cli._options import TableFormat
-
-if TYPE_CHECKING:
-    Scale = str
-else:
-    Scale = Literal[SCALES]
-
-
-@dataclass(frozen=True)
-class Reading(TableFormat):
-    """Which p-values of a table are meant."""
-
-    column: Annotated[str | None, Option(help="The p-value column, by name or number.")] = None
-    p_scale: Annotated[
-        Scale | None, Option(help="What that column holds.  [default: by its name]")
-    ] = None
-    header: Annotated[
-        bool | None, Option("--header/--no-header", help="Whether the first row names the columns.")
-    ] = None
-    rows: Annotated[
-        list[str] | None,
-        Option(metavar="COLUMN=VALUE", help="Keep only rows with this label, as in TEST=ADD."),
-    ] = None
-    by: Annotated[
-        str | None,
-        Option(metavar="COLUMN", help="Give a bound for each label, such as each cluster."),
-    ] = None
-
-    def read(self, source: str, need_ids: bool | None, limit: Limit) -> PValueTable:
-        table = read_p_values(source, need_ids=need_ids, limit=limit, **asdict(self))
-        for note in table.notes:
-            _output.tell(f"Note: {note}")
-        return table
+from jaxtdp._support.wording import worded
 
 
 class ReadRecord(TypedDict):
@@ -86,7 +49,7 @@ def read_record(table: PValueTable) -> ReadRecord:
         "by": column(plan.by.index if plan.by else None),
         "rows": len(table.p_values) + table.skipped,
         "dropped": _dropped(table),
-        "notes": list(table.notes),
+        "notes": list(map(worded, table.notes)),
     }
 
 

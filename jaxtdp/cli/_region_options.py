@@ -8,9 +8,6 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from typer import Option
 from typer.models import OptionInfo
 
-from jaxtdp._io.images.headers import TALAIRACH
-from jaxtdp._io.images.volumes import open_image
-from jaxtdp._support.warnings import warn
 from jaxtdp.cli._image_options import AtlasThreshold
 
 if TYPE_CHECKING:
@@ -71,13 +68,6 @@ class Regions:
         """The files that these options read."""
         files = [*(path for _, path in self._masks()), *(self.atlas or ()), self.names]
         return [file for file in files if file]
-
-    def check_space_of(self, image: Path) -> None:
-        if self.talairach and open_image(image).placement.space == TALAIRACH:
-            warn(
-                f"--talairach converts centres to MNI, but the header of {image} puts it in "
-                "Talairach space. Unless the header is wrong, leave --talairach out"
-            )
 
     def build(self) -> "list[Region | Atlas]":
         from jaxtdp.neuro import Atlas, Box, Mask, Sphere, Union, talairach_to_mni

@@ -1,9 +1,10 @@
 """Bounds, as text and as JSON."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
 
 from jaxtdp._model.bound import Bound
+from jaxtdp._model.diagnostic import warnings_in
+from jaxtdp._model.origins import TunedVector
 from jaxtdp._sets.columns import OF_EVERY_BOUND, Row, alternative_record
 from jaxtdp._sets.facts import Fact, bound_facts, method_facts
 from jaxtdp._sets.results import NamedBounds
@@ -11,15 +12,7 @@ from jaxtdp._sets.text_table import tabulate
 from jaxtdp.cli import _output
 from jaxtdp.cli._set_options import Listing
 
-if TYPE_CHECKING:
-    from jaxtdp._design.design import Design
-
 _MOST_ROWS = 30
-
-
-def show_notes(notes: Iterable[str]) -> None:
-    for note in notes:
-        _output.tell(f"Note: {note.rstrip('.')}.")
 
 
 def show_one(
@@ -32,7 +25,7 @@ def show_one(
     """`facts` head the text, and `shared` goes into the JSON object."""
     if as_json:
         record = bound_record(result, comparator)
-        _output.show_json({**record, **shared, "warnings": _output.warned})
+        _output.show_json({**record, **shared, "warnings": warnings_in(result.diagnostics)})
     else:
         rows = [fact for fact in facts if fact[1]] + bound_facts(result, comparator)
         headline = _output.wrapped(result.statement) if result.contradictions else result.statement
@@ -48,7 +41,6 @@ def show_many(
     facts: Sequence[Fact] = (),
 ) -> None:
     """`shared` goes into every JSON object, with θ where it was stated. `facts` are for text."""
-    show_notes(results.notes)
     if as_json:
         _output.show_json(_records(results, shared))
         return
@@ -97,13 +89,12 @@ def _records(results: NamedBounds, shared: Mapping[str, object]) -> list[dict[st
             record.update({key: None for key in origin if key not in record})
         record.update(shared)
         record.update(results._details(row.result))
-        warnings = [*_output.warned, *results._warnings_about(row.result)]
-        record["warnings"] = list(dict.fromkeys(warnings))
+        record["warnings"] = warnings_in(row.bound.diagnostics)
         records.append(record)
     return records
 
 
-def design_record(design: "Design") -> dict[str, object]:
+def design_record(design: TunedVector) -> dict[str, object]:
     """A design's headline figures, without its arrays."""
     return {
         "m": design.m,

@@ -6,13 +6,14 @@ from typing import Annotated, Any, Literal
 from typer import Option
 
 from jaxtdp._io.images.volumes import is_one_volume
+from jaxtdp._resampling.specification import Specification
 from jaxtdp._support import validate
-from jaxtdp._support.notes import Notes
+from jaxtdp._support.keywords import keywords_of
 from jaxtdp.cli import _files, _results
 from jaxtdp.cli._dask import Scheduler, executor_at
 from jaxtdp.cli._image_options import BrainMask, MapReading, Maps, Outputs, Volume, Zeros
-from jaxtdp.cli._model_options import Model
 from jaxtdp.cli._options import (
+    Accept,
     Effect,
     Json,
     Method,
@@ -20,9 +21,9 @@ from jaxtdp.cli._options import (
     checked_method,
     given_flags,
     given_values,
+    model_flags,
 )
 from jaxtdp.cli._region_options import Regions
-from jaxtdp.cli._sample_table import SampleTable
 from jaxtdp.cli._set_options import FamilyShift, Listing, Simultaneous
 
 
@@ -56,9 +57,9 @@ class Estimation:
             raise ValueError("--rule quantile needs --level, the quantile, such as 0.5")
 
     def check_beside(
-        self, effect: Effect, reading: MapReading, tuning: Tuning, model: Model
+        self, effect: Effect, reading: MapReading, tuning: Tuning, model: Specification
     ) -> None:
-        if self.no_shuffle and model.seed is not None:
+        if self.no_shuffle and model.seed:
             raise ValueError("--no-shuffle draws nothing, so it does not go with --seed")
         others = [flag for flag in given_flags(effect) + given_flags(reading) if flag != "--sided"]
         validate.unused(others, "--estimate-on takes the effect from subjects' contrast maps")
@@ -78,7 +79,7 @@ def roi(
     maps: Maps,
     regions: Regions,
     brain: BrainMask,
-    model: Model,
+    model: Specification,
     reading: MapReading,
     effect: Effect,
     estimation: Estimation,
@@ -94,6 +95,8 @@ def roi(
     simultaneous: Simultaneous = False,
     family_shift: FamilyShift = None,
     scheduler: Scheduler = None,
+    accept: Accept = None,
+    save_statistics: _files.SaveStatistics = None,
     as_json: Json = False,
 ) -> None:
     """Bound the number of active voxels in regions that were fixed in advance.
@@ -110,10 +113,9 @@ def roi(
     if estimating:
         estimation.check_beside(effect, reading, tuning, model)
     is_stated = not estimating and effect.is_given(spare)
-    inputs = [*maps, *regions.inputs, *brain.inputs, *model.inputs, *tuning.inputs]
-    outputs.check(inputs, model.save_statistics)
+    inputs = [*maps, *regions.inputs, *brain.inputs, *_files.files_of_model(model), *tuning.inputs]
+    outputs.check(inputs, save_statistics)
     is_group_map = not estimating and is_one_volume(maps, volume)
-    regions.check_space_of(maps[0])
     described = given_flags(reading)
     if effect.df is not None and not is_stated:
         described.append("--df")
@@ -124,7 +126,10 @@ def roi(
         )
     if zeros and is_group_map:
         raise ValueError("--zeros needs subjects' maps; in a group map, a 0 in --mask has p = 1")
-    of_model = [flag for flag in given_flags(model) if not (estimating and flag == "--seed")]
+    of_model = model_flags(model, save_statistics)
+    if not is_group_map:
+        of_one_sample = ["--null-mean", *(["--seed"] if estimating else [])]
+        of_model = [flag for flag in of_model if flag not in of_one_sample]
     if of_model and (is_group_map or is_stated or estimating):
         either = "--estimate-on, or " if of_model[0] == "--seed" else ""
         raise ValueError(f"{of_model[0]} needs {either}subjects' maps with no effect")
@@ -135,7 +140,6 @@ def roi(
 
     from jaxtdp import neuro
 
-    notes = Notes()
     alternative = effect.alternative(spare) if is_stated else None
     options: dict[str, Any] = {
         "mask": brain.build(),
@@ -144,6 +148,7 @@ def roi(
         "method": method,
         "simultaneous": simultaneous,
         "volume": volume,
+        "accept": accept or (),
         **listing.keywords(),
         **tuning.keywords(),
     }
@@ -163,19 +168,17 @@ def roi(
                 **options,
             )
         else:
-            maps, keywords = SampleTable(model, notes).for_maps(maps)
             results = neuro.bound_subjects(
                 maps,
                 regions.build(),
                 alternative,
                 zeros=zeros,
                 executor=executor,
-                **keywords,
+                **keywords_of(model),
                 **options,
             )
     results = listing.ordered(results)
     outputs.save(results)
-    _files.save_statistics(model.save_statistics, results.statistics, results._first)
-    _files.save_report(outputs.report, results, n=effect.n, inputs=inputs, notes=notes.sentences)
-    _results.show_notes(notes.sentences)
+    _files.save_statistics(save_statistics, results.statistics, results._first)
+    _files.save_report(outputs.report, results, n=effect.n, inputs=inputs)
     _results.show_many(results, effect.record(), as_json, listing=listing)

@@ -2,24 +2,19 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
-import numpy as np
 from typer import Option
 
-from jaxtdp._io.tables.names import is_effect
+from jaxtdp._io.tables.p_values import PValueTable
 from jaxtdp._model.names import SHAPES
+from jaxtdp._resampling.result import Permutations
 from jaxtdp._sets.gene_results import SetBounds
 from jaxtdp._sets.results import NamedBounds
 from jaxtdp._support import validate
-from jaxtdp._support.notes import printable, some_of
-from jaxtdp.cli import _output
-from jaxtdp.cli._dask import Scheduler
+from jaxtdp.cli._dask import Scheduler, executor_at
 from jaxtdp.cli._families import family_files, load_family
 from jaxtdp.cli._options import Alpha, given_flags
-
-if TYPE_CHECKING:
-    from jaxtdp._io.tables.p_values import PValueTable
 
 _Results = TypeVar("_Results", bound=NamedBounds)
 _ONLY_FOR_GENE_SETS = ("--strip-versions", "--ignore-case", "--directions", "--no-baselines")
@@ -102,32 +97,23 @@ class Sets(Listing):
         if self.sets is None and needless:
             raise ValueError(f"{needless[0]} needs --sets")
 
-    def keywords(self) -> dict[str, Any]:
-        """Those of `bound_sets`, or with no --sets of `bound_groups`."""
-        values = super().keywords()
-        values.update(joint=self.joint, simultaneous=self.simultaneous)
-        if self.sets:
-            values.update(strip_versions=self.strip_versions, ignore_case=self.ignore_case)
-            values.update(directions=self.directions, baselines=not self.no_baselines)
-        return values
+    def analyse(
+        self, given: Permutations | str, effect_column: str | None = None, **keywords: Any
+    ) -> tuple[SetBounds, PValueTable | None]:
+        """The library's call, with these options."""
+        from jaxtdp._analysis.sets import Matching, analyse_sets  # It loads pandas.
 
-    def effects_in(self, table: "PValueTable", column: str | None) -> np.ndarray | None:
-        """The signed effects that --directions needs. A guess at their column is told."""
-        if not self.directions:
-            return None
-        if column is None:
-            usual = [name for name in table.names if is_effect(name)]
-            if len(usual) != 1:
-                found = (
-                    f"{some_of(usual)} could each be meant" if usual else "none has a usual name"
-                )
-                raise ValueError(
-                    f"--directions needs one column of signed effects, and {found}; name it with "
-                    "--effect-column"
-                )
-            (column,) = usual
-            _output.tell(f"Note: up and down are the signs of column {printable(column)!r}.")
-        return table.numbers(column, "--effect-column")
+        matching = Matching(
+            self.strip_versions,
+            self.ignore_case,
+            not self.no_baselines,
+            self.directions,
+            effect_column,
+        )
+        keywords.update(self.keywords(), joint=self.joint, simultaneous=self.simultaneous)
+        with executor_at(self.scheduler) as executor:
+            results, table = analyse_sets(given, self.sets, matching, executor=executor, **keywords)
+        return self.ordered(results), table
 
     def record(self, results: SetBounds) -> dict[str, int]:
         """How the members of --sets were matched, for JSON's account of what was read."""

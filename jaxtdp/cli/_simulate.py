@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Option
 
-from jaxtdp._bounds.table import METHODS
 from jaxtdp._io.tables.matrix import read_matrix
+from jaxtdp._model.methods import METHODS
 from jaxtdp._model.names import Side
 from jaxtdp._support import validate
 from jaxtdp.cli import _output

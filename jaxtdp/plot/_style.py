@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any, TypedDict
 
 from jaxtdp._support.extras import require
-from jaxtdp._support.notes import printable
+from jaxtdp._support.wording import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
+from jaxtdp._support.notes import Notes
 
 from jaxtdp._io.images.volumes import open_image
-from jaxtdp._support.notes import Notes
 from jaxtdp._support.warnings import TDPWarning
 from jaxtdp.neuro import Atlas, Box, Mask, Sphere, Union, talairach_to_mni
 from jaxtdp.neuro._maps.grid import Grid

@@ -5,11 +5,11 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from jaxtdp._model.contradictions import with_table_cut
 from judges import z_p_values
 from pages import MARKUP, csv_of, downloaded, fits_a_phone, pixels_of, rows_of, strong_colours
 
 import jaxtdp
-from jaxtdp._model.contradictions import with_table_cut
 
 RNG = np.random.default_rng(0)
 P, EFFECTS = z_p_values(RNG, 900, 300, 3.5), RNG.normal(size=900)

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+from jaxtdp._model.contradictions import with_table_cut
 from judges import z_p_values
 
 import jaxtdp
 from jaxtdp import ZTest, bound_sets
 from jaxtdp._bounds.sum_test import sum_test_steps
-from jaxtdp._model.contradictions import with_table_cut
 from jaxtdp._sets.text_table import tabulate
 
 GENES = [f"G{i}" for i in range(600)]

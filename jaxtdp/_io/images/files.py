@@ -45,7 +45,7 @@ def load(path: Path) -> "FileBasedImage | tuple[np.ndarray, np.ndarray, list[byt
         head = Path(str(path).rstrip(".") + ".HEAD")
         cause = "not a file" if path.exists() else "no such file"
         if path.name.endswith("]"):
-            cause += "; choose a sub-brick with --volume, not with brackets"
+            cause += "; choose a sub-brick with `volume=`, not with brackets"
         if head.is_file():
             cause += f"; give {head}"
         raise ValueError(f"cannot read {path}: {cause}")

@@ -17,7 +17,7 @@ from jaxtdp._io.images.meshes import LEFT, RIGHT, SIDES, Mesh, PolyMesh
 from jaxtdp._io.images.surfaces import surface_of
 from jaxtdp._io.images.volumes import ImageLike, open_image
 from jaxtdp._support.extras import require
-from jaxtdp._support.notes import some_of
+from jaxtdp._support.wording import some_of
 
 if TYPE_CHECKING:
     from nilearn.surface import SurfaceImage as NilearnImage

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from jaxtdp._io.images.conventions import RESULT
 from jaxtdp._io.images.headers import Declared, Placement
 from jaxtdp._io.images.layout import Layout
-from jaxtdp._support.notes import printable
+from jaxtdp._support.wording import printable
 
 # A volume's number from 0, or its label; or ALL.
 Choice = int | str | None
@@ -98,10 +98,10 @@ class Image:
             return self._only(self._number_of(volume))
         is_mixed = len({one and one.statistic for one in self.declarations}) > 1
         if self.count > 1 and volume is None and (is_mixed or self.is_bucket):
-            stack = "" if is_mixed else f". If each is one subject's map, give --volume {ALL}"
+            stack = "" if is_mixed else f". If each is one subject's map, give `volume='{ALL}'`"
             raise ValueError(
                 f"{self.name} holds {self.count} different maps (sub-bricks); say which one, by "
-                f"number or label (--volume): {self.listing()}{stack}"
+                f"number or label (`volume=`): {self.listing()}{stack}"
             )
         return self
 
@@ -122,7 +122,7 @@ class Image:
         if len(found) != 1:
             problem = f"{len(found)} volumes labelled" if found else "no volume"
             raise ValueError(
-                f"{self.name} has {problem} {text!r}; give --volume one of: {self.listing()}"
+                f"{self.name} has {problem} {text!r}; give `volume=` one of: {self.listing()}"
             )
         return found.pop()
 

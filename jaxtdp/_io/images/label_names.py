@@ -71,7 +71,7 @@ def _from_xml(text: str, source: str, atlas: str | None, notes: list[str]) -> di
     if atlas and any(own) and _atlas_family(PurePath(atlas).name) not in map(_atlas_family, own):
         notes.append(
             f"{source} names the labels of {_tidy(own[-1])}, but the atlas is {atlas}. Unless that "
-            "is a renamed copy, the names are another atlas's; give its own file (--names)"
+            "is a renamed copy, the names are another atlas's; give its own file (`Atlas(names=)`)"
         )
     # In FSL's probabilistic atlases the index counts volumes from 0; the label is one more.
     kind = root.findtext("header/type", "").strip().lower()

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from jaxtdp._model.bids import entities_in
-from jaxtdp._support.notes import some_of
+from jaxtdp._support.wording import some_of
 
 _ENDING = re.compile(
     r"(?i)((\.(dscalar|dtseries|func|shape))?\.[gn]ii|\.(img|hdr|head|brik|mg[hz]))(\.gz)?$"
@@ -40,13 +40,11 @@ def candidates(images: Sequence[str], keys: Sequence[str]) -> list[list[str]]:
     return found
 
 
-def key_column(images: Sequence[str], columns: Mapping[str, Sequence[str]]) -> str | None:
-    """The column that names the most images. Whole numbers count only if they name all."""
-    counts = {}
-    for name, cells in columns.items():
-        count = sum(map(bool, candidates(images, cells)))
-        is_chance = count < len(images) and all(cell.isdecimal() for cell in cells)
-        counts[name] = 0 if is_chance else count
+def key_column(
+    images: Sequence[str], columns: Mapping[int, Sequence[str]], titles: Sequence[str]
+) -> int | None:
+    """The position of the column that names the most images, if any names one."""
+    counts = {k: sum(map(bool, candidates(images, cells))) for k, cells in columns.items()}
     if not any(counts.values()):
         return None
     first, *others = (name for name, count in counts.items() if count == max(counts.values()))
@@ -56,8 +54,8 @@ def key_column(images: Sequence[str], columns: Mapping[str, Sequence[str]]) -> s
         pairs = zip(rows, matching_rows(images, columns[other], {}), strict=True)
         if any(one and two and set(one).isdisjoint(two) for one, two in pairs):
             raise ValueError(
-                f"several columns of samples could name the maps ({first}; {other}); make the "
-                "right one its index"
+                f"several columns could name the maps ({titles[first] or 'the first'}; "
+                f"{titles[other]}); choose one with `sample_column=`"
             )
     return first
 
@@ -118,7 +116,7 @@ def rows_of_maps(
             raise ValueError(
                 f"{count} maps match the subject {keys[row]!r}; give each map a row of its own, "
                 "with enough of its path to tell it from the others, or reduce one subject's "
-                "maps to one with --unit sub"
+                "maps to one with `unit='sub'`"
             )
     return chosen
 

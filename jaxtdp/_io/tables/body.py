@@ -160,7 +160,7 @@ def _misfit(layout: Layout, row: Row) -> ValueError:
         )
     return ValueError(
         f"{place}: {_text(row)} has {len(row.cells)} cell(s) where the table has {layout.width}; "
-        "the file is truncated or ragged, or needs another --delimiter"
+        "the file is truncated or ragged, or needs another `delimiter=`"
     )
 
 

@@ -30,7 +30,7 @@ def column_names(
         return unshifted
     shifted = ["", *names]
     if column is not None and column.isdecimal() and column not in names:
-        index = find_column(layout, unshifted, column, "--column")
+        index = find_column(layout, unshifted, column, "`column=`")
         return shifted if _holds_p(shifted[index]) or not unshifted[index] else unshifted
     index, scale = p_column(layout, names, column, scale, [])
     fits = _fits_p if scale == "p" else partial(_fits_logarithms, are_negative=scale[0] != "-")
@@ -49,7 +49,7 @@ def column_names(
         return unshifted
     raise ValueError(
         f"{place}: {layout.width} cells under {len(names)} names, so {quoted(names[index])} may "
-        f"be column {index + 1} or, after row names, {index + 2}; give the number with --column"
+        f"be column {index + 1} or, after row names, {index + 2}; give the number with `column=`"
     )
 
 
@@ -62,7 +62,7 @@ def _check_header_fits(layout: Layout) -> None:
         raise ValueError(
             f"{layout.grid.at(line)}: the header has {count} names and the rows have "
             f"{layout.width} cells, so no name can be trusted; give the number of the column "
-            "with --column"
+            "with `column=`"
         )
 
 
@@ -95,12 +95,12 @@ def p_column(
     if column is None:
         index = _guess_p_column(layout, names, scale, notes)
     else:
-        index = find_column(layout, names, column, "--column")
+        index = find_column(layout, names, column, "`column=`")
     name = names[index]
     if scale is None and named.is_logarithm(name) and not named.is_minus_log10_p(name):
         raise ValueError(
             f"{layout.grid.name}: column {quoted(name)} holds logarithms; say which with "
-            "--p-scale -log10, log10, -ln or ln, or choose another --column"
+            "`p_scale='-log10'`, log10, -ln or ln, or choose another `column=`"
         )
     if named.is_adjusted(name):
         notes.append(
@@ -126,7 +126,7 @@ def _guess_p_column(layout: Layout, names: list[str], scale: str | None, notes: 
     if len(found) > 1:
         raise ValueError(
             f"{layout.grid.name} has several columns of p-values ({listing(names, found)}); "
-            "choose one with --column, by name or number"
+            "choose one with `column=`, by name or number"
         )
     if not found:
         return _only_numeric_column(layout, names, notes)
@@ -137,13 +137,13 @@ def _guess_p_column(layout: Layout, names: list[str], scale: str | None, notes: 
     if 0 < index < len(above) and not is_number(above[index]) and _qualifies(above[index]):
         raise ValueError(
             f"{layout.grid.name}: {quoted(names[index])} stands under {quoted(above[index])}, so "
-            "it may not hold raw p-values; if it does, name it with --column"
+            "it may not hold raw p-values; if it does, name it with `column=`"
         )
     others = [i for i in where(names, named.mentions_p) if i != index and not _qualifies(names[i])]
     if others:
         notes.append(
             f"Read column {quoted(names[index])}, not {listing(names, others)}; "
-            "--column chooses another."
+            "`column=` chooses another."
         )
     return index
 
@@ -172,13 +172,13 @@ def _only_numeric_column(layout: Layout, names: list[str], notes: list[str]) -> 
     if layout.header is None:
         raise ValueError(
             f"{layout.grid.name} has {len(names)} column(s) and no header that names raw "
-            "p-values; give the number of their column with --column"
+            "p-values; give the number of their column with `column=`"
         )
     adjusted = where(names, named.is_adjusted)
     caution = f" Adjusted ones ({listing(names, adjusted)}) are never guessed." if adjusted else ""
     raise ValueError(
         f"{layout.grid.name}: no column is named as raw p-values; choose one of "
-        f"{listing(names)} with --column.{caution}"
+        f"{listing(names)} with `column=`.{caution}"
     )
 
 

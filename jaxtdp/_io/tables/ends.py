@@ -20,9 +20,11 @@ def check_first_value(
     if not any(cell in ("0", "1") for cell in cells[1:]):
         raise ValueError(
             f"{place}: '0' may be a p-value or the name that pandas gives a column; "
-            "say which with --no-header or --header"
+            "say which with `header=False` or `header=True`"
         )
-    notes.append(f"The '0' at {place} was read as a p-value; if it names the column, use --header.")
+    notes.append(
+        f"The '0' at {place} was read as a p-value; if it names the column, use `header=True`."
+    )
 
 
 def check_last_value(

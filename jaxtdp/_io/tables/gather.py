@@ -135,7 +135,7 @@ def gather(
             ids += piece.column(k).cleaned()
     plan.row_filter.check_found()
     if not count:
-        cause = "only missing ones; check --column" if first else "since no row is left"
+        cause = "only missing ones; check `column=`" if first else "since no row is left"
         raise ValueError(f"{layout.grid.name}{in_column} holds no p-values, {cause}")
     found = Gathered(
         lines=all_lines.finished(),
@@ -174,7 +174,7 @@ def _check_one_kind(layout: Layout, cells: Cells, keys: NDArray[np.int64] | None
         raise ValueError(
             f"{layout.grid.name}: column 'TEST' has several values ({quoted(', '.join(kinds))}), "
             "so rows are covariates or other tests of the same variants; choose the hypotheses "
-            f"with --rows TEST={'ADD' if 'ADD' in kinds else kinds[0]}"
+            f"with `rows='TEST={'ADD' if 'ADD' in kinds else kinds[0]}'`"
         )
 
 

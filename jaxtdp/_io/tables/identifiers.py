@@ -83,7 +83,7 @@ def may_number_rows(ids: Sequence[str], name: str) -> bool:
 def no_identifiers(layout: Layout, names: list[str]) -> ValueError:
     return ValueError(
         f"{layout.grid.name}: found no column of identifiers among {listing(names)}; choose one "
-        "with --id-column"
+        "with `id_column=`"
     )
 
 

@@ -14,7 +14,7 @@ from jaxtdp._io.tables.columns import find_column
 from jaxtdp._io.tables.grid import clean, quoted
 from jaxtdp._io.tables.layout import Layout
 from jaxtdp._io.tables.pieces import Piece
-from jaxtdp._support.notes import some_of
+from jaxtdp._support.wording import some_of
 
 _MOST_LABELS = 20_000
 
@@ -62,7 +62,7 @@ class Labels:
     def _refusal(self, cause: str) -> ValueError:
         return ValueError(
             f"{self._subject} {cause}, but {self._flag} takes labels that were fixed in advance. "
-            "To choose rows by their results, use --select, --top or --tdp"
+            "To choose rows by their results, use `select=`, `top=` or `tdp=`"
         )
 
 
@@ -72,7 +72,7 @@ def plain_label(cell: str) -> str:
 
 
 class RowFilter:
-    """`--rows COLUMN=VALUE`: a row must have one of the values given for each column."""
+    """Conditions such as TEST=ADD: a row must have one of the values given for each column."""
 
     def __init__(self, layout: Layout, names: list[str], conditions: Sequence[str]) -> None:
         self._source = layout.grid.name
@@ -82,10 +82,10 @@ class RowFilter:
             column, equals, value = condition.partition("=")
             if not equals or column.endswith(("<", ">", "!")):
                 raise ValueError(
-                    f"--rows takes COLUMN=VALUE, such as TEST=ADD, got {condition!r}. To choose "
-                    "rows by their results, use --select"
+                    f"`rows=` takes COLUMN=VALUE, such as TEST=ADD, got {condition!r}. To choose "
+                    "rows by their results, use `select=`"
                 )
-            labels = Labels(layout, names, column.strip(), "--rows")
+            labels = Labels(layout, names, column.strip(), "`rows=`")
             self.columns.setdefault(labels.index, labels)
             self._wanted[labels.index].append(plain_label(value))
         self.dropped = 0

@@ -71,9 +71,9 @@ def choose_sheet(
     layouts = [layout for layout in with_numbers if layout.is_named] or with_numbers
     if len(layouts) > 1:
         places = "; ".join(layout.grid.name for layout in layouts)
-        raise ValueError(f"several sheets hold a table ({places}); choose one with --sheet")
+        raise ValueError(f"several sheets hold a table ({places}); choose one with `sheet=`")
     if layouts and len(grids) > 1:
-        notes.append(f"Read {layouts[0].grid.name}; --sheet chooses another.")
+        notes.append(f"Read {layouts[0].grid.name}; `sheet=` chooses another.")
     return layouts[0] if layouts else None
 
 

@@ -15,7 +15,7 @@ def on_log_scale(matrix: Matrix, log2: bool | None) -> Matrix:
     if log2 and (values < 0).any():
         raise ValueError(
             f"{matrix.name} has negative values, which have no logarithm. If it is on a log scale "
-            "already, leave out --log2"
+            "already, leave out `log2=True`"
         )
     if log2 or (quantities and quantities.zero_is_missing(values)):
         is_zero = values == 0
@@ -24,5 +24,5 @@ def on_log_scale(matrix: Matrix, log2: bool | None) -> Matrix:
             notes.append(f"{count:,} value(s) of 0 were read as missing.")
     if log2:
         np.log2(values, out=values)
-        notes.append("The values were put on a log2 scale; --no-log2 leaves them as they are.")
+        notes.append("The values were put on a log2 scale; `log2=False` leaves them as they are.")
     return replace(matrix, notes=notes)

@@ -31,7 +31,9 @@ def open_matrix(
     opened = open_source(source)
     if h5ad.is_hdf5(opened):
         if transpose:
-            raise ValueError(f"the samples of {opened.name} are its obs; leave out --transpose")
+            raise ValueError(
+                f"the samples of {opened.name} are its obs; leave out `transpose=True`"
+            )
         return H5adMatrix(opened, layer, id_column, in_tiles)
     notes: list[str] = []
     sheet = read_sheet(opened, notes, samples, **format)

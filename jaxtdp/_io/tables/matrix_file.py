@@ -9,7 +9,7 @@ import numpy as np
 
 from jaxtdp._io.tables.proteomics import Quantities
 from jaxtdp._resampling.tiles import Tiled
-from jaxtdp._support.notes import some_of
+from jaxtdp._support.wording import some_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,14 +28,13 @@ class Matrix:
     columns: list[str]
     id_column: str | None
     notes: list[str]
-    warnings: list[str] = field(default_factory=list)
     skipped: dict[str, int] = field(default_factory=dict)
     quantities: Quantities | None = None
     tiled: Tiled | None = None
 
     def transposed(self) -> "Matrix":
         if self.ids is None:
-            raise ValueError(f"{self.name} has no column of names, which --transpose needs")
+            raise ValueError(f"{self.name} has no column of names, which `transpose=True` needs")
         return replace(
             self, values=self.values.T, ids=self.columns, columns=self.ids, id_column=None
         )

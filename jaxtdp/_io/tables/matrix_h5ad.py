@@ -28,9 +28,9 @@ class H5adMatrix:
         layers, layer = h5ad.layers_in(source), layer or "X"
         others = ", ".join(quoted(name) for name in layers if name != layer)
         if layer not in layers:
-            raise ValueError(f"{self.name} has no layer {quoted(layer)}; --layer takes {others}")
+            raise ValueError(f"{self.name} has no layer {quoted(layer)}; `layer=` takes {others}")
         if others:
-            self._notes.append(f"Read {layer} of {self.name}; --layer chooses {others}.")
+            self._notes.append(f"Read {layer} of {self.name}; `layer=` chooses {others}.")
         self._place = layers[layer]
         variables = h5ad.read_annotation(source, "raw/var" if self._place == "raw/X" else "var")
         self._id_column = id_column or next(iter(variables.columns))

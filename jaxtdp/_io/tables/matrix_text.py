@@ -19,7 +19,9 @@ from jaxtdp._io.tables.other_rows import OtherRows
 from jaxtdp._io.tables.pieces import Cells, Piece
 from jaxtdp._io.tables.sheet import Sheet
 from jaxtdp._io.tables.tallies import is_tally
-from jaxtdp._support.notes import some_of
+from jaxtdp._model import codes
+from jaxtdp._model.noticing import notice
+from jaxtdp._support.wording import some_of
 
 _SAMPLE_ROWS = 200
 
@@ -51,7 +53,7 @@ class TextMatrix:
         if not head and sheet.frame:
             raise ValueError(
                 f"{self.name} describes samples, but holds no values. For sequencing, GEO keeps "
-                "those in a supplementary file: give that, and this file as --samples"
+                "those in a supplementary file: give that, and this file as `samples=`"
             )
         if sheet.frame:
             labels = list(range(sheet.frame.first_sample))
@@ -85,7 +87,7 @@ class TextMatrix:
         self.measured = [k for k in offered if k not in no_data]
         self._annotation = [k for k in range(len(names)) if k in no_data and k != self._id_index]
         if not self.measured or not head:
-            raise ValueError(f"{self.name} holds no column of numbers; check --delimiter")
+            raise ValueError(f"{self.name} holds no column of numbers; check `delimiter=`")
 
     def _offered(self, layer: str | None) -> dict[int, str]:
         """The name of the sample in each column that may hold one."""
@@ -96,7 +98,7 @@ class TextMatrix:
         wanted = (layer or "").casefold()
         offered = {k: name for k, name in enumerate(names) if wanted in name.casefold()}
         if not offered:
-            raise ValueError(f"no column of {self.name} has {layer!r} in its name, for --layer")
+            raise ValueError(f"no column of {self.name} has {layer!r} in its name, for `layer=`")
         return offered
 
     def read(self, columns: list[int], described: Collection[str] = ()) -> Matrix:
@@ -110,7 +112,8 @@ class TextMatrix:
             )
         others = OtherRows(described, of_proteins=self._quantities is not None)
         values, ids, last_line = self._read_rows(columns, others, notes)
-        doubt = sheet.doubt_about_end(len(values) + sum(others.counts.values()), last_line)
+        if doubt := sheet.doubt_about_end(len(values) + sum(others.counts.values()), last_line):
+            notice(codes.TRUNCATED_FILE, doubt)
         notes += others.notes
         while ids and len(ids) > 1 and is_summary(ids[-1]):
             notes.append(
@@ -130,7 +133,6 @@ class TextMatrix:
             columns=[self.columns[k] for k in columns],
             id_column=None if self._id_index is None else sheet.names[self._id_index] or None,
             notes=notes,
-            warnings=[doubt] if doubt else [],
             skipped=others.counts,
             quantities=self._quantities,
         )

@@ -21,7 +21,7 @@ _THOUSANDS = re.compile(r"-?[1-9]\d{0,2},\d{3}")
 
 def check_decimal(decimal: str | None) -> None:
     if decimal not in (None, ".", ","):
-        raise ValueError(f"--decimal must be '.' or ',', not {decimal!r}")
+        raise ValueError(f"`decimal=` must be '.' or ',', not {decimal!r}")
 
 
 def number_in(cell: str, missing: Collection[str] = ()) -> float | None:
@@ -75,7 +75,7 @@ class Numbers:
         if self._doubt and not self._is_settled:
             raise ValueError(
                 f"{self._doubt} may have a decimal comma or a thousands separator; for the first "
-                "give --decimal , and for the second save the table without separators"
+                "give `decimal=','` and for the second save the table without separators"
             )
 
     def _check_mark(self, mark: str, cells: Cells, place: Place) -> None:

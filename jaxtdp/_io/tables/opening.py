@@ -22,5 +22,5 @@ def open_grids(
     if is_workbook(next(source.pieces(), b"")):
         return workbook_grids(source.whole(), source.name, sheet)
     if sheet is not None:
-        raise ValueError(f"{source.name} is not an xlsx workbook, so --sheet does not apply")
+        raise ValueError(f"{source.name} is not an xlsx workbook, so `sheet=` does not apply")
     return text_grids(Text(source, encoding, notes), delimiter, decimal)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from jaxtdp._io.tables import proteomics
 from jaxtdp._io.tables.pieces import Cells
 from jaxtdp._io.tables.tallies import TALLY, are_tallies
-from jaxtdp._support.notes import some_of
+from jaxtdp._support.wording import some_of
 
 DESCRIPTION = "a description of the samples"
 

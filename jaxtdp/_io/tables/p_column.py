@@ -44,13 +44,13 @@ class PColumn:
             if reading is None:
                 raise ValueError(
                     f"{place(index)}: {quoted(cell)} is not a p-value; correct it, write NA, "
-                    "or check --column and --delimiter"
+                    "or check `column=` and `delimiter=`"
                 )
             values[index], remark = reading
             if reading[0] < 0 or reading[0] > 1:
                 raise ValueError(
                     f"{place(index)}: {quoted(cell)} is outside [0, 1], so it is not a p-value; "
-                    "choose another --column, or give --p-scale if these are logarithms"
+                    "choose another `column=`, or give `p_scale=` if these are logarithms"
                 )
             if remark:
                 self._remarks[remark] += 1
@@ -66,7 +66,7 @@ class PColumn:
                 raise ValueError(
                     f"{place(index)}: {quoted(cell)} is not a value of {self._scale} p, "
                     f"which is a number from 0 {'down' if sign > 0 else 'up'}; choose another "
-                    "--p-scale or --column"
+                    "`p_scale=` or `column=`"
                 )
             values[index] = value
         with np.errstate(under="ignore"):
@@ -86,7 +86,7 @@ class PColumn:
         self._mark = self._mark or min(first_use, key=first_use.__getitem__, default=None)
         for mark, index in first_use.items():
             if mark != self._mark:
-                cause = "--decimal says" if self._decimal else "earlier p-values have"
+                cause = "`decimal=` says" if self._decimal else "earlier p-values have"
                 raise ValueError(
                     f"{place(index)}: {quoted(clean(cells[index]))} has the decimal mark "
                     f"{mark!r}, but {cause} {self._mark!r}; use one mark throughout"

@@ -23,7 +23,7 @@ from jaxtdp._support.files import PathLike
 
 # Only the needed columns are kept, so this guards against an endless stream alone.
 MAX_TABLE_BYTES = 32 * 1024 * MIB
-LARGEST = Limit(25_000_000, "that is the limit for any method. Choose a part with --rows")
+LARGEST = Limit(25_000_000, "that is the limit for any method. Choose a part with `rows=`")
 _DATE = re.compile(r"\d{1,2}-(Mar|Sep|Oct|Dec|Feb|Nov)|\d{4}-\d\d-\d\d 00:00:00")
 
 
@@ -82,7 +82,7 @@ class PValueTable:
             rows = (every[k] for k in positions)
         return (padded(cells, len(self.names))[: len(self.names)] for cells in rows)
 
-    def numbers(self, name: str, flag: str = "--select") -> NDArray[np.float64]:
+    def numbers(self, name: str, flag: str = "`select=`") -> NDArray[np.float64]:
         """Another column, with NaN where it is missing. The file is read again for it."""
         layout, numbers, parts = self.plan.layout, Numbers(), []
         index = find_column(layout, self.names, name, flag)
@@ -129,7 +129,7 @@ def read_p_values(
             f"Column {listing(names, [p_index])} was read as {scale} p and converted to p-values."
         )
     row_filter = RowFilter(layout, names, rows or ())
-    labels = None if by is None else Labels(layout, names, by, "--by")
+    labels = None if by is None else Labels(layout, names, by, "`by=`")
     id_index: int | None
     if id_column is None:
         taken = [p_index, *row_filter.columns]
@@ -141,7 +141,7 @@ def read_p_values(
         else:
             id_index = keys[0] if len(keys) == 1 else None
     else:
-        id_index = find_column(layout, names, id_column, "--id-column")
+        id_index = find_column(layout, names, id_column, "`id_column=`")
         keys = [id_index]
     plan = Plan(layout, names, p_index, id_index, need_ids is not False, keys, row_filter, labels)
     # A workbook's numeric cells have no decimal mark of their own.
@@ -149,7 +149,7 @@ def read_p_values(
     found = gather(plan, parser, limit, header, notes)
     if need_ids and id_index is not None and not any(found.ids):
         raise ValueError(
-            f"{layout.grid.name}: column {id_index + 1} is empty; choose another --id-column"
+            f"{layout.grid.name}: column {id_index + 1} is empty; choose another `id_column=`"
         )
     if layout.width == 1 and (gaps := int(np.sum(np.maximum(np.diff(found.lines) - 1, 0)))):
         notes.append(f"{gaps} line(s) between the p-values hold no value and were skipped.")
@@ -174,7 +174,7 @@ def _layout(
     if layout is None:
         raise ValueError(
             f"{opened.name} holds no p-values: no row with a number was found; "
-            "if there are some, check --delimiter, --encoding and --header"
+            "if there are some, check `delimiter=`, `encoding=` and `header=`"
         )
     return layout
 
@@ -188,6 +188,6 @@ def _guessed_identifiers(
     if len(found) > 1:
         notes.append(
             f"Identifiers come from column {listing(names, found[:1])}, not "
-            f"{listing(names, found[1:])}; --id-column chooses another."
+            f"{listing(names, found[1:])}; `id_column=` chooses another."
         )
     return found[0]

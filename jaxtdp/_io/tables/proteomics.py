@@ -55,7 +55,7 @@ class Quantities:
 
     @property
     def note(self) -> str:
-        choice = f"; --layer chooses {' or '.join(map(repr, self.others))}" if self.others else ""
+        choice = f"; `layer=` chooses {' or '.join(map(repr, self.others))}" if self.others else ""
         return f"Read the {self.kind} columns of {self.tool}{choice}."
 
     def are_unlogged(self, values: NDArray[np.float64]) -> bool:
@@ -99,7 +99,7 @@ def quantities_in(
             named = [kind for kind in kinds if squeezed(kind) == squeezed(layer)]
             if not named:
                 known = ", ".join(map(quoted, kinds))
-                raise ValueError(f"{file} has no {quoted(layer)} columns; --layer takes {known}")
+                raise ValueError(f"{file} has no {quoted(layer)} columns; `layer=` takes {known}")
         elif not named and sum(name in listed for name in names) > 1:
             return None  # The samples' columns were renamed.
         kind = (named or list(kinds))[0]

@@ -16,7 +16,7 @@ from jaxtdp._io.tables.pieces import Cells
 from jaxtdp._io.tables.sheet import open_source, read_sheet
 from jaxtdp._model.sample_names import Match, SampleNames
 from jaxtdp._support.files import PathLike
-from jaxtdp._support.notes import some_of
+from jaxtdp._support.wording import some_of
 
 # In a column of labels these may be the names of groups, as in a treatment called "none".
 _LABELS = ("none", "null", "-", "--")
@@ -61,7 +61,7 @@ class Samples:
     def key_column(self, matches: Callable[[list[str]], int], given: str | None) -> int | None:
         """The column that names the most samples, by `matches`; None if none names any."""
         if given is not None:
-            return self.index_of(given, "--sample-column")
+            return self.index_of(given, "`sample_column=`")
         counts = [matches(cells) for cells in self.columns]
         most = max(counts)
         best = [k for k, count in enumerate(counts) if count == most]
@@ -101,7 +101,7 @@ class Samples:
         listed = some_of(self.names[k] or "the first" for k in columns)
         return ValueError(
             f"{self.name}: several columns could name the samples ({listed}); choose one with "
-            "--sample-column"
+            "`sample_column=`"
         )
 
     def merged(self, groups: Iterable[Sequence[int]], used: Collection[str]) -> Self:
@@ -183,7 +183,7 @@ class Samples:
         if complete and any(missing):
             raise ValueError(
                 f"{place(missing.index(True))}: the value is missing; fill it in, or leave such "
-                "samples out with --drop-missing"
+                "samples out with `drop_missing=True`"
             )
         if are_labels:
             return pd.Series(cells).mask(missing)

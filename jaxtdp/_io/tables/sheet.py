@@ -62,7 +62,7 @@ class Sheet:
         if frame and frame.rows not in (None, rows):
             return (
                 f"{name} announces {frame.rows:,} rows, but has {rows:,}. It is truncated, or was "
-                "edited; if rows were kept for their results, the bound is invalid"
+                "edited"
             )
         if frame and frame.last_line and frame.last_line not in self._text_after(last_line):
             return f"{name} lacks its last line, {frame.last_line}; is it truncated?"
@@ -101,7 +101,7 @@ class _SheetWalk(Walk):
             raise ValueError(
                 f"{self._grid.at(row.line)}: {quoted(row.cells[0])} has {len(row.cells)} "
                 f"cell(s) where the table has {width}; the file is truncated or ragged, or "
-                "needs another --delimiter"
+                "needs another `delimiter=`"
             )
         return Row(row.line, padded(row.cells[:width], width))
 
@@ -132,7 +132,7 @@ def read_sheet(
     """The table of a text file or workbook. A header with some of `wanted` is preferred."""
     name = opened.name
     grids = open_grids(opened, notes, sheet=sheet, encoding=encoding, delimiter=delimiter)
-    # Among several worksheets, --sheet chooses.
+    # Among several worksheets, `sheet` chooses.
     if len(grids) == 1 or all(grid.delimiter for grid in grids):
         for grid in grids:
             if frame := gct_frame(grid) or series_frame(grid):
@@ -142,13 +142,13 @@ def read_sheet(
     found = [one for grid in grids if (one := _table_in(grid, set(wanted)))]
     if not found:
         raise ValueError(
-            f"{name} holds no table with a header and several columns; check --delimiter"
+            f"{name} holds no table with a header and several columns; check `delimiter=`"
         )
     best = max(rank for rank, _ in found)
     tables = [table for rank, table in found if rank == best]
     if len(tables) > 1 and tables[0].grid.delimiter is None:
         places = "; ".join(table.grid.name for table in tables)
-        raise ValueError(f"several sheets hold a table ({places}); choose one with --sheet")
+        raise ValueError(f"several sheets hold a table ({places}); choose one with `sheet=`")
     return _without_units(tables[0], notes)
 
 

@@ -36,7 +36,7 @@ def text_grids(text: Text, delimiter: str | None, decimal: str | None) -> list[G
         delimiter = _DELIMITER_NAMES.get(delimiter.lower(), delimiter)
         if len(delimiter) != 1 or delimiter in '"\r\n.' or delimiter.isalnum():
             raise ValueError(
-                f"--delimiter must be one punctuation mark, 'tab' or 'space', not {delimiter!r}"
+                f"`delimiter=` must be one punctuation mark, 'tab' or 'space', not {delimiter!r}"
             )
     name, delimiter = text.name, delimiter or text.delimiter
     if text.is_short and (
@@ -123,7 +123,7 @@ def _values_on_one_line(
         if "." not in text and re.search(r"(?<![\d-])\d,\d", text) and decimal is None:
             raise ValueError(
                 f"{name}, line {number}: the commas in {quoted(text)} may be decimal marks or "
-                "may part values; give --decimal , or --delimiter ,"
+                "may part values; give `decimal=','` or `delimiter=','`"
             )
     if not is_number(values[0]) and not is_missing(values[0]):
         return []

@@ -30,7 +30,7 @@ def workbook_grids(data: bytes, name: str, sheet: str | int | None) -> list[Grid
         numbers = [str(number) for number in range(1, len(titles) + 1)]
         keys = titles if str(sheet) in titles else numbers
         if str(sheet) not in keys:
-            raise ValueError(f"{name} has no sheet {sheet!r}; --sheet takes one of {titles}")
+            raise ValueError(f"{name} has no sheet {sheet!r}; `sheet=` takes one of {titles}")
         worksheets = [worksheets[keys.index(str(sheet))]]
     return [
         Grid(f"{name}, sheet {worksheet.title!r}", partial(_rows, worksheet, name))

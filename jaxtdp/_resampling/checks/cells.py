@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from jaxtdp._model.contradictions import DEPTH, SUBJECTS
-from jaxtdp._model.method import Doubt
+from jaxtdp._model import codes
+from jaxtdp._model.diagnostic import Diagnostic
 from jaxtdp._resampling.checks.seen import MANY_VARIABLES, spread_out
 from jaxtdp._resampling.checks.values import LARGE_COUNT
 from jaxtdp._resampling.libraries import Summed
@@ -19,11 +19,6 @@ _MANY_CELLS, _MOSTLY_EMPTY = 200, 0.7
 _CELLS_OF_A_UNIT, _OFTEN_EMPTY = 10, 0.1
 # Estimated reads are mostly whole. Totals that agree this well were scaled.
 _MOSTLY_WHOLE, _SAME_TOTAL = 0.5, 1e-3
-_NAME_THE_UNIT = "Give the reads with --counts, and name the person or mouse with --unit"
-_GIVE_THE_READS = (
-    "Give the reads themselves with --counts, which sums those of each unit; in an h5ad file "
-    "--layer chooses them"
-)
 
 
 def _are_named_as_cells(study: Study) -> bool:
@@ -44,23 +39,24 @@ def _empty_share(values: np.ndarray) -> float:
     return float(np.mean(some == some.min(axis=0)))
 
 
-def cells_as_subjects(study: Study, values: np.ndarray) -> Doubt | str | None:
-    """A doubt if both names and values say so, and a warning if either does."""
+def cells_as_subjects(study: Study, values: np.ndarray) -> Diagnostic | None:
+    """Void if both names and values say so, and a warning if either does."""
     count, is_named = len(values), _are_named_as_cells(study)
     is_sparse = (is_named or count >= _MANY_CELLS) and _empty_share(values) > _MOSTLY_EMPTY
     if is_named and is_sparse:
         meaning = f"by their names and their many zeros, the {count:,} samples are single cells"
-        return Doubt(SUBJECTS, meaning, _NAME_THE_UNIT)
+        return codes.SINGLE_CELLS.seen(meaning)
     if is_named or is_sparse:
         sign = "are named or described as cells are" if is_named else "hold mostly zeros"
-        return (
+        return codes.SINGLE_CELLS.seen(
             f"the {count:,} samples {sign}. If they are single cells, they are no independent "
-            f"subjects, and the bound can be far too high. {_NAME_THE_UNIT}"
+            "subjects, and the bound can be far too high",
+            certain=False,
         )
     return None
 
 
-def averaged_cells(study: Study, values: np.ndarray) -> Doubt | None:
+def averaged_cells(study: Study, values: np.ndarray) -> Diagnostic | None:
     """`values` has the rows that each unit's mean or contrast is taken of."""
     count = len(values)
     each = count / len(study.names)
@@ -76,14 +72,14 @@ def averaged_cells(study: Study, values: np.ndarray) -> Doubt | None:
             f"Only cells with one value of {study.hypothesis.title} are summed, so put its values "
             "into a few groups"
         )
-        return Doubt(DEPTH, meaning, remedy) if count >= _MANY_CELLS else None
+        return codes.NOT_READS.seen(meaning, remedy) if count >= _MANY_CELLS else None
     # Ratings and spike counts tie at their smallest value too, but no sample has its own scale.
     if _are_named_as_cells(study) or len(np.unique(_some(values))) > count:
-        return Doubt(DEPTH, meaning, _GIVE_THE_READS)
+        return codes.NOT_READS.seen(meaning)
     return None
 
 
-def summed_without_reads(summed: Summed) -> Doubt | None:
+def summed_without_reads(summed: Summed) -> Diagnostic | None:
     """The sums of logarithms look like counts, so the samples' own values must tell."""
     if summed.whole_share >= _MOSTLY_WHOLE:
         return None
@@ -94,4 +90,4 @@ def summed_without_reads(summed: Summed) -> Doubt | None:
         sign = "every sample has the same total, as after normalising"
     else:
         return None
-    return Doubt(DEPTH, f"most values are fractions and {sign}", _GIVE_THE_READS)
+    return codes.NOT_READS.seen(f"most values are fractions and {sign}")

@@ -25,7 +25,7 @@ def _untested(study: Study) -> Iterator[tuple[str, pd.Series]]:
 def ignored(study: Study) -> set[str]:
     """The columns by which the user expects the subjects to differ."""
     return {
-        column_named(name, _columns(study), "--ignore") for name in names_in(study.stated.ignore)
+        column_named(name, _columns(study), "`ignore=`") for name in names_in(study.stated.ignore)
     }
 
 

@@ -5,14 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from jaxtdp._model.contradictions import SUBJECTS, UNTOUCHED
-from jaxtdp._model.method import Doubt
+from jaxtdp._model import codes
+from jaxtdp._model.diagnostic import Diagnostic
 from jaxtdp._resampling.checks import remedies
 from jaxtdp._resampling.checks.columns import groupings_of, ignored, quantities_of
 from jaxtdp._resampling.checks.seen import LEAST_FREEDOM, LEVEL, MOST_SUBJECTS, NEGLIGIBLE, Seen
 from jaxtdp._resampling.linear_model import LinearModel
 from jaxtdp._resampling.study import Study
 from jaxtdp._resampling.terms import Variable, codes_of, indicators, row_products
+from jaxtdp._support.wording import option
 
 # Permutations bear an imbalance that chance makes more often than this.
 _BY_CHANCE = 0.01
@@ -30,7 +31,7 @@ _TOO_LITTLE = 0.5
 _FELT = 1.01
 
 
-def hidden_grouping(seen: Seen) -> Doubt | None:
+def hidden_grouping(seen: Seen) -> Diagnostic | None:
     """A column whose levels differ in the data, and which goes with the tested term."""
     study = seen.study
     if len(study.names) > MOST_SUBJECTS or not seen.errors.size:
@@ -52,18 +53,17 @@ def hidden_grouping(seen: Seen) -> Doubt | None:
     # Other columns may only echo the one that the model gets wrong.
     name = max(harmful, key=lambda column: (_is_slope(study, column), inflations[column]))
     groups, title = groupings[name], study.hypothesis.title
-    word, labelled = remedies.word(name), remedies.term(name, as_labels=True)
+    labelled = remedies.term(name, as_labels=True)
     meaning = f"the subjects cluster by {name}, which goes with {title} and which the model "
     if _is_slope(study, name):
-        remedy = f"Take it as labels, with --categorical {word} or {labelled} in the formula"
-        return Doubt(SUBJECTS, meaning + "takes as a slope", remedy)
+        remedy = f"Take it as labels, with {option(categorical=name)} or {labelled} in the formula"
+        return codes.DEPENDENT_SUBJECTS.seen(meaning + "takes as a slope", remedy)
     remedy = remedies.adjusting_for(study, name, as_labels=True)
     if codes_of(groups, study.cells).max() == groups.max():
-        remedy = f"Reduce each {name} to one row with --unit {word}"
-    return Doubt(
-        SUBJECTS,
+        remedy = f"Reduce each {name} to one row with {option(unit=name)}"
+    return codes.DEPENDENT_SUBJECTS.seen(
         meaning + "leaves out",
-        f"{remedy}. If it only names subtypes or outcomes, say so with --ignore {word}",
+        f"{remedy}. If it only names subtypes or outcomes, say so with {option(ignore=name)}",
     )
 
 
@@ -71,7 +71,7 @@ def _is_slope(study: Study, name: str) -> bool:
     return any(one.sources == (name,) and not one.levels for one in study.hypothesis.variables)
 
 
-def repeated_runs(seen: Seen) -> Doubt | None:
+def repeated_runs(seen: Seen) -> Diagnostic | None:
     """People whose own effects differ, while the test is against the noise between their runs."""
     study = seen.study
     if study.units or len(study.names) > MOST_SUBJECTS or not seen.errors.size:
@@ -80,12 +80,11 @@ def repeated_runs(seen: Seen) -> Doubt | None:
     for people in candidates:
         own_effects = row_products([people.columns, study.model.tested], len(study.names))
         if _inflation(seen, own_effects, _GROUPING_LEVEL / len(candidates)) > _FELT:
-            return Doubt(
-                SUBJECTS,
+            return codes.DEPENDENT_SUBJECTS.seen(
                 f"each {people.title} gives several samples for {title}, and has an effect of its "
                 "own. The model tests the average of those against the noise between the samples",
                 f"{remedies.as_unit(study, people)}. If the result is meant for these levels of "
-                f"{people.title} alone, say so with --ignore {remedies.word(people.title)}",
+                f"{people.title} alone, say so with {option(ignore=people.title)}",
             )
     return None
 
@@ -106,7 +105,7 @@ def _may_name_people(study: Study) -> Iterator[Variable]:
             yield people
 
 
-def regressed_out(seen: Seen) -> Doubt | None:
+def regressed_out(seen: Seen) -> Diagnostic | None:
     """A column with which the values vary too little to be untouched, as after ComBat.
 
     The residuals then lack its directions, and the estimate holds their noise unseen.
@@ -128,8 +127,7 @@ def regressed_out(seen: Seen) -> Doubt | None:
         usual = np.square(directions).sum(axis=1) @ spreads / (model.freedom @ spreads)
         share = np.square(directions.T @ seen.errors).sum() / np.square(seen.errors).sum()
         if share < _TOO_LITTLE * usual and _below(seen, share, usual) < LEVEL / len(candidates):
-            return Doubt(
-                UNTOUCHED,
+            return codes.REGRESSED_OUT.seen(
                 f"the values vary too little with {name} to be untouched ({share / usual:.0%} of "
                 f"what chance gives), so {name} seems to have been regressed out beforehand",
                 remedies.adjusting_for(study, name, as_labels),

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from jaxtdp._model.contradictions import DEPTH, NORMALISATION
-from jaxtdp._model.method import Doubt
+from jaxtdp._model import codes
+from jaxtdp._model.diagnostic import Diagnostic
 from jaxtdp._resampling.checks.seen import (
     LEAST_FREEDOM,
     LEVEL,
@@ -59,11 +59,11 @@ def moving_together(seen: Seen, level: float) -> str | None:
     )
 
 
-def not_normalised(seen: Seen) -> Doubt | None:
+def not_normalised(seen: Seen) -> Diagnostic | None:
     meaning = moving_together(seen, _SHIFT_LEVEL) or _off_the_mode(seen)
     if meaning is None:
         return None
-    return Doubt(NORMALISATION, meaning, "If most variables are unchanged, give --normalise mode")
+    return codes.OVERALL_LEVEL.seen(meaning)
 
 
 def _off_the_mode(seen: Seen) -> str | None:
@@ -102,7 +102,7 @@ def _modes_of_errors(seen: Seen) -> np.ndarray:
     return np.asarray(model.less_all(steps)[:, 0])
 
 
-def floor_moved(seen: Seen, given: np.ndarray) -> Doubt | None:
+def floor_moved(seen: Seen, given: np.ndarray) -> Diagnostic | None:
     """Values at or near a floor do not follow a sample's level, so subtracting it moves them."""
     usable = np.flatnonzero(seen.usable)
     if not usable.size:
@@ -111,16 +111,14 @@ def floor_moved(seen: Seen, given: np.ndarray) -> Doubt | None:
     for is_low in (smallest == smallest.min(), means <= np.quantile(means, _LOWEST)):
         low = seen.residuals[:, spread_out(usable[is_low])]
         if low.shape[1] >= _FEWEST and (share := _one_way(seen.study.model, low, LEVEL)):
-            return Doubt(
-                NORMALISATION,
+            return codes.FLOOR_MOVED.seen(
                 f"after normalising, {share:.0%} of the {is_low.sum():,} lowest variables move one "
                 "way. Values near a floor do that, since they do not follow a sample's level",
-                "Leave out the rows that are near the floor, or give reads with --counts",
             )
     return None
 
 
-def untrusted_mode(study: Study, effects: Effects) -> Doubt | None:
+def untrusted_mode(study: Study, effects: Effects) -> Diagnostic | None:
     """`effects` are those after centring."""
     changes, variables = effects.clear_changes(), len(effects.variances)
     if variables < _FEWEST:
@@ -133,22 +131,19 @@ def untrusted_mode(study: Study, effects: Effects) -> Doubt | None:
         sign = f"only about {unchanged:.0%} of the variables are near the most common effect"
     else:
         return None
-    logs = "their logarithms with --moderate in place of --counts"
-    return Doubt(
-        NORMALISATION,
+    logs = "their logarithms with `moderate=True` in place of `counts=True`"
+    return codes.UNCERTAIN_MODE.seen(
         f"{sign}. With so much change, the mode need not be where the unchanged ones are",
         "Normalise by spike-ins or by variables that are known not to change, and give "
-        + (logs if study.stated.counts else "the result with --normalise none"),
+        + (logs if study.stated.counts else "the result with `normalise='none'`"),
     )
 
 
-def uneven_depth(study: Study, imbalance: Imbalance) -> Doubt | None:
+def uneven_depth(study: Study, imbalance: Imbalance) -> Diagnostic | None:
     """For reads that were not thinned."""
     if imbalance.ratio < _HARMFUL_DEPTH or imbalance.chance >= _DEPTH_LEVEL:
         return None
-    return Doubt(
-        DEPTH,
+    return codes.UNEVEN_DEPTH.seen(
         f"sequencing depth differs {imbalance.ratio:.3g}-fold along {study.hypothesis.title}, "
         "which biases the logarithms of small counts",
-        "Give --normalise mode, which evens out the depth",
     )

@@ -6,12 +6,13 @@ in most experiments without any effect.
 
 import numpy as np
 
-from jaxtdp._model.contradictions import LEVERAGE, VARIANCES
-from jaxtdp._model.method import Doubt
+from jaxtdp._model import codes
+from jaxtdp._model.diagnostic import Diagnostic
 from jaxtdp._resampling.checks import remedies
 from jaxtdp._resampling.checks.seen import NEGLIGIBLE, Seen, follows
 from jaxtdp._resampling.study import Study
 from jaxtdp._resampling.terms import codes_of, indicators
+from jaxtdp._support.wording import option
 
 _SMALLEST_GROUP = 3
 # Twice the noise in a subject of this leverage about quadruples the error rate.
@@ -23,7 +24,7 @@ _QUIET_LEVEL = 0.05
 _ROUNDING = 1e-6
 
 
-def uneven_noise(seen: Seen) -> Doubt | None:
+def uneven_noise(seen: Seen) -> Diagnostic | None:
     """Whether the subjects' variances follow the tested term, or their weight in its estimate."""
     study, known = seen.study, ~np.isnan(seen.spreads)
     if study.model.blocks is None or known.sum() < 2 * _SMALLEST_GROUP:
@@ -46,11 +47,11 @@ def uneven_noise(seen: Seen) -> Doubt | None:
         return None
     remedy = remedies.with_scheme(study, "both", "flip")
     if groups.max() == 1 and not study.stated.welch:
-        remedy += "; --welch alone only lessens the excess"
-    return Doubt(VARIANCES, meaning, remedy, borne_by_flips=True)
+        remedy += "; `welch=True` alone only lessens the excess"
+    return codes.UNEQUAL_VARIANCES.seen(meaning, remedy)._borne("flip", "both")
 
 
-def quiet_bystanders(seen: Seen) -> Doubt | None:
+def quiet_bystanders(seen: Seen) -> Diagnostic | None:
     """Groups that are not compared lend their variance to the test, and may lend too little."""
     study, known = seen.study, ~np.isnan(seen.spreads)
     tested = study.hypothesis.tested
@@ -64,14 +65,12 @@ def quiet_bystanders(seen: Seen) -> Doubt | None:
     ratio = spreads[is_compared].mean() / np.average(spreads, weights=study.model.freedom[known])
     if ratio <= NEGLIGIBLE or follows(np.log(spreads), is_compared * 1.0, _QUIET_LEVEL) is None:
         return None
-    kept = remedies.word(f"{compared.variable.title}={','.join(compared.pair or ())}")
-    return Doubt(
-        VARIANCES,
+    kept = option(keep={compared.variable.title: list(compared.pair or ())})
+    return codes.UNEQUAL_VARIANCES.seen(
         f"the groups that are not compared are quieter, which makes the variance {ratio:.2g} times "
         "too small",
-        f"Leave them out with --keep {kept}",
-        borne_by_flips=True,
-    )
+        f"Leave them out with {kept}",
+    )._borne("flip", "both")
 
 
 def _between_groups(spreads: np.ndarray, groups: np.ndarray) -> float | None:
@@ -101,7 +100,7 @@ def _weights(study: Study) -> np.ndarray:
     return np.asarray(np.square(study.model.tested).sum(axis=1))
 
 
-def far_out_subject(study: Study) -> Doubt | None:
+def far_out_subject(study: Study) -> Diagnostic | None:
     """The fit passes through such a subject, which hides its noise. No scheme bears that."""
     leverages = 1 - study.model.freedom
     is_high = leverages >= max(_HIGH_LEVERAGE, _TIMES_THE_MEAN * leverages.mean()) - _ROUNDING
@@ -111,12 +110,10 @@ def far_out_subject(study: Study) -> Doubt | None:
         return None
     worst = far_out[leverages[far_out].argmax()]
     names = [study.names[subject] for subject in far_out]
-    return Doubt(
-        LEVERAGE,
+    return codes.FAR_OUT_SUBJECT.seen(
         f"{study.names[worst]} has a leverage of {leverages[worst]:.2f}{_cause(study, worst)}, so "
         "the test rests on its noise, which cannot be seen",
-        "Check the table, transform the column in the formula, or give --exclude "
-        + remedies.word(",".join(names)),
+        f"Check the table, transform the column in the formula, or give {option(exclude=names)}",
     )
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from jaxtdp._model.method import Portrait
+from jaxtdp._model.tests import Portrait
 from jaxtdp._resampling.checks.resemblance import correlations_of
 from jaxtdp._resampling.checks.seen import Seen
 

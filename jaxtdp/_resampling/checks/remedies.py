@@ -1,18 +1,13 @@
-"""Remedies that depend on the study, with their flags written out so that they run as they are."""
+"""Remedies that depend on the study, with their options written out to run as they are."""
 
 import re
-import shlex
 
 from jaxtdp._resampling.schemes import schemes_that_run
 from jaxtdp._resampling.study import Study
 from jaxtdp._resampling.terms import Term, Variable
+from jaxtdp._support.wording import option
 
 _PLAIN = re.compile(r"[A-Za-z_]\w*")
-
-
-def word(text: str) -> str:
-    """As one argument of a command."""
-    return shlex.quote(text)
 
 
 def term(column: str, as_labels: bool) -> str:
@@ -31,7 +26,7 @@ def adjusting_for(study: Study, column: str, as_labels: bool) -> str:
 
 def as_unit(study: Study, people: Variable) -> str:
     """A unit gives one number, so an F test becomes a comparison of two levels."""
-    hypothesis, unit = study.hypothesis, f"--unit {word(people.title)}"
+    hypothesis, unit = study.hypothesis, option(unit=people.title)
     is_curve = any(len(one.weights) > 1 and not one.variable.levels for one in hypothesis.tested)
     if hypothesis.given or is_curve:
         return (
@@ -39,11 +34,11 @@ def as_unit(study: Study, people: Variable) -> str:
             f"given as {unit}"
         )
     terms = [one for one in hypothesis.terms if people not in one]
-    model = _model(study, _written(study, terms), _contrast(study, True))
+    model = _model(study, _written(study, terms), _contrast(study, True), unit=people.title)
     is_blocks = study.sample_blocks is not None and study.sample_blocks.name == people.name
     return (
-        f"Reduce each {people.title} to one row: {model} {unit}"
-        f"{', with no --blocks' if is_blocks else ''}"
+        f"Reduce each {people.title} to one row: {model}"
+        f"{', with no `blocks=`' if is_blocks else ''}"
     )
 
 
@@ -52,17 +47,16 @@ def with_scheme(study: Study, *bearing: str) -> str:
     for scheme in bearing:
         if scheme in schemes_that_run(study):
             return (
-                f"For a bound that holds all the same, give --scheme {scheme} and the permutation "
-                "method"
+                f"For a bound that holds all the same, give {option(scheme=scheme)} and the "
+                "permutation method"
             )
     return "The subjects are too few for a scheme that would bear this"
 
 
-def _model(study: Study, formula: list[str], contrast: str) -> str:
-    flags = f"--formula {word(' + '.join(formula))} --contrast {word(contrast)}"
-    replaced = {"tested": "--test", "covariates": "--covariates"}
-    given = [flag for name, flag in replaced.items() if name in study.stated.given]
-    return f"in place of {' and '.join(given)}, give {flags}" if given else flags
+def _model(study: Study, formula: list[str], contrast: str, **more: str) -> str:
+    stated = option(formula=" + ".join(formula), contrast=contrast, **more)
+    given = study.stated._among("tested", "covariates")
+    return f"in place of {' and '.join(given)}, give {stated}" if given else stated
 
 
 def _written(study: Study, terms: list[Term]) -> list[str]:

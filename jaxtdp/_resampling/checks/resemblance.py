@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from jaxtdp._model import codes
 from jaxtdp._model.bids import entities_in
-from jaxtdp._model.contradictions import SUBJECTS
-from jaxtdp._model.method import Doubt
+from jaxtdp._model.diagnostic import Diagnostic
 from jaxtdp._resampling.checks.columns import groupings_of, ignored
 from jaxtdp._resampling.checks.seen import (
     LEAST_FREEDOM,
@@ -23,7 +23,7 @@ from jaxtdp._resampling.checks.seen import (
 from jaxtdp._resampling.linear_model import LinearModel
 from jaxtdp._resampling.study import Study
 from jaxtdp._resampling.terms import codes_of, indicators
-from jaxtdp._support.notes import some_of
+from jaxtdp._support.wording import some_of
 
 # Real samples of one subtype stay below the first correlation. The second is enough if most
 # subjects have such a partner, as runs and litters do.
@@ -38,7 +38,7 @@ _MOST_KINDS, _LEAST_OF_A_KIND = 5, 5
 _MAD = 0.6745
 
 
-def repeated_labels(study: Study) -> Doubt | None:
+def repeated_labels(study: Study) -> Diagnostic | None:
     """Maps of one BIDS subject are not independent, whatever their values are."""
     labels = [entities_in(name).get("sub", name) for name in study.names]
     people = pd.factorize(np.array(labels))[0]
@@ -53,16 +53,15 @@ def repeated_labels(study: Study) -> Doubt | None:
             return None
         is_repeat = np.bincount(people)[people] > 1
     repeated = dict.fromkeys(f"sub-{labels[k]}" for k in np.flatnonzero(is_repeat))
-    return Doubt(
-        SUBJECTS,
+    return codes.DEPENDENT_SUBJECTS.seen(
         f"the {len(people)} samples come from {people.max() + 1} people, since their names "
         f"repeat {some_of(repeated)}",
-        "Reduce each person to one row with --unit sub",
+        "Reduce each person to one row with `unit='sub'`",
     )
 
 
-def near_copies(seen: Seen) -> Doubt | str | None:
-    """A doubt; or a warning, if they look more like subtypes than like runs."""
+def near_copies(seen: Seen) -> Diagnostic | None:
+    """Void; or a warning, if they look more like subtypes than like runs."""
     study, model = seen.study, seen.study.model
     subjects, variables = seen.errors.shape
     if variables < MANY_VARIABLES or subjects > MOST_SUBJECTS:
@@ -90,17 +89,18 @@ def near_copies(seen: Seen) -> Doubt | str | None:
     pairs = tier
     listed = some_of(f"{study.names[first[k]]} and {study.names[second[k]]}" for k in pairs)
     if model.blocks is None and not is_close and _are_kinds(first[pairs], second[pairs], subjects):
-        return (
+        return codes.DEPENDENT_SUBJECTS.seen(
             "the subjects fall into a few large groups of unequal size, as subtypes do, with "
-            f"correlations of up to {correlations[pairs[0]]:.2f}. If each group is one person, "
-            "mouse or family, the bound can be far too high: name its column with --unit"
+            f"correlations of up to {correlations[pairs[0]]:.2f}",
+            "If each group is one person, "
+            "mouse or family, the bound can be far too high: name its column with `unit=`",
+            certain=False,
         )
-    return Doubt(
-        SUBJECTS,
+    return codes.DEPENDENT_SUBJECTS.seen(
         f"some subjects are near-copies, with correlations of up to {correlations[pairs[0]]:.2f} "
         f"after the model: {listed}",
-        "If they come from one person, mouse or family, name its column with --unit; if one is "
-        "there twice, leave it out with --exclude",
+        "If they come from one person, mouse or family, name its column with `unit=`; if one is "
+        "there twice, leave it out with `exclude=`",
     )
 
 

@@ -7,8 +7,8 @@ the number of subjects, and two groups of one size cancel it.
 import numpy as np
 from scipy import special
 
-from jaxtdp._model.contradictions import SYMMETRY
-from jaxtdp._model.method import Doubt
+from jaxtdp._model import codes
+from jaxtdp._model.diagnostic import Diagnostic
 from jaxtdp._resampling.checks import remedies
 from jaxtdp._resampling.checks.seen import LEAST_FREEDOM, MANY_VARIABLES, MOST_SUBJECTS, Seen
 from jaxtdp._resampling.matching import are_matched
@@ -25,7 +25,7 @@ _ENOUGH_FOR_MIXED, _BEYOND_HEAVY_TAILS = 12, 1.9
 _FEWEST = 5
 
 
-def skewed_estimates(seen: Seen, sided: str, is_uneven: bool) -> Doubt | None:
+def skewed_estimates(seen: Seen, sided: str, is_uneven: bool) -> Diagnostic | None:
     """`is_uneven` says that the noise follows the tested term, which keeps skew from cancelling."""
     study, model = seen.study, seen.study.model
     errors, tested = seen.errors[model.freedom > LEAST_FREEDOM], model.tested
@@ -54,15 +54,13 @@ def skewed_estimates(seen: Seen, sided: str, is_uneven: bool) -> Doubt | None:
     if not (is_mean or is_uneven):
         meaning = f"the errors have {size}, and {study.hypothesis.title} is too uneven to cancel it"
         remedy = remedies.with_scheme(study, "both", "shuffle")
-        return Doubt(SYMMETRY, meaning, remedy, borne_by_shuffles=True)
+        return codes.SKEWED_ERRORS.seen(meaning, remedy)._borne("shuffle", "both")
     meaning = f"the {'differences' if is_paired else 'errors'} are skewed, with {size}"
     if is_uneven:
         meaning += f", and their variance follows {study.hypothesis.title}"
-    return Doubt(
-        SYMMETRY,
+    return codes.SKEWED_ERRORS.seen(
         meaning,
-        "No scheme bears that. Test the values on a scale on which they are symmetric, such as "
-        "logarithms for ratios or Fisher's z for correlations",
+        f"No scheme bears that. {codes.SKEWED_ERRORS.remedy}",
     )
 
 

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from jaxtdp._model.contradictions import COPIES
-from jaxtdp._model.method import Doubt
+from jaxtdp._model import codes
+from jaxtdp._model.diagnostic import Diagnostic
 from jaxtdp._resampling.checks.seen import MANY_VARIABLES, Seen, spread_out
+from jaxtdp._resampling.study import Study
 
 # Genotypes and ratings are whole numbers too, but small ones.
 LARGE_COUNT = 100
@@ -40,33 +41,42 @@ def look_like_counts(values: np.ndarray) -> bool:
     return bool(np.polyfit(means, spreads, 1)[0] > _LEAST_GROWTH)
 
 
-def remarks_on_samples(values: np.ndarray, tests_mean: bool) -> Iterator[str]:
+def remarks_on_samples(values: np.ndarray, study: Study) -> Iterator[Diagnostic]:
     """Signs that samples × variables are not what a t-test needs."""
     values = _complete(values)
     if values.shape[1] < MANY_VARIABLES:
         return
     if len({row.tobytes() for row in values}) < len(values):
-        yield "some subjects are identical; a subject given twice makes the bound too high"
-    if tests_mean and values.min() >= 0:
-        yield (
-            "no value is negative, and the test is against a mean of 0, which nearly every "
-            "variable will pass. To compare groups, say what to test (--formula, or --test)"
-        )
+        yield codes.IDENTICAL_SUBJECTS.seen("some subjects are identical")
+    if study.tests_mean and values.min() >= study.null_mean:
+        yield one_sided_values(study, "", certain=True)
 
 
-def remarks_on_counts(counts: np.ndarray) -> Iterator[str]:
-    """Signs that what is given as counts is not."""
-    totals = np.nansum(counts, axis=1)
-    if np.allclose(totals, 1e6, rtol=1e-3):
-        yield (
-            "every sample sums to a million, as TPM and CPM do. --counts needs the reads "
-            "themselves, whole or estimated"
+def one_sided_values(study: Study, where: str, certain: bool) -> Diagnostic:
+    """For a test of the mean in which no value, `where` that is, lies below the null's."""
+    below = f"below {study.null_mean:g}" if study.null_mean else "negative"
+    return codes.NO_NEGATIVE_VALUES.seen(
+        f"no value is {below}{where}, and the test is against a mean of {study.null_mean:g}, "
+        "which nearly every variable will pass",
+        certain=certain,
+    )
+
+
+def remark_on_counts(counts: np.ndarray) -> Diagnostic | None:
+    """A sign that what is given as counts is not."""
+    if np.allclose(np.nansum(counts, axis=1), 1e6, rtol=1e-3):
+        return codes.NOT_READS.seen(
+            "every sample sums to a million, as TPM and CPM do",
+            "`counts=True` needs the reads themselves, whole or estimated",
+            certain=False,
         )
-    elif np.nanmax(counts) < LARGE_COUNT and (counts % 1 > 0).any():
-        yield (
-            f"no value reaches {LARGE_COUNT} and some are fractions, as on a log scale. --counts "
-            "needs the reads themselves; for logarithms give --moderate"
+    if np.nanmax(counts) < LARGE_COUNT and (counts % 1 > 0).any():
+        return codes.NOT_READS.seen(
+            f"no value reaches {LARGE_COUNT} and some are fractions, as on a log scale",
+            "`counts=True` needs the reads themselves; for logarithms give `moderate=True`",
+            certain=False,
         )
+    return None
 
 
 def copies_among(residuals: np.ndarray, usable: np.ndarray) -> np.ndarray:
@@ -79,7 +89,7 @@ def copies_among(residuals: np.ndarray, usable: np.ndarray) -> np.ndarray:
     return np.asarray(positions[sizes[kinds] >= max(_MANY_COPIES, _TIMES_THE_USUAL * usual)])
 
 
-def identical_variables(seen: Seen) -> Doubt | None:
+def identical_variables(seen: Seen) -> Diagnostic | None:
     """Values at an array's floor are copies too, and harmless unless they follow the test."""
     model, copies = seen.study.model, copies_among(seen.residuals, seen.usable)
     explained = np.square(model.tested.T @ seen.residuals[:, copies]).sum(axis=0)
@@ -87,9 +97,7 @@ def identical_variables(seen: Seen) -> Doubt | None:
     copies = copies[p_values <= _MAY_COUNT]
     if not copies.size:
         return None
-    return Doubt(
-        COPIES,
+    return codes.IDENTICAL_ROWS.seen(
         f"{copies.size:,} rows are copies of one row, from row {copies[0] + 1:,} on. Genes without "
         "a read are like that once normalised, and measure only the samples' depth",
-        "Give the reads themselves with --counts, or leave those rows out with --drop-identical",
     )

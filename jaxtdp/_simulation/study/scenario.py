@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jaxtdp._bounds.table import DESIGN_METHODS
 from jaxtdp._design.design import Design
 from jaxtdp._design.evaluate import rejection_pmf
+from jaxtdp._model.methods import DESIGN_METHODS
 from jaxtdp._simulation import performance
 from jaxtdp._simulation.draw_statistics import Population, samples
 from jaxtdp._simulation.procedure import Procedure

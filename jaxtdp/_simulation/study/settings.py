@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
-from jaxtdp._bounds.table import DESIGN_METHODS, EFFECT_METHODS
 from jaxtdp._model.alternatives import TTest
 from jaxtdp._model.effect import FEWEST_SUBJECTS
+from jaxtdp._model.methods import DESIGN_METHODS, EFFECT_METHODS
 from jaxtdp._model.names import FAMILY_TITLES
 from jaxtdp._simulation.draw_statistics import MAX_REPLICATES
 from jaxtdp._support import validate

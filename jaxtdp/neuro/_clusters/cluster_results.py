@@ -9,8 +9,10 @@ from numpy.typing import NDArray
 
 from jaxtdp._io.images.surface_output import files_for, save_as_named
 from jaxtdp._model.bound import Bound
+from jaxtdp._model.diagnostic import Diagnostic
 from jaxtdp._sets import columns
 from jaxtdp._sets.columns import Column
+from jaxtdp._sets.named_bound import NamedBound
 from jaxtdp._sets.results import NamedBounds
 from jaxtdp._support.files import PathLike, atomic_path
 from jaxtdp.neuro._clusters.brain import Brain
@@ -22,7 +24,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class ClusterBound(InVolume):
+class ClusterBound(InVolume, NamedBound):
     """The result for one cluster.
 
     Attributes:
@@ -92,8 +94,8 @@ class ClusterBounds(NamedBounds[ClusterBound], OnGrid):
         overall: The bound for the whole brain, from the same calibration.
         threshold, p_threshold, tdp: Whichever formed the clusters; the others are None.
         rule: The same in words.
-        notes: How the input was read.
-        warnings: The warnings about it.
+        diagnostics: All that was noticed, from reading on.
+        notes, warnings: The same as sentences: the notes, and all others.
         read: What was read, and the voxels that were dropped or set to p = 1, by reason.
         statistics: For a model of subjects' maps, each tested voxel's place, effect, statistic and
             p-value.
@@ -112,6 +114,7 @@ class ClusterBounds(NamedBounds[ClusterBound], OnGrid):
     p_threshold: float | None = None
     # The height beyond which the clusters were sought.
     _floor: float = field(default=0.0, repr=False)
+    diagnostics: tuple[Diagnostic, ...] = field(default=(), repr=False)
 
     joint = False
     _noun = "cluster"
@@ -126,7 +129,8 @@ class ClusterBounds(NamedBounds[ClusterBound], OnGrid):
     def label_image(self) -> "FileBasedImage":
         """An image in which each voxel or vertex holds its cluster's number, and others 0.
 
-        It is NIfTI, GIFTI or CIFTI, or a `SurfaceImage` for one of those or left and right files.
+        Returns:
+            NIfTI, GIFTI or CIFTI; or a `SurfaceImage`, for one of those or left and right files.
         """
         return self._space.image(self._numbers())
 

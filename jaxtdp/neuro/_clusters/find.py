@@ -1,45 +1,43 @@
 """Bounds for clusters that are found in the data."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from jaxtdp._bounds.graphs import CONNECTIVITIES
-from jaxtdp._bounds.simultaneous import Simultaneous
+from jaxtdp._bounds.simultaneous import DEFAULT_SHAPE, DEFAULT_SHIFT, Simultaneous
 from jaxtdp._io.images.hemispheres import SurfaceImage
 from jaxtdp._io.images.meshes import Meshes
-from jaxtdp._io.images.volumes import ImageLike, is_image, is_one_volume
-from jaxtdp._resampling.contrast import Contrast
-from jaxtdp._resampling.specification import Column, Covariates, Specification, Table
-from jaxtdp._sets.jobs import Evidence, calibrate
+from jaxtdp._io.images.volumes import ImageLike, is_one_volume
+from jaxtdp._model.noticing import Accept, noticing
+from jaxtdp._resampling.specification import Contrast, Specification
+from jaxtdp._sets.jobs import calibrate
 from jaxtdp._sets.plan import Inputs, Plan
 from jaxtdp._support import validate
-from jaxtdp._support.notes import Notes
+from jaxtdp._support.keywords import takes
+from jaxtdp._support.wording import named
 from jaxtdp.neuro._clusters.brain import Brain
 from jaxtdp.neuro._clusters.cluster_results import ClusterBound, ClusterBounds
 from jaxtdp.neuro._clusters.inputs import as_one_brain
-from jaxtdp.neuro._clusters.parts import SurfacePart, fitting_meshes, parts_of
+from jaxtdp.neuro._clusters.parts import SurfacePart
 from jaxtdp.neuro._clusters.rule import Rule
-from jaxtdp.neuro._maps.claim import Stated
+from jaxtdp.neuro._clusters.whole_brain import WholeBrain, of_group_map, of_subjects
+from jaxtdp.neuro._maps.claim import Stated, accepted_with
 from jaxtdp.neuro._maps.grid import Grid
-from jaxtdp.neuro._maps.group_map import GroupMap, read_group_map
 from jaxtdp.neuro._maps.region import Region
 from jaxtdp.neuro._maps.result_images import Space
-from jaxtdp.neuro._maps.side import side_of
-from jaxtdp.neuro._maps.subject_data import Maps, Scope, gather, part_contrasts
+from jaxtdp.neuro._maps.scope import model_in
+from jaxtdp.neuro._maps.subject_data import Maps, Scope
 from jaxtdp.neuro._maps.usable_voxels import counts_record, note_counts
 from jaxtdp.neuro._regions.atlas import Atlas
 
-_NO_NEIGHBOURS = (
-    "clusters need images, since an array has no neighbours; for an array and its graph, use "
-    "jaxtdp.simultaneous(...).clusters(adjacency)"
-)
+if TYPE_CHECKING:
+    from jaxtdp._model.families import Family
 
 
+@takes(Specification)
 def bound_clusters(
     maps: Maps | SurfaceImage | Sequence[SurfaceImage],
     *,
@@ -63,21 +61,11 @@ def bound_clusters(
     underflow: bool = False,
     background: float | None = None,
     check_map: bool = True,
-    samples: Table | None = None,
-    formula: str | None = None,
-    unit: Column | None = None,
-    scheme: str | None = None,
-    moderate: bool = False,
-    counts: bool = False,
-    tested: Column | None = None,
-    covariates: Covariates | None = None,
-    blocks: Column | None = None,
-    welch: bool = False,
-    permutations: int | ArrayLike | None = None,
-    seed: int = 0,
-    contrast: Contrast | None = None,
     first_level_contrast: Contrast | None = None,
-    **shape: Any,
+    family: "str | Family" = DEFAULT_SHAPE,
+    shift: float = DEFAULT_SHIFT,
+    accept: Accept = (),
+    **keywords: Any,
 ) -> ClusterBounds:
     """Find clusters, and bound the number of active voxels in each.
 
@@ -101,87 +89,48 @@ def bound_clusters(
         method: "permutation", the default for subjects' maps unless they are so few that they are
             rotated, or "goeman_solari".
         sided: "two" (the default), "greater" or "less".
-        zeros: As for `bound_subjects`.
+        zeros, first_level_contrast: As for `bound_subjects`, and so is the model.
         volume: As for `bound_map` or `bound_subjects`.
         stat, df, df1, p_sided, underflow, background, check_map: For a group map, as for
             `bound_map`.
-        samples, formula, contrast, unit, scheme, moderate, counts: The model of subjects' maps, as
-            for `bound_subjects`.
-        tested, covariates, blocks, welch, permutations, seed, first_level_contrast: The same.
-        **shape: `family` and `shift`, as for `jaxtdp.simultaneous`. Also the other keywords of
-            `jaxtdp.permute`, such as `keep`, `normalise` and `drop_missing`.
+        family, shift: As for `jaxtdp.simultaneous`.
+        accept: The codes of diagnostics whose assumptions you vouch for.
+
+    Returns:
+        `ClusterBounds`: a `ClusterBound` for each cluster, largest first, and the bound of the
+        whole brain.
     """
-    stated = Stated(stat, df, df1, p_sided, underflow, background, check_map, volume)
-    notes = Notes()
+    stated = Stated(stat, df, df1, p_sided, underflow, background, volume)
     rule = Rule.of(threshold, p_threshold, tdp, sided)
     if connectivity not in CONNECTIVITIES:
         raise ValueError(f"connectivity must be 6, 18 or 26, got {connectivity!r}")
     min_size = validate.whole("min_size", min_size, 1)
-    given = as_one_brain(maps, surface, mask, atlas, notes)
-    listed, meshes, mask = given.maps, given.meshes, given.mask
-    is_map = is_one_volume(listed, volume)
-    inputs = Inputs.P_VALUES if is_map else Inputs.PERMUTATIONS
-    contrast, first_level_contrast = part_contrasts(contrast, first_level_contrast, formula)
-    model = Specification(
-        samples=samples,
-        formula=formula,
-        contrast=contrast,
-        unit=unit,
-        scheme=scheme,
-        moderate=moderate,
-        counts=counts,
-        tested=tested,
-        covariates=covariates,
-        blocks=blocks,
-        welch=welch,
-        permutations=permutations,
-        seed=seed,
-    ).with_options(shape)
-    plan = Plan.of(None, alpha, inputs, method=method, simultaneous=True)
-    table = None
+    model, first_level_contrast = model_in(keywords, first_level_contrast)
+    with noticing(accepted_with(accept, check_map)) as log:
+        given = as_one_brain(maps, surface, mask, atlas)
+        is_map = is_one_volume(given.maps, volume)
+        inputs = Inputs.P_VALUES if is_map else Inputs.PERMUTATIONS
+        plan = Plan.of(None, alpha, inputs, method=method, simultaneous=True)
+        if is_map:
+            unused = named([*model.given, *(["zeros"] if zeros else [])])
+            validate.unused(unused, "one group map is given")
+            tested = of_group_map(given, stated, sided)
+        else:
+            validate.unused(named(stated.given), "subjects' maps are given")
+            scope = Scope(model, mask=given.mask, whole_brain=True, volume=volume, zeros=zeros)
+            tested = of_subjects(given, scope, first_level_contrast, sided)
+        note_counts([tested.whole], tested.grid.places)
+        labels = _labels(given.atlases, tested.grid)
+        every, comparator = calibrate(tested.tests, plan.level, family=family, shift=shift)
+        brain = tested.brain(every, connectivity, labels)
+        return _clusters(tested, brain, comparator, rule, min_size)._concluded(log)
 
-    tests: Evidence
-    if is_map:
-        validate.unused([*model.given, *(["zeros"] if zeros else [])], "one group map is given")
-        group_map = read_group_map(next(filter(is_image, listed)), stated, mask, None, sided, notes)
-        grid, sided, whole = group_map.grid, group_map.sided, group_map.whole_brain()
-        fitting = fitting_meshes(grid, meshes, notes)
-        if not group_map.has_signs:
-            notes.warn("two-sided p-values have no sign, so a cluster may hold both signs")
-        positions, letter, record = whole.positions, group_map.letter, group_map.record
-        tests, statistics = group_map.p[positions], group_map.statistics[positions]
-    else:
-        validate.unused(stated.given, "subjects' maps are given")
-        sided = side_of(None, sided)
-        if any(isinstance(one, np.ndarray | pd.DataFrame) for one in listed):
-            raise ValueError(_NO_NEIGHBOURS)
-        scope = Scope(model, mask=mask, whole_brain=True, volume=volume, zeros=zeros)
-        data = gather(listed, scope, first_level_contrast, notes)
-        if data.grid is None or data.brain is None:
-            raise ValueError(_NO_NEIGHBOURS)
-        fitting = fitting_meshes(data.grid, meshes, notes)
-        tests = data.fitted(sided, notes)
-        grid, positions, table = data.grid, data.positions, data.statistics(tests)
-        letter, sided = ("t", sided) if tests._has_sides else ("F", "greater")
-        statistics = np.asarray(tests.statistics)
-        whole, record = data.tested(data.brain, tests.p_values), data.record
-        plan = replace(plan, options=shape)
-    note_counts([whole], grid.places, notes)
-    labels = _labels(given.atlases, grid, notes)
-    every, comparator = calibrate(tests, plan.level, **shape)
-    surfaces, voxels = parts_of(grid, positions, fitting, connectivity)
-    brain = Brain(
-        grid=grid,
-        positions=positions,
-        statistics=statistics,
-        letter=letter,
-        sided=sided,
-        every=every,
-        surfaces=surfaces,
-        volume=voxels,
-        labels=None if labels is None else labels[positions],
-    )
-    rule.warn_of_scale(brain, notes)
+
+def _clusters(
+    tested: WholeBrain, brain: Brain, comparator: Simultaneous, rule: Rule, min_size: int
+) -> ClusterBounds:
+    grid, table = brain.grid, tested.table
+    rule.warn_of_scale(brain)
     found = [own for own in rule.clusters(brain) if len(own) >= min_size]
     clusters = (_cluster(str(k), own, brain, comparator) for k, own in enumerate(found, 1))
     words = f"{rule.in_words(brain)}, with {_neighbours(brain)}"
@@ -189,43 +138,29 @@ def bound_clusters(
         words += f" and {min_size} {grid.places} or more"
     if table is not None and grid.layout is not None:
         table = _with_places(table, brain)
-    results = ClusterBounds(
+    return ClusterBounds(
         clusters=tuple(clusters),
-        overall=every.bound(),
+        overall=brain.every.bound(),
         threshold=rule.height,
         p_threshold=rule.p,
         tdp=None if rule.tdp is None else float(rule.tdp),
         rule=words,
         _floor=rule.floor(brain),
-        notes=tuple(notes.sentences),
-        warnings=tuple(notes.warnings),
-        read={**record, **counts_record([whole])},
+        notes=(),
+        warnings=(),
+        read={**tested.record, **counts_record([tested.whole])},
         _brain=brain,
         statistics=table,
     )
-    return _qualified(results, group_map) if is_map else results
 
 
-def _qualified(results: ClusterBounds, group_map: GroupMap) -> ClusterBounds:
-    """Doubts about what a map holds fall on every bound from it."""
-    clusters = (
-        replace(
-            one,
-            bound=group_map.qualified(one.bound),
-            goeman_solari=group_map.qualified(one.goeman_solari),
-        )
-        for one in results
-    )
-    return replace(results, clusters=tuple(clusters), overall=group_map.qualified(results.overall))
-
-
-def _labels(atlases: list[Atlas], grid: Grid, notes: Notes) -> np.ndarray | None:
+def _labels(atlases: list[Atlas], grid: Grid) -> np.ndarray | None:
     """The raveled volume of each voxel's name in the atlas, or in that of its hemisphere."""
     if not atlases:
         return None
     labels = np.full(np.prod(grid.shape), None)
     for atlas in atlases:
-        for name, voxels in atlas._regions(grid, notes, overlapping=False):
+        for name, voxels in atlas._regions(grid, overlapping=False):
             labels[grid.flat(voxels[grid.holds(voxels)])] = name
     return labels
 

@@ -16,7 +16,9 @@ from jaxtdp._io.images.hemispheres import (
 from jaxtdp._io.images.layout import UNNAMED
 from jaxtdp._io.images.meshes import LEFT, RIGHT, Mesh, Meshes, read_meshes
 from jaxtdp._io.images.volumes import ImageLike, is_image, open_image
-from jaxtdp._support.notes import Notes, some_of
+from jaxtdp._model import codes
+from jaxtdp._model.noticing import notice
+from jaxtdp._support.wording import some_of
 from jaxtdp.neuro._maps.masks import Mask
 from jaxtdp.neuro._maps.region import Region, Union
 from jaxtdp.neuro._maps.subject_data import Maps
@@ -38,12 +40,11 @@ def as_one_brain(
     surface: Meshes | None,
     mask: Region | ImageLike | SurfaceImage | None,
     atlas: Atlas | ImageLike | SurfaceImage | None,
-    notes: Notes,
 ) -> Given:
     listed: list = list(maps) if isinstance(maps, list | tuple) else [maps]
     if surface is None:
         surface = next((one.mesh for one in listed if isinstance(one, SurfaceImage)), None)
-    meshes = [] if surface is None else _with_sides(read_meshes(surface), notes)
+    meshes = [] if surface is None else _with_sides(read_meshes(surface))
     listed = [
         from_surface_image(one, f"map {k}", meshes) if isinstance(one, SurfaceImage) else one
         for k, one in enumerate(listed, 1)
@@ -60,14 +61,14 @@ def as_one_brain(
     if not meshes or not listed or not all(map(is_image, listed)):
         return Given(listed, meshes, mask, atlases)
     if len(meshes) == 1:
-        _check_folders(listed, meshes[0], notes)
+        _check_folders(listed, meshes[0])
         return Given(listed, meshes, mask, atlases)
 
-    listed = _in_pairs(listed, meshes, notes)
+    listed = _in_pairs(listed, meshes)
     layout = open_image(listed[0]).layout
     if layout and {LEFT, RIGHT} <= layout.parts.keys():
         mask = Mask(mask) if is_image(mask) else mask
-        if isinstance(mask, Mask) and (twin := _twin(mask.image, "mask", notes)):
+        if isinstance(mask, Mask) and (twin := _twin(mask.image, "mask")):
             halves = (mask, Mask(twin, threshold=mask.threshold))
             mask = Union(
                 *(
@@ -75,24 +76,26 @@ def as_one_brain(
                     for one in halves
                 )
             )
-        if atlas and (twin := _twin(atlas.image, "atlas", notes)):
+        if atlas and (twin := _twin(atlas.image, "atlas")):
             atlases = [replace(atlas, image=on_its_side(one)) for one in (atlas.image, twin)]
     return Given(listed, meshes, mask, atlases)
 
 
-def _with_sides(meshes: list[Mesh], notes: Notes) -> list[Mesh]:
+def _with_sides(meshes: list[Mesh]) -> list[Mesh]:
     """Of two meshes, one that names no hemisphere is of the one that is left, the left first."""
     free = [side for side in (LEFT, RIGHT) if all(mesh.structure != side for mesh in meshes)]
     found = []
     for mesh in meshes:
         if len(meshes) > 1 and not mesh.is_named and free:
             mesh = replace(mesh, structure=free.pop(0))
-            notes.add(f"{mesh.name} names no hemisphere, and was taken as {mesh.structure}")
+            notice(
+                codes.READ, f"{mesh.name} names no hemisphere, and was taken as {mesh.structure}"
+            )
         found.append(mesh)
     return found
 
 
-def _check_folders(maps: list[ImageLike], mesh: Mesh, notes: Notes) -> None:
+def _check_folders(maps: list[ImageLike], mesh: Mesh) -> None:
     """A map that names no hemisphere fits either mesh, though its folder may name one."""
     first = open_image(maps[0])
     if first.layout is None or UNNAMED not in first.layout.parts:
@@ -100,24 +103,26 @@ def _check_folders(maps: list[ImageLike], mesh: Mesh, notes: Notes) -> None:
     file_on = {side_of_image(image): image.file for image in map(open_image, maps)}
     file_on[mesh.structure] = f"the mesh {mesh.name}"
     if {LEFT, RIGHT} <= file_on.keys():
-        notes.warn(
+        notice(
+            codes.HEMISPHERES,
             f"{file_on[LEFT]} seems to be of the left hemisphere, and {file_on[RIGHT]} of the "
-            "right. Unless a folder's name misleads, give --surface for each hemisphere of the maps"
+            "right",
+            "Unless a folder's name misleads, give `surface=` for each hemisphere of the maps",
         )
 
 
-def _in_pairs(maps: list[ImageLike], meshes: list[Mesh], notes: Notes) -> list[ImageLike]:
+def _in_pairs(maps: list[ImageLike], meshes: list[Mesh]) -> list[ImageLike]:
     images = [open_image(one, unnamed=f"map {k}") for k, one in enumerate(maps, 1)]
     pairs = [(images[left], images[right]) for left, right in paired(images)]
     if not pairs:
         return maps
     listed = some_of(f"{left.file} with {right.file}" for left, right in pairs)
-    notes.add(f"Left and right maps were joined, under the name of the left: {listed}")
+    notice(codes.READ, f"Left and right maps were joined, under the name of the left: {listed}")
     are_files = all(isinstance(one, str | os.PathLike) for one in maps)
     return [joined(left, right, meshes, are_files) for left, right in pairs]
 
 
-def _twin(source: ImageLike, role: str, notes: Notes) -> ImageLike | None:
+def _twin(source: ImageLike, role: str) -> ImageLike | None:
     """The file that completes a mask or an atlas of one hemisphere."""
     image = open_image(source, unnamed=f"the {role}")
     side = side_of_image(image)
@@ -125,10 +130,11 @@ def _twin(source: ImageLike, role: str, notes: Notes) -> ImageLike | None:
         return None
     twin = twin_of(source) if isinstance(source, str | os.PathLike) else None
     if twin is None or side_of_image(open_image(twin)) in (side, None):
-        notes.warn(
-            f"the {role} {image.name} covers {side} alone, and so nothing of the other hemisphere; "
-            "if that has a file too, name the two alike, as lh.NAME and rh.NAME"
+        notice(
+            codes.HEMISPHERES,
+            f"the {role} {image.name} covers {side} alone, and so nothing of the other hemisphere",
+            "If that has a file too, name the two alike, as lh.NAME and rh.NAME",
         )
         return None
-    notes.add(f"The {role} of the other hemisphere was read from {twin}")
+    notice(codes.READ, f"The {role} of the other hemisphere was read from {twin}")
     return twin

@@ -5,8 +5,9 @@ from fractions import Fraction
 
 import numpy as np
 
+from jaxtdp._model import codes
+from jaxtdp._model.noticing import notice
 from jaxtdp._support import validate
-from jaxtdp._support.notes import Notes
 from jaxtdp.neuro._clusters.brain import Brain
 
 # No one thresholds a statistic this low, and p-values seldom any higher.
@@ -26,10 +27,7 @@ class Rule:
         cls, threshold: float | None, p: float | None, tdp: validate.Ratio | None, sided: str | None
     ) -> "Rule":
         if sum(given is not None for given in (threshold, p, tdp)) != 1:
-            raise ValueError(
-                "give exactly one of threshold, p_threshold and tdp (--threshold, --p-threshold, "
-                "--tdp)"
-            )
+            raise ValueError("give exactly one of `threshold=`, `p_threshold=` and `tdp=`")
         if p is not None:
             return cls(p=validate.level(p, "p_threshold"))
         if tdp is not None:
@@ -63,10 +61,11 @@ class Rule:
             return f"p < {self.p:g}"
         return f"{'two' if brain.sided == 'two' else 'one'}-sided p < {self.p:g}"
 
-    def warn_of_scale(self, brain: Brain, notes: Notes) -> None:
+    def warn_of_scale(self, brain: Brain) -> None:
         if self.height and self.height <= _LIKE_A_P_VALUE:
-            notes.warn(
+            notice(
+                codes.THRESHOLD_SCALE,
                 f"the threshold {self.height:g} looks like a p-value, but it means "
-                f"{brain.beyond(self.height)}. For p < {self.height:g}, give --p-threshold "
-                f"{self.height:g} (p_threshold=) in its place"
+                f"{brain.beyond(self.height)}",
+                f"For p < {self.height:g}, give `p_threshold={self.height:g}` in its place",
             )

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 from jaxtdp._io.images.image import Choice, Image
+from jaxtdp._model import codes
 from jaxtdp._model.alternatives import Alternative
 from jaxtdp._model.names import SIDES
+from jaxtdp._model.noticing import Accept, checked_codes, current_log, notice
 from jaxtdp._support import validate
-from jaxtdp._support.notes import Notes
 from jaxtdp.neuro._maps import marks
 from jaxtdp.neuro._maps.marks import LOGARITHMS, PROBABILITIES, TEST_STATISTICS, Values
 from jaxtdp.neuro._maps.side import side_of
@@ -14,7 +15,7 @@ from jaxtdp.neuro._maps.side import side_of
 STATISTICS = (*TEST_STATISTICS, *PROBABILITIES, *LOGARITHMS)
 SIDE_WORDS = {"two": "two-sided", "greater": "one-sided (greater)", "less": "one-sided (less)"}
 
-_IF_SURE = "If you are sure of the map, pass --no-check-map (check_map=False)"
+_IF_SURE = "If you are sure of the map, give `check_map=False`"
 # SPM's description rounds the degrees of freedom to one decimal.
 _DF_ROUNDING = 0.051
 
@@ -29,7 +30,6 @@ class Stated:
     p_sided: str | None
     underflow: bool
     background: float | None
-    check_map: bool
     volume: Choice
 
     @property
@@ -47,10 +47,7 @@ class Stated:
 
 
 class Claim:
-    """The statistic, its degrees of freedom and the tested side, and where each came from.
-
-    `doubts` are the reasons, as sentences, why its bounds have no confidence level.
-    """
+    """The statistic, its degrees of freedom and the tested side, and where each came from."""
 
     def __init__(
         self,
@@ -58,10 +55,8 @@ class Claim:
         stated: Stated,
         alternative: Alternative | None,
         sided: str | None,
-        notes: Notes,
     ) -> None:
-        self.image, self.stated, self.notes = image, stated, notes
-        self.doubts: list[str] = []
+        self.image, self.stated = image, stated
         self.stat = stated.stat or self._stat_in_header()
         validate.choice("stat", self.stat, STATISTICS)
         self._check_arguments()
@@ -80,30 +75,30 @@ class Claim:
             self._question(
                 f"its {declared.source} marks it as {a_map_of(declared.statistic)}",
                 marks.is_likely(declared, self.stat, values),
-                marks.ADVICE.get(declared.statistic, "Check --stat"),
+                marks.ADVICE.get(declared.statistic, "Check `stat=`"),
             )
 
     def object(self, evidence: str | None) -> None:
-        """Refuse the map on this evidence from its values, or warn if the user is sure."""
+        """Refuse the map on this evidence from its values, unless the user vouches for it."""
         if evidence is None:
             return
-        if self.stated.check_map:
+        if codes.DOUBTFUL_MAP.name not in current_log().accepted:
             raise ValueError(f"{self._objection(evidence)}. {_IF_SURE}")
-        self.notes.warn(self._objection(evidence))
+        notice(codes.DOUBTFUL_MAP, self._objection(evidence))
 
     def _question(self, evidence: str, is_likely: bool, advice: str) -> None:
-        """Warn of evidence from the header or name. A likely doubt also withdraws the level."""
-        if not is_likely:
-            self.notes.warn(
+        """Evidence from the header or name. Only a likely doubt withdraws the level."""
+        if is_likely:
+            notice(codes.DOUBTFUL_MAP, self._objection(evidence), advice)
+        else:
+            notice(
+                codes.DOUBTFUL_MAP,
                 f"{self.image.name} was read as {a_map_of(self.stat)}, as stated, though "
-                f"{evidence}. Maps often keep the header or name of the one that they came from; "
-                "check that this is such a case"
+                f"{evidence}",
+                "Maps often keep the header or name of the one that they came from; check that "
+                "this is such a case",
+                certain=False,
             )
-            return
-        objection = f"{self._objection(evidence)}. {advice}"
-        self.notes.warn(objection)
-        if self.stated.check_map:
-            self.doubts.append(f"The file {objection}. {_IF_SURE}")
 
     def _objection(self, evidence: str) -> str:
         return f"{self.image.name} is doubtful as {a_map_of(self.stat)}: {evidence}"
@@ -116,9 +111,9 @@ class Claim:
             raise ValueError(
                 f"the header of {name} marks it as {a_map_of(declared.statistic)}; give the "
                 "group's z, t, F or p map, or all subjects' contrast maps. If the header is "
-                "stale, say what the map holds (--stat)"
+                "stale, say what the map holds (`stat=`)"
             )
-        raise ValueError(f"say what {name} holds: stat (--stat) is one of {', '.join(STATISTICS)}")
+        raise ValueError(f"say what {name} holds: `stat=` is one of {', '.join(STATISTICS)}")
 
     def _check_arguments(self) -> None:
         if self.stated.p_sided is not None:
@@ -144,9 +139,9 @@ class Claim:
         sources = {"argument": given, "header": in_header, "effect": assumed}
         source = next((source for source, value in sources.items() if value is not None), None)
         if source is None:
-            flags = "--df"
+            flags = "`df=`"
             if self.stat == "f":
-                flags = "--df1 for the numerator, --df for the denominator"
+                flags = "`df1=` for the numerator, `df=` for the denominator"
             raise ValueError(
                 f"{self.image.name}, as {a_map_of(self.stat)}, needs its degrees of freedom "
                 f"({flags})"
@@ -158,11 +153,12 @@ class Claim:
             self._question(
                 f"its header gives {in_header:g} degrees of freedom, not {df:g}",
                 is_likely=name == "df1" or df > in_header,
-                advice=f"Check --{name}",
+                advice=f"Check `{name}=`",
             )
         if assumed is not None and abs(df - assumed) > _DF_ROUNDING:
-            self.notes.warn(
-                f"the map has {df:g} degrees of freedom, but the assumed effect is for {assumed:g}"
+            notice(
+                codes.EFFECT_MISMATCH,
+                f"the map has {df:g} degrees of freedom, but the assumed effect is for {assumed:g}",
             )
         return float(df), source
 
@@ -173,22 +169,30 @@ class Claim:
             if side == "less":
                 raise ValueError("F has no sign, so it cannot test one side; use the t map")
             if self.df1 != 1 and hasattr(alternative, "sided"):
-                self.notes.warn(
+                notice(
+                    codes.EFFECT_MISMATCH,
                     f"the assumed effect is that of a z or t test, but F with {self.df1:g} "
-                    "numerator degrees of freedom has another law. Without an effect the bound "
-                    "does not rest on it"
+                    "numerator degrees of freedom has another law",
+                    "Without an effect the bound does not rest on it",
                 )
             return "greater"
         if self.stat == "z" and declared and declared.is_from_f:
             if sided is None and not hasattr(alternative, "sided"):
                 return "greater"
             if side != "greater":
-                self.notes.warn(
-                    f"the name of {self.image.name} marks it as the z of an F test, whose negative "
-                    "values are no evidence; if it is one, give --sided greater"
+                notice(
+                    codes.MAP_SIDE,
+                    f"the name of {self.image.name} marks it as the z of an F test, whose "
+                    "negative values are no evidence",
+                    "If it is one, give `sided='greater'`",
                 )
         return side
 
 
 def a_map_of(statistic: str) -> str:
     return {"f": "an F map", "lnp": "an lnp map"}.get(statistic, f"a {statistic} map")
+
+
+def accepted_with(accept: Accept, check_map: bool) -> list[str]:
+    """`check_map=False` is another way to accept one code."""
+    return [*checked_codes(accept), *([] if check_map else [codes.DOUBTFUL_MAP.name])]

@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from jaxtdp._model import codes
+from jaxtdp._model.noticing import notice
 from jaxtdp._model.p_values import p_values_of
 from jaxtdp.neuro._maps import value_checks
 from jaxtdp.neuro._maps.claim import SIDE_WORDS, Claim, a_map_of
@@ -62,7 +64,7 @@ def _from_z_or_t(values: Values, whole: Values, claim: Claim) -> Converted:
 
 def _from_f(values: Values, claim: Claim) -> Converted:
     if values.min() < 0:
-        raise _out_of_range(values, claim, "--stat z or t")
+        raise _out_of_range(values, claim, "`stat='z'` or t")
     claim.object(value_checks.whole_numbers(values))
     p = special.fdtrc(claim.df1, claim.df, values)
     return Converted(p, p, values, -special.ndtri(p))
@@ -70,9 +72,9 @@ def _from_f(values: Values, claim: Claim) -> Converted:
 
 def _from_p(values: Values, claim: Claim) -> Converted:
     if values.min() < 0:
-        raise _out_of_range(values, claim, "--stat z or t, or logp if it holds logarithms")
+        raise _out_of_range(values, claim, "`stat='z'` or t, or logp if it holds logarithms")
     if values.max() > 1:
-        raise _out_of_range(values, claim, "--stat logp if it holds -log10 p")
+        raise _out_of_range(values, claim, "`stat='logp'` if it holds -log10 p")
     p = values if claim.stat == "p" else 1 - values
     if not claim.stated.underflow:
         p = np.where(p == 0, np.nan, p)
@@ -92,7 +94,7 @@ def _from_logarithms(values: Values, whole: Values, claim: Claim) -> Converted:
     if claim.stated.p_sided not in (None, "two"):
         raise ValueError(
             f"{claim.image.name} has both signs, which one-sided p-values do not have; if the "
-            "sign is that of the effect, give --p-sided two"
+            "sign is that of the effect, give `p_sided='two'`"
         )
     _check_side(p, claim, "two")
     z = -np.sign(values) * special.ndtri(p / 2)
@@ -127,9 +129,10 @@ def _check_side(p: Values, claim: Claim, p_sided: str) -> None:
     if p_sided == "two":
         claim.object(value_checks.not_two_sided(p))
     if claim.stated.p_sided is None:
-        claim.notes.warn(
-            f"a p map does not record its side, and {SIDE_WORDS[p_sided]} was assumed. "
-            "Most imaging software writes one-sided p-values; state the side (--p-sided)"
+        notice(
+            codes.MAP_SIDE,
+            f"a p map does not record its side, and {SIDE_WORDS[p_sided]} was assumed",
+            "Most imaging software writes one-sided p-values; state the side (`p_sided=`)",
         )
 
 

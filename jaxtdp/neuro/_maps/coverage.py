@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jaxtdp._support.notes import Notes, some_of
+from jaxtdp._model import codes
+from jaxtdp._model.noticing import notice
+from jaxtdp._support.wording import some_of
 from jaxtdp.neuro._maps.background import Blanks, Flags, Values
 from jaxtdp.neuro._maps.grid import Grid
 
@@ -63,7 +65,7 @@ def _has_a_step_beside_zero(values: Values) -> bool:
 
 
 def warn_of_costly_subjects(
-    lacking: Mapping[str, Flags], names: Sequence[str], places: str, notes: Notes
+    lacking: Mapping[str, Flags], names: Sequence[str], places: str
 ) -> None:
     """`lacking` is subjects × voxels, by region. What most subjects lack is nobody's fault."""
     regions, usual_count, lacked = [], 0, np.zeros(len(names))
@@ -80,8 +82,10 @@ def warn_of_costly_subjects(
         for k in np.argsort(-lacked, kind="stable")
         if lacked[k] >= _SHARE_OF_WORST * lacked.max()
     ]
-    notes.warn(
+    notice(
+        codes.MISSING_VOXELS,
         f"most {places} of {some_of(regions)} are omitted because some subjects lack them: "
-        f"{some_of(costly)}. Check those subjects' maps, or leave them out. If their zeros are "
-        "data, give --zeros data"
+        f"{some_of(costly)}",
+        "Check those subjects' maps, or leave them out. If their zeros are data, give "
+        "`zeros='data'`",
     )

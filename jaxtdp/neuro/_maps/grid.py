@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from jaxtdp._io.images.image import Image
 from jaxtdp._io.images.layout import UNNAMED, Layout
 from jaxtdp._io.images.volumes import MOST_VOXELS
-from jaxtdp._support.notes import Notes
+from jaxtdp._model import codes
+from jaxtdp._model.noticing import notice
 
 Points = NDArray[np.float64]  # [n, 3], in world mm
 Voxels = NDArray[np.int64]  # [n, 3], indices that may lie outside the image
@@ -32,11 +33,11 @@ class Grid:
     space_code: int | None = None
 
     @classmethod
-    def of(cls, image: Image, notes: Notes) -> "Grid":
+    def of(cls, image: Image) -> "Grid":
         if image.placement.doubt:
-            notes.warn(f"{image.name}: {image.placement.doubt}")
+            notice(codes.OTHER_SPACE, f"{image.name}: {image.placement.doubt}")
         if image.layout and image.layout.is_list:
-            raise ValueError(f"{image.name} lists vertices, and is no map; give it as --roi")
+            raise ValueError(f"{image.name} lists vertices, and is no map; give it as `Mask`")
         placed = image.placement
         return cls(
             name=image.name,
@@ -55,16 +56,18 @@ class Grid:
             return "voxels"
         return "vertices" if self.layout.axis is None else "grayordinates"
 
-    def check_space(self, image: Image, notes: Notes) -> None:
+    def check_space(self, image: Image) -> None:
         space = image.placement.space
         if space and self.space and space != self.space:
-            notes.warn(
+            notice(
+                codes.OTHER_SPACE,
                 f"{self.name} and {image.name} are in different spaces by their headers, "
-                f"{self.space} and {space}. Nothing is registered here, so unless a header is "
-                "wrong the voxels do not correspond; use images of one space"
+                f"{self.space} and {space}",
+                "Nothing is registered here, so unless a header is wrong the voxels do not "
+                "correspond; use images of one space",
             )
 
-    def columns_of(self, image: Image, notes: Notes) -> NDArray[np.intp] | None:
+    def columns_of(self, image: Image) -> NDArray[np.intp] | None:
         """Where these data hold each vertex of `image`, or -1. None if both are volumes."""
         if self.layout is None and image.layout is None:
             return None
@@ -82,18 +85,22 @@ class Grid:
             )
         if (UNNAMED in self.layout.parts) != (UNNAMED in image.layout.parts):
             unnamed, named = (self, image) if UNNAMED in self.layout.parts else (image, self)
-            notes.warn(
+            notice(
+                codes.HEMISPHERES,
                 f"{unnamed.name} does not say which hemisphere it is of; it was taken to be on "
-                f"{named.layout}"
+                f"{named.layout}",
             )
         elif self.layout.parts.keys().isdisjoint(image.layout.parts):
-            notes.warn(
-                f"{self.name} seems to be on {self.layout}, and {image.name} on {image.layout}. "
+            notice(
+                codes.HEMISPHERES,
+                f"{self.name} seems to be on {self.layout}, and {image.name} on {image.layout}",
                 "Unless a file's name misleads, their vertices do not correspond; give files of "
-                "the same hemisphere"
+                "the same hemisphere",
             )
         if image.layout.is_list:
-            notes.add(f"A .label file does not name its mesh; that of {self.name} was assumed")
+            notice(
+                codes.READ, f"A .label file does not name its mesh; that of {self.name} was assumed"
+            )
         return columns
 
     def matches(self, image: Image) -> bool:
@@ -139,7 +146,7 @@ class Grid:
         if self.layout is not None:
             raise ValueError(
                 f"{self.name} is on a surface, and spheres and boxes need a voxel grid; "
-                "give regions as a label file (--atlas) or a mask (--roi) on the same mesh"
+                "give regions as a label file (`Atlas`) or a mask (`Mask`) on the same mesh"
             )
         if not self.placed:
             raise ValueError(

@@ -1,16 +1,15 @@
 """Read a group map as tests, and decide which voxels count."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jaxtdp._io.images.volumes import ImageLike, open_image
+from jaxtdp._model import codes
 from jaxtdp._model.alternatives import Alternative
-from jaxtdp._model.bound import Bound
-from jaxtdp._model.contradictions import with_map_doubted
+from jaxtdp._model.noticing import notice
 from jaxtdp._support import validate
-from jaxtdp._support.notes import Notes
 from jaxtdp.neuro._maps import value_checks
 from jaxtdp.neuro._maps.background import Blanks, Flags, Values
 from jaxtdp.neuro._maps.claim import Claim, Stated
@@ -36,7 +35,6 @@ class GroupMap:
         set_to_one: the voxels that count with p = 1 for want of a usable value, by reason.
         letter: what `statistics` are called.
         record: what was read, for the result.
-        doubts: why no confidence level can be claimed, as sentences.
     """
 
     grid: Grid
@@ -49,17 +47,6 @@ class GroupMap:
     letter: str
     has_signs: bool
     record: dict[str, object]
-    doubts: tuple[str, ...] = ()
-
-    def qualified(self, result: Bound) -> Bound:
-        """A bound from this map, without its level if the map is in doubt."""
-        if not self.doubts:
-            return result
-        doubt = ". ".join(self.doubts)
-        if result.simultaneous:
-            # Users bound further sets with it.
-            result = replace(result, simultaneous=replace(result.simultaneous, _map_doubt=doubt))
-        return with_map_doubted(result, doubt)
 
     def tested(self, region: Located) -> Located:
         """A region of the brain, without its background and with its voxels at p = 1 counted."""
@@ -76,20 +63,19 @@ def read_group_map(
     mask: Region | ImageLike | None,
     alternative: Alternative | None,
     sided: str | None,
-    notes: Notes,
 ) -> GroupMap:
     image = open_image(source, unnamed="the map").narrowed(stated.volume)
     if image.count > 1:
         raise ValueError(
             f"{image.name} has {image.count} volumes, but a group map is one; say which "
-            f"(--volume): {image.listing()}"
+            f"(`volume=`): {image.listing()}"
         )
-    claim, grid = Claim(image, stated, alternative, sided, notes), Grid.of(image, notes)
+    claim, grid = Claim(image, stated, alternative, sided), Grid.of(image)
     if stated.underflow and mask is None:
-        raise ValueError("underflow needs the brain mask (--mask), since the background is 0 too")
+        raise ValueError("underflow needs the brain mask (`mask=`), since the background is 0 too")
     if stated.background is not None:
         validate.floats("background", stated.background)
-    brain, volume = brain_mask(mask, grid, notes), image.only_volume("a group map")
+    brain, volume = brain_mask(mask, grid), image.only_volume("a group map")
     blanks = Blanks.of(volume, grid.layout is not None, stated.background, is_capped=True)
     stored, blank = volume.ravel(), blanks.where.ravel()
     p_is_zero = stored == {"p": 0, "1-p": 1}.get(claim.stat, np.nan)
@@ -99,7 +85,7 @@ def read_group_map(
             raise ValueError(f"{image.name} holds only 0 and NaN where it was read")
         raise ValueError(
             f"where it was read, {image.name} holds nothing but 0, NaN and its background, "
-            f"{blanks.fill_text}; if that value is a result, give --background 0"
+            f"{blanks.fill_text}; if that value is a result, give `background=0`"
         )
     whole = stored[present | ~blank]
     tests = converted(stored[present], whole, claim)
@@ -112,17 +98,21 @@ def read_group_map(
     warn_of_ties(stored, p, claim, grid)
 
     if image.declared and image.declared.is_thresholded and not _looks_thresholded(tests):
-        notes.warn(
-            f"{image.name} is marked as thresholded, but it has weak values too, so it was read as "
-            "unthresholded. If voxels were removed, give the brain mask (--mask) or the whole map"
+        notice(
+            codes.THRESHOLDED_MAP,
+            f"{image.name} is marked as thresholded, but it has weak values too, so it was read "
+            "as unthresholded",
+            "If voxels were removed, give the brain mask (`mask=`) or the whole map",
         )
     lacking = brain & ~present
     if mask is None:
         lacking &= _kept_without_mask(claim, tests, blanks, volume, grid)
         if claim.stat == "p" and (p_is_zero & ~lacking).any() and (p < _NEAR_UNDERFLOW).any():
-            notes.warn(
-                f"the zeros of {image.name} were taken as background, but some may be p-values too "
-                "small to store; if so, give --mask and --underflow"
+            notice(
+                codes.BACKGROUND,
+                f"the zeros of {image.name} were taken as background, but some may be p-values "
+                "too small to store",
+                "If so, give `mask=` and `underflow=True`",
             )
     else:
         _warn_within_mask(claim, tests, lacking, blanks, grid)
@@ -156,7 +146,6 @@ def read_group_map(
         letter={"t": "t", "f": "F"}.get(claim.stat, "z"),
         has_signs=tests.has_signs,
         record=record,
-        doubts=tuple(claim.doubts),
     )
 
 
@@ -183,21 +172,22 @@ def _kept_without_mask(
         if value_checks.piles_up_at_a_cut(tests.own_p):
             claim.object(
                 "it looks thresholded, so its blank voxels cannot be told from the background. "
-                "Use the unthresholded map, or give the brain mask (--mask)"
+                "Use the unthresholded map, or give the brain mask (`mask=`)"
             )
-        claim.notes.warn(
+        notice(
+            codes.THRESHOLDED_MAP,
             f"{claim.image.name} has hardly any weak values, as if it were thresholded or a mask, "
-            f"so all its blank {grid.places} were kept, with p = 1. Use the unthresholded map, or "
-            "give the brain mask (--mask)"
+            f"so all its blank {grid.places} were kept, with p = 1",
         )
         return blanks.where.ravel()
     if grid.layout is not None:
         return np.zeros(volume.size, dtype=bool)
     if blanks.leave_patches():
-        claim.notes.warn(
+        notice(
+            codes.THRESHOLDED_MAP,
             f"{claim.image.name} has values in scattered patches only, as if it were thresholded "
-            f"or corrected, so all its blank {grid.places} were kept, with p = 1. Give the brain "
-            "mask (--mask)"
+            f"or corrected, so all its blank {grid.places} were kept, with p = 1",
+            "Give the brain mask (`mask=`)",
         )
         return blanks.where.ravel()
     # NaN says that no test was made, whereas 0 may be a result.
@@ -211,15 +201,20 @@ def _warn_within_mask(
     if claim.stated.underflow and _looks_thresholded(tests):
         claim.object(
             "it looks thresholded, so its p-values of 0 may be the voxels that were removed; "
-            "leave out --underflow"
+            "leave out `underflow=True`"
         )
     if lacking.any() and _looks_thresholded(tests):
-        claim.notes.warn(
+        notice(
+            codes.THRESHOLDED_MAP,
             f"{name} looks thresholded, so its blank {grid.places} within the mask were kept, "
-            "with p = 1. The unthresholded map gives a better bound"
+            "with p = 1",
+            "The unthresholded map gives a better bound",
         )
     elif _looks_thresholded(tests) and not value_checks.is_small(tests.own_p):
-        claim.notes.warn(
-            f"{name} has hardly any weak values within the mask. If the mask was made from these "
-            "results, the bound is invalid; give the mask of the whole brain"
+        notice(
+            codes.CHOSEN_FROM_RESULTS,
+            f"{name} has hardly any weak values within the mask",
+            "If the mask was made from these results, the bound is invalid; give the mask of the "
+            "whole brain",
+            certain=False,
         )

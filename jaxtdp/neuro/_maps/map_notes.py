@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from jaxtdp._model import codes
+from jaxtdp._model.noticing import notice
 from jaxtdp.neuro._maps.background import Blanks, Flags, Values, spike
 from jaxtdp.neuro._maps.claim import SIDE_WORDS, Claim, a_map_of
 from jaxtdp.neuro._maps.conversion import Converted
@@ -17,29 +19,34 @@ _SOURCES = {"argument": "as given", "header": "from its header", "effect": "thos
 def warn_of_ties(stored: Values, p: Values, claim: Claim, grid: Grid) -> None:
     tied = spike(np.where(p < _SIGNIFICANT, stored, np.nan)[~np.isnan(p)], _SUSPECT_SHARE)
     if tied is not None and claim.stated.background is None and not claim.stated.underflow:
-        claim.notes.warn(
+        notice(
+            codes.BACKGROUND,
             f"many {grid.places} of {claim.image.name} hold exactly {tied:.7g}, and were taken as "
-            f"significant. If that is its background, give --background {tied:.9g}"
+            "significant",
+            f"If that is its background, give `background={tied:.9g}`",
         )
 
 
 def say_of_zeros(claim: Claim, in_brain: Flags, at_one: Flags, outside: Flags, grid: Grid) -> None:
     """Each argument marks p-values of exactly 0."""
     if at_one.any():
-        claim.notes.warn(
+        notice(
+            codes.BACKGROUND,
             f"{at_one.sum()} {grid.places} of {claim.image.name} have a p of exactly 0, which may "
-            "mean no data, so they count with p = 1. If they are p-values too small to store, give "
-            "--underflow, with --mask"
+            "mean no data, so they count with p = 1",
+            "If they are p-values too small to store, give `underflow=True`, with `mask=`",
         )
     elif claim.stated.underflow and in_brain.any():
         sentence = f"{in_brain.sum()} p-values of 0 within the mask were taken as underflow"
         if outside.any():
-            claim.notes.warn(
-                f"{sentence}, though p is 0 outside it too. If the mask reaches beyond the "
-                f"{grid.places} that were analysed, the bound is too high"
+            notice(
+                codes.BACKGROUND,
+                f"{sentence}, though p is 0 outside it too",
+                f"If the mask reaches beyond the {grid.places} that were analysed, the bound is "
+                "too high",
             )
         else:
-            claim.notes.add(sentence)
+            notice(codes.READ, sentence)
 
 
 def say_how_read(claim: Claim, tests: Converted) -> None:
@@ -56,7 +63,7 @@ def say_how_read(claim: Claim, tests: Converted) -> None:
             reading += f", and converted to {sided}"
     else:
         reading += "; the tests have no sign" if claim.stat == "f" else f"; the tests are {sided}"
-    claim.notes.add(reading + in_space(image))
+    notice(codes.READ, reading + in_space(image))
 
 
 def say_of_fill(claim: Claim, blanks: Blanks, grid: Grid, mask: Flags | None) -> None:
@@ -74,6 +81,6 @@ def say_of_fill(claim: Claim, blanks: Blanks, grid: Grid, mask: Flags | None) ->
         or (is_inside and claim.stat not in TEST_STATISTICS)
     )
     if is_doubtful and claim.stated.background is None:
-        claim.notes.warn(f"{sentence}. If those values are results, give --background 0")
+        notice(codes.BACKGROUND, sentence, "If those values are results, give `background=0`")
     else:
-        claim.notes.add(sentence)
+        notice(codes.READ, sentence)

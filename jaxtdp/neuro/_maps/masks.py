@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from jaxtdp._io.images.image import Image
 from jaxtdp._io.images.volumes import ImageLike, is_image, open_image
+from jaxtdp._model import codes
+from jaxtdp._model.noticing import notice
 from jaxtdp._support import validate
-from jaxtdp._support.notes import Notes, some_of
 from jaxtdp.neuro._maps.grid import Grid, Voxels
 from jaxtdp.neuro._maps.region import Region
 
@@ -42,44 +43,50 @@ class Mask(Region):
         path = image if isinstance(image, str | os.PathLike) else image.get_filename()
         self.name = name or (Path(path).name if path else "mask")
 
-    def _voxels(self, grid: Grid, notes: Notes) -> Voxels:
+    def _voxels(self, grid: Grid) -> Voxels:
         image = open_image(self.image, unnamed=self.name)
         values = image.only_volume("a mask")
-        is_same_path = os.path.realpath(image.name) == os.path.realpath(grid.name)
-        if is_same_path and os.path.isfile(image.file):
-            notes.warn(
-                f"{image.name} serves as its own mask, so voxels are chosen by their results. The "
-                "bound is then invalid, unless this is a region under --simultaneous; `jaxtdp "
-                "clusters` is made for that"
-            )
         if self.threshold is None:
-            inside = _meant_as_inside(np.nan_to_num(values), image.name, notes)
+            inside = _meant_as_inside(np.nan_to_num(values), image.name)
         else:
             inside = values > self.threshold
         if not inside.any():
             raise ValueError(f"the mask {image.name} is empty")
-        return aligned(image, inside, grid, notes)[0]
+        return aligned(image, inside, grid)[0]
 
     def _images(self) -> list[Image]:
         return [open_image(self.image, unnamed=self.name)]
 
 
-def brain_mask(mask: Region | ImageLike | None, grid: Grid, notes: Notes) -> NDArray[np.bool_]:
+def brain_mask(mask: Region | ImageLike | None, grid: Grid) -> NDArray[np.bool_]:
     """The raveled brain mask; everything if there is none."""
     inside = np.full(np.prod(grid.shape), mask is None)
     if mask is not None:
         region = as_region(mask)
-        voxels = region._voxels(grid, notes)
-        if chosen := [image.name for image in region._images() if image.is_from_results]:
-            notes.warn(
-                f"the brain mask {some_of(chosen)} is marked as the result of an analysis. If that "
-                "was of these data, the bound is invalid: give the mask of the whole brain, and "
-                "such regions with --simultaneous"
+        voxels = region._voxels(grid)
+        if why := why_from_results(region._images(), grid):
+            notice(
+                codes.CHOSEN_FROM_RESULTS,
+                f"the brain mask {why}",
+                "If that was of these data, give the mask of the whole brain, and such regions "
+                "with `simultaneous=True`",
             )
         inside[grid.flat(voxels[grid.holds(voxels)])] = True
         if not inside.any():
             raise ValueError(f"the brain mask does not overlap {grid.name}")
     return inside
+
+
+def why_from_results(images: list[Image], grid: Grid) -> str | None:
+    """The sign, if there is one, that the voxels of these masks were chosen by their results."""
+    for image in images:
+        if os.path.isfile(image.file) and os.path.realpath(image.name) == os.path.realpath(
+            grid.name
+        ):
+            return f"{image.name} serves as its own mask, so voxels are chosen by their results"
+        if image.is_from_results:
+            return f"{image.name} is marked as the result of an analysis, by its header or name"
+    return None
 
 
 def as_region(given: object) -> Region:
@@ -92,37 +99,40 @@ def as_region(given: object) -> Region:
     )
 
 
-def aligned(image: Image, labels: NDArray, grid: Grid, notes: Notes) -> tuple[Voxels, NDArray]:
+def aligned(image: Image, labels: NDArray, grid: Grid) -> tuple[Voxels, NDArray]:
     """The voxels of `grid` at which `image` has a non-zero label, and those labels."""
     voxels = np.argwhere(labels)
-    grid.check_space(image, notes)
-    if (columns := grid.columns_of(image, notes)) is not None:
+    grid.check_space(image)
+    if (columns := grid.columns_of(image)) is not None:
         found, own = labels[tuple(voxels.T)], voxels[:, 0]
         # Vertices that the data lack get distinct places beyond the image, to be counted there.
         voxels[:, 0] = np.where(columns[own] >= 0, columns[own], -1 - own)
         return voxels, found
     if grid.matches(image) or not len(voxels):
         return voxels, labels[tuple(voxels.T)]
-    theirs = Grid.of(image, notes)
+    theirs = Grid.of(image)
     candidates = grid.voxels_over(theirs, voxels)
     nearest = theirs.nearest(grid.world(candidates))
     held = theirs.holds(nearest)
     found = labels[tuple(nearest[held].T)]
-    notes.warn(
+    notice(
+        codes.OTHER_SPACE,
         f"{image.name} is on another grid than {grid.name}; it was aligned in world space, by "
-        "nearest neighbour. Both must be in the same template space"
+        "nearest neighbour",
+        "Both must be in the same template space",
     )
     return candidates[held][found != 0], found[found != 0]
 
 
-def _meant_as_inside(values: NDArray[np.float64], name: str, notes: Notes) -> NDArray[np.bool_]:
+def _meant_as_inside(values: NDArray[np.float64], name: str) -> NDArray[np.bool_]:
     whole = np.rint(values)
     if np.abs(values - whole).max() <= DUST:
         levels = np.unique(whole[whole != 0])
         if levels.size > 1:
-            notes.warn(
+            notice(
+                codes.MASK_VALUES,
                 f"the mask {name} has {levels.size} different non-zero values, which were all "
-                "taken as inside; use it as an atlas to keep them apart, or give a threshold"
+                "taken as inside",
             )
         return whole != 0
     share = values / values.max() if values.max() > 0 else values
@@ -130,6 +140,5 @@ def _meant_as_inside(values: NDArray[np.float64], name: str, notes: Notes) -> ND
         return share > DUST
     raise ValueError(
         f"the mask {name} has graded values from {values.min():.3g} to {values.max():.3g}, so its "
-        "edge is unclear; give the value above which a voxel is inside (--roi-threshold or "
-        "--mask-threshold; Mask(image, threshold=...))"
+        "edge is unclear; give the value above which a voxel is inside (`Mask(threshold=)`)"
     )

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from jaxtdp._io.images.image import Image
-from jaxtdp._support.notes import Notes
+from jaxtdp._model import codes
+from jaxtdp._model.noticing import notice
 from jaxtdp.neuro._maps.grid import Grid, Voxels
 
 
@@ -16,7 +17,7 @@ class Region(ABC):
     name: str
 
     @abstractmethod
-    def _voxels(self, grid: Grid, notes: Notes) -> Voxels:
+    def _voxels(self, grid: Grid) -> Voxels:
         """The voxels whose centres lie in the region, even beyond the image's edges."""
 
     def _images(self) -> list[Image]:
@@ -40,11 +41,11 @@ class Union(Region):
         self.parts = parts
         self.name = name or " + ".join(part.name for part in parts)
 
-    def _voxels(self, grid: Grid, notes: Notes) -> Voxels:
-        each = [part._voxels(grid, notes) for part in self.parts]
+    def _voxels(self, grid: Grid) -> Voxels:
+        each = [part._voxels(grid) for part in self.parts]
         for part, voxels in zip(self.parts, each, strict=True):
             if not len(voxels):
-                notes.warn(f"a part of {self.name} holds no voxel centre: {part!r}")
+                notice(codes.EMPTY_REGION, f"a part of {self.name} holds no voxel centre: {part!r}")
         return np.unique(np.concatenate(each), axis=0)
 
     def _images(self) -> list[Image]:

@@ -74,7 +74,11 @@ class InVolume:
         return mask
 
     def mask_image(self) -> "FileBasedImage":
-        """`mask` as a NIfTI image, or as GIFTI or CIFTI for data on a surface."""
+        """`mask` as an image.
+
+        Returns:
+            A NIfTI image, or GIFTI or CIFTI for data on a surface.
+        """
         return self._space.image(self.mask.astype(np.uint8), is_from_results=self._is_from_results)
 
 
@@ -93,7 +97,9 @@ class OnGrid:
         """An image in which each tested voxel holds its set's TDP bound, and others 0.
 
         Where regions overlap, the lowest bound is shown. It is not a statement about one voxel.
-        It is NIfTI, or GIFTI or CIFTI for data on a surface.
+
+        Returns:
+            A NIfTI image, or GIFTI or CIFTI for data on a surface.
         """
         volume = np.zeros(self._space.shape, dtype=np.float32)
         for one in sorted(self, key=lambda one: -one.bound.tdp):

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from jaxtdp._io.images.headers import Declared
-from jaxtdp._support.notes import Notes, some_of
+from jaxtdp._model import codes
+from jaxtdp._model.noticing import notice
+from jaxtdp._support.wording import some_of
 from jaxtdp.neuro._maps.background import Values
 
 SIGNED = ("contrast", "z", "t", "correlation")
@@ -43,12 +45,12 @@ class Kinds:
         if first_kind != kind:
             raise self._refusal(f"{first} and {name} have the same sign everywhere")
 
-    def conclude(self, notes: Notes) -> None:
+    def conclude(self) -> None:
         if len(self.examples) < 2:
             return
         if self.has_signed and self.has_unsigned:
             raise self._refusal("only some have negative values")
-        notes.warn(f"{self._marks}. Check that they are one contrast map a subject")
+        notice(codes.MIXED_MAPS, self._marks)
 
     @property
     def _marks(self) -> str:

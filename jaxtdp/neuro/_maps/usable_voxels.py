@@ -7,7 +7,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxtdp._support.notes import Notes
+from jaxtdp._model import codes
+from jaxtdp._model.diagnostic import Diagnostic
+from jaxtdp._model.noticing import notice
 
 OUTSIDE_MASK = "outside the mask"
 # The reasons to omit a voxel that rest on its values.
@@ -24,6 +26,8 @@ class Located:
     from_atlas: bool = False
     # How many of the positions count with p = 1, by reason.
     set_to_one: Mapping[str, int] = field(default_factory=dict)
+    # What was noticed about this region alone.
+    diagnostics: tuple[Diagnostic, ...] = ()
 
     @property
     def is_mostly_blank(self) -> bool:
@@ -62,11 +66,11 @@ def counts_record(regions: Iterable[Located]) -> dict[str, dict[str, int]]:
     return {"dropped": dict(dropped), "set_to_one": dict(set_to_one)}
 
 
-def note_counts(regions: list[Located], places: str, notes: Notes) -> None:
+def note_counts(regions: list[Located], places: str) -> None:
     """`places` is what the values belong to, such as "voxels"."""
     counts = counts_record(regions)
     where = regions[0].name if len(regions) == 1 else f"the {len(regions)} regions, added up"
     sentence = f"In {where}, {sum(region.positions.size for region in regions)} {places} count"
     if counts["set_to_one"]:
         sentence += f", some with p = 1 ({describe_counts(counts['set_to_one'])})"
-    notes.add(f"{sentence}. Omitted: {describe_counts(counts['dropped']) or 'none'}")
+    notice(codes.READ, f"{sentence}. Omitted: {describe_counts(counts['dropped']) or 'none'}")

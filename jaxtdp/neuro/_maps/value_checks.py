@@ -50,8 +50,8 @@ def not_two_sided(p: Values) -> str | None:
         return None
     return (
         f"{crowd / distinct.size:.0%} of its p-values lie above {1 - _TAIL}, where two-sided ones "
-        "have 5% at most. If it is one-sided, say so (--p-sided greater or less); if it holds "
-        "1 − p, use --stat 1-p"
+        "have 5% at most. If it is one-sided, say so (`p_sided='greater'` or less); if it holds "
+        "1 − p, use `stat='1-p'`"
     )
 
 

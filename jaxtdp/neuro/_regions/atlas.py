@@ -7,8 +7,10 @@ import numpy as np
 
 from jaxtdp._io.images.image import Image
 from jaxtdp._io.images.volumes import ImageLike, open_image
+from jaxtdp._model import codes
+from jaxtdp._model.noticing import notice
 from jaxtdp._support import validate
-from jaxtdp._support.notes import Notes, printable, some_of
+from jaxtdp._support.wording import printable, some_of
 from jaxtdp.neuro._maps.grid import Grid, Voxels
 from jaxtdp.neuro._maps.masks import DUST, aligned
 from jaxtdp.neuro._regions.atlas_names import Names, names_of_labels, names_of_volumes
@@ -35,27 +37,25 @@ class Atlas:
     select: Sequence[int | str] | None = None
     threshold: float | None = None
 
-    def _regions(self, grid: Grid, notes: Notes, *, overlapping: bool = True) -> Named:
+    def _regions(self, grid: Grid, *, overlapping: bool = True) -> Named:
         """If not `overlapping`, a probabilistic atlas gives a voxel to its likeliest region."""
         image = open_image(self.image, unnamed="the atlas")
         if image.count > 1 and not image.label_names:
-            return self._from_probabilities(image, grid, notes, overlapping)
+            return self._from_probabilities(image, grid, overlapping)
         if self.threshold is not None:
             raise ValueError(
                 f"a threshold belongs to an atlas with a volume for each region, and {image.name} "
-                "is none; give one graded image as a mask (--roi with --roi-threshold)"
+                "is none; give one graded image as a mask (`Mask` with `Mask(threshold=)`)"
             )
         maps = [image] if image.count == 1 else list(map(image.narrowed, range(image.count)))
-        entries = [entry for one in maps for entry in self._from_labels(one, grid, notes)]
+        entries = [entry for one in maps for entry in self._from_labels(one, grid)]
         chosen = self._selected([(label, name) for label, name, _ in entries])
         return [entries[position][1:] for position in chosen]
 
     def _images(self) -> list[Image]:
         return [open_image(self.image, unnamed="the atlas")]
 
-    def _from_labels(
-        self, image: Image, grid: Grid, notes: Notes
-    ) -> Iterator[tuple[int, str, Voxels]]:
+    def _from_labels(self, image: Image, grid: Grid) -> Iterator[tuple[int, str, Voxels]]:
         values = np.nan_to_num(image.only_volume("an atlas of labels"))
         if np.abs(values - np.rint(values)).max() > DUST or np.abs(values).max() >= 2**53:
             raise ValueError(
@@ -66,26 +66,24 @@ class Atlas:
         present = np.unique(labels[labels != 0]).tolist()
         if not present:
             raise ValueError(f"the atlas {image.name} is empty")
-        names = names_of_labels(self.names, image, present, notes)
+        names = names_of_labels(self.names, image, present)
         # The maps of one file often use the same names.
         prefix = "" if image.chosen is None else f"{image.label or image.chosen}: "
-        voxels, found = aligned(image, labels, grid, notes)
+        voxels, found = aligned(image, labels, grid)
         for label, name in names.items():
             yield label, prefix + printable(name), voxels[found == label]
 
-    def _from_probabilities(
-        self, image: Image, grid: Grid, notes: Notes, overlapping: bool
-    ) -> Named:
+    def _from_probabilities(self, image: Image, grid: Grid, overlapping: bool) -> Named:
         if self.threshold is None:
             raise ValueError(
                 f"the atlas {image.name} has {image.count} volumes. If each is a region's "
-                "probability, give the value above which a voxel is inside (--atlas-threshold; "
-                "Atlas(image, threshold=...)), such as 25 for FSL's percentages"
+                "probability, give the value above which a voxel is inside (`Atlas(threshold=)`),"
+                " such as 25 for FSL's percentages"
             )
         threshold = validate.number("threshold", self.threshold)
         if threshold < 0:
             raise ValueError(f"the atlas's threshold must be 0 or more, got {threshold:g}")
-        names = list(names_of_volumes(self.names, image, notes).items())
+        names = list(names_of_volumes(self.names, image).items())
         chosen, regions, is_empty = self._selected(names), {}, True
         # Files store the first axis fastest, and like orders compare several times faster.
         best = np.full(image.shape, threshold, order="F")
@@ -99,16 +97,16 @@ class Atlas:
                 np.copyto(winners, number + 1, where=values > best)
                 np.fmax(best, values, out=best)
             elif number in chosen:
-                regions[number] = aligned(image, inside, grid, notes)[0]
+                regions[number] = aligned(image, inside, grid)[0]
         if is_empty:
             raise ValueError(
                 f"no value of the atlas {image.name} is above {threshold:g}; if it holds "
                 "probabilities from 0 to 1, give a threshold such as 0.25"
             )
         if not overlapping:
-            voxels, found = aligned(image, winners, grid, notes)
+            voxels, found = aligned(image, winners, grid)
             regions = {number: voxels[found == number + 1] for number in chosen}
-        notes.add(f"A region of {image.name} is where its volume is above {threshold:g}")
+        notice(codes.READ, f"A region of {image.name} is where its volume is above {threshold:g}")
         return [(names[number][1], regions[number]) for number in chosen]
 
     def _selected(self, names: list[tuple[int, str]]) -> list[int]:

@@ -1,14 +1,17 @@
 """Bounds for regions of one group map."""
 
 from concurrent.futures import Executor
-from dataclasses import replace
 from typing import Any
 
+from jaxtdp._analysis.options import method_keywords
 from jaxtdp._io.images.volumes import ImageLike
+from jaxtdp._model import codes
 from jaxtdp._model.alternatives import Alternative
+from jaxtdp._model.correlation import contradicted_by
+from jaxtdp._model.noticing import Accept, notice, noticing
 from jaxtdp._sets.plan import Inputs, Plan
-from jaxtdp._support.notes import Notes
-from jaxtdp.neuro._maps.claim import Stated
+from jaxtdp._support.keywords import takes
+from jaxtdp.neuro._maps.claim import Stated, accepted_with
 from jaxtdp.neuro._maps.group_map import GroupMap, read_group_map
 from jaxtdp.neuro._maps.region import Region
 from jaxtdp.neuro._maps.result_images import Space
@@ -17,14 +20,10 @@ from jaxtdp.neuro._maps.usable_voxels import counts_record, note_counts
 from jaxtdp.neuro._regions.locate import Regions, locate, with_data
 from jaxtdp.neuro._regions.region_results import RegionBounds
 from jaxtdp.neuro._regions.tested import Tested, bound_tested
-from jaxtdp.neuro._regions.tuning_options import check_tuning
-
-_WITHOUT_EFFECT = (
-    "For a bound that needs neither an effect nor independence, run `jaxtdp roi MAP` or `jaxtdp "
-    "roi SUBJECT_MAPS` with no effect and no --method"
-)
+from jaxtdp.neuro._regions.tuning_options import assumed_correlation, check_tuning
 
 
+@takes(passes_on=method_keywords)
 def bound_map(
     image: ImageLike,
     regions: Regions,
@@ -46,6 +45,7 @@ def bound_map(
     min_size: int | None = None,
     max_size: int | None = None,
     executor: Executor | None = None,
+    accept: Accept = (),
     **options: Any,
 ) -> RegionBounds:
     """Bound the number of active voxels in each region of a group z, t, F or p map.
@@ -74,15 +74,19 @@ def bound_map(
         background: The value of voxels without data, beside 0 and NaN. The default is the one
             that fills the border.
         check_map: Refuse a map whose values contradict `stat`, and claim no confidence level if
-            they bear out a header or name that does. False only warns.
+            they bear out a header or name that does. False accepts "doubtful-map".
         alpha: The error level of each region's bound.
         joint: Make `alpha` hold for all regions together, by Bonferroni.
         simultaneous: Make it hold for all regions, even those chosen from the map, by one
             calibration over the whole brain.
         min_size, max_size: Leave out the regions with fewer or more tested voxels.
         executor: Runs the regions, which are independent jobs.
+        accept: The codes of diagnostics whose assumptions you vouch for.
         **options: For `jaxtdp.bound`: `family`, `gamma`, `method`, `correlation` and so on.
             `gamma="rule-of-thumb"` needs θ, so it is for `bound_subjects` only.
+
+    Returns:
+        `RegionBounds`: a `RegionBound` for each region, with the `diagnostics` of the analysis.
     """
     plan = Plan.of(
         alternative,
@@ -95,62 +99,63 @@ def bound_map(
         executor=executor,
         **options,
     )
-    check_tuning(plan, estimates_effect=False)
-    notes = Notes()
-    stated = Stated(stat, df, df1, p_sided, underflow, background, check_map, volume)
-    group_map = read_group_map(image, stated, mask, alternative, sided, notes)
+    stated = Stated(stat, df, df1, p_sided, underflow, background, volume)
+    with noticing(accepted_with(accept, check_map)) as log:
+        check_tuning(plan, estimates_effect=False)
+        group_map = read_group_map(image, stated, mask, alternative, sided)
+        return _bound_regions(group_map, regions, alternative, plan)._concluded(log)
+
+
+def _bound_regions(
+    group_map: GroupMap, regions: Regions, alternative: Alternative | None, plan: Plan
+) -> RegionBounds:
     grid = group_map.grid
-    located = locate(regions, grid, group_map.brain, notes, plan.level.simultaneous)
-    located = with_data(list(map(group_map.tested, located)), notes)
-    note_counts(located, grid.places, notes)
+    located = locate(regions, grid, group_map.brain, plan.level.simultaneous)
+    located = with_data(list(map(group_map.tested, located)))
+    note_counts(located, grid.places)
     if plan.level.simultaneous:
-        note_counts([group_map.whole_brain()], grid.places, notes)
-    smooth = _checked_smoothness(group_map, notes) if plan.assumes_independence else None
-    is_smooth = smooth is not None and smooth.is_evident
+        note_counts([group_map.whole_brain()], grid.places)
+    smooth = _checked_smoothness(group_map) if plan.assumes_independence else None
+    dependence = None
+    if smooth and smooth.is_evident:
+        dependence = contradicted_by("the map", assumed_correlation(plan))
     tested = [
         Tested(
             region,
             region.positions,
             alternative,
-            dependence_remedy=_WITHOUT_EFFECT if is_smooth and region.positions.size > 1 else None,
-            effect_remedy=_WITHOUT_EFFECT,
+            dependence=dependence if region.positions.size > 1 else None,
         )
         for region in located
     ]
-    results = tuple(
-        replace(
-            one,
-            bound=group_map.qualified(one.bound),
-            goeman_solari=group_map.qualified(one.goeman_solari),
-        )
-        for one in bound_tested(group_map.p, tested, plan, Space.of(grid), notes)
-    )
     return RegionBounds(
-        regions=results,
+        regions=bound_tested(group_map.p, tested, plan, Space.of(grid)),
         alpha=plan.level.alpha,
         joint=plan.level.joint,
         sided=group_map.sided,
         split=None,
-        notes=tuple(notes.sentences),
-        warnings=tuple(notes.warnings),
         neighbour_correlation=smooth.correlation if smooth else None,
         read={**group_map.record, **counts_record(located)},
     )
 
 
-def _checked_smoothness(group_map: GroupMap, notes: Notes) -> Smoothness | None:
+def _checked_smoothness(group_map: GroupMap) -> Smoothness | None:
     grid = group_map.grid
     smooth = smoothness(group_map.scores.reshape(grid.shape))
     if smooth and smooth.is_evident:
-        notes.warn(
+        notice(
+            codes.CORRELATED_TESTS,
             f"{grid.name} is smooth: its neighbouring {grid.places} have a correlation of about "
-            f"{smooth.correlation:.2f}"
+            f"{smooth.correlation:.2f}",
+            certain=False,
         )
     elif grid.layout is not None:
         # Vertices that follow each other in a file are neighbours in some meshes only.
-        notes.warn(
+        notice(
+            codes.CORRELATED_TESTS,
             f"{grid.name} does not say which {grid.places} are neighbours, so their independence "
-            f"could not be checked, and maps on a surface are smooth. {_WITHOUT_EFFECT}"
+            "could not be checked, and maps on a surface are smooth",
+            certain=False,
         )
         return None
     return smooth

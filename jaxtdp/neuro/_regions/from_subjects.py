@@ -1,38 +1,31 @@
 """Bounds for regions from subjects' contrast maps: by permutation, or as in the paper."""
 
 from concurrent.futures import Executor
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
+from jaxtdp._analysis.options import method_keywords
+from jaxtdp._bounds.dispatch import Evidence
 from jaxtdp._io.images.volumes import ImageLike
 from jaxtdp._model.alternatives import Alternative, TTest
-from jaxtdp._model.contradictions import BY_PERMUTATION
-from jaxtdp._model.correlation import contradicts, mean_correlation
+from jaxtdp._model.correlation import contradicted_by, contradicts, mean_correlation
 from jaxtdp._model.effect import EffectEstimate, Estimator
-from jaxtdp._model.method import Tests
+from jaxtdp._model.noticing import Accept, noticing
 from jaxtdp._model.p_values import p_values_of
-from jaxtdp._resampling.contrast import Contrast
 from jaxtdp._resampling.linear_model import are_constant
 from jaxtdp._resampling.result import Permutations
-from jaxtdp._resampling.specification import Column, Covariates, Specification, Table
-from jaxtdp._sets.jobs import Evidence
+from jaxtdp._resampling.specification import Contrast, Specification
 from jaxtdp._sets.plan import Inputs, Plan
 from jaxtdp._support import validate
-from jaxtdp._support.notes import Notes
+from jaxtdp._support.keywords import takes
+from jaxtdp._support.wording import named
 from jaxtdp.neuro._maps.region import Region
+from jaxtdp.neuro._maps.scope import model_in
 from jaxtdp.neuro._maps.side import side_of
-from jaxtdp.neuro._maps.subject_data import (
-    CONSTANT,
-    Maps,
-    Scope,
-    SubjectData,
-    gather,
-    part_contrasts,
-)
+from jaxtdp.neuro._maps.subject_data import CONSTANT, Maps, Scope, SubjectData, gather
 from jaxtdp.neuro._maps.usable_voxels import Located, counts_record, note_counts
 from jaxtdp.neuro._regions.locate import RegionLocator, Regions, with_data
 from jaxtdp.neuro._regions.region_results import RegionBounds
@@ -43,24 +36,13 @@ from jaxtdp.neuro._regions.tuning_options import assumed_correlation, check_tuni
 Values = NDArray[np.float64]
 
 
+@takes(Specification, passes_on=method_keywords)
 def bound_subjects(
     maps: Maps,
     regions: Regions = None,
     alternative: Alternative | None = None,
     *,
-    samples: Table | None = None,
-    formula: str | None = None,
-    unit: Column | None = None,
-    scheme: str | None = None,
-    moderate: bool = False,
-    counts: bool = False,
-    tested: Column | None = None,
-    covariates: Covariates | None = None,
-    blocks: Column | None = None,
-    welch: bool = False,
-    permutations: int | ArrayLike | None = None,
     estimate_on: int | None = None,
-    seed: int = 0,
     shuffle: bool = True,
     rule: str = "sidak",
     level: float = 0.01,
@@ -68,7 +50,6 @@ def bound_subjects(
     floor: float = 0.0,
     mask: Region | ImageLike | None = None,
     zeros: str | None = None,
-    contrast: Contrast | None = None,
     first_level_contrast: Contrast | None = None,
     volume: int | str | None = None,
     sided: str | None = None,
@@ -78,6 +59,7 @@ def bound_subjects(
     min_size: int | None = None,
     max_size: int | None = None,
     executor: Executor | None = None,
+    accept: Accept = (),
     **options: Any,
 ) -> RegionBounds:
     """Bound the number of active voxels in each region, by t-tests over subjects.
@@ -87,20 +69,17 @@ def bound_subjects(
     `estimate_on`, that many subjects estimate each region's θ, and the other N give the bound,
     with noncentrality θ·√(N/2).
 
+    `samples` is matched to the maps by file name, or by BIDS subject and session. The labels of
+    BIDS names are columns too: `sub`, `ses`, `task` and `run`. Values for each subject are in the
+    order of the maps, unless they are pandas objects that are indexed by such names.
+
     Args:
         maps: One contrast map a subject, one 4-D image, nilearn's fitted first-level models (with
             `contrast`) or their dictionaries of outputs, or a subjects × variables array.
         regions: As for `bound_map`. For an array: a mapping from names to column indices or
             Boolean masks, or None for all columns.
         alternative: An effect assumed beforehand, in which case all subjects give the bound.
-        samples, formula, unit, scheme, moderate, counts: The model, as for `jaxtdp.permute`. The
-            table is matched to the maps by file name, or by BIDS subject and session. If it names
-            none, it is in their order. The labels of BIDS names are columns too: `sub`, `ses`,
-            `task` and `run`.
-        tested, covariates, blocks, welch, permutations: As for `jaxtdp.permute`, in the order of
-            the maps. pandas objects indexed by file names or BIDS labels are matched by those.
-        contrast: That of the formula. With no formula, that of the first-level models.
-        first_level_contrast: That of the first-level models, beside a formula.
+        first_level_contrast: That of the first-level models. With no formula, `contrast` is.
         estimate_on: How many subjects to set aside for estimating the effect.
         seed: Of the permutations, or of the shuffle that picks those subjects.
             Fix it before seeing any result.
@@ -112,9 +91,12 @@ def bound_subjects(
             label. "all" says that the maps of one AFNI bucket, GIFTI or CIFTI file are subjects.
         sided: "two" (the default, unless `alternative` has a side), "greater" or "less".
         mask, alpha, joint, simultaneous, min_size, max_size, executor: As for `bound_map`.
+        accept: The codes of diagnostics whose assumptions you vouch for.
         **options: For `jaxtdp.bound`: `family`, `gamma`, `method`, `correlation` and so on.
-            `gamma="rule-of-thumb"` takes each region's γ* from its estimated θ. Also the
-            other keywords of `jaxtdp.permute`, such as `keep` and `drop_missing`.
+            `gamma="rule-of-thumb"` takes each region's γ* from its estimated θ.
+
+    Returns:
+        `RegionBounds`: a `RegionBound` for each region, with the `diagnostics` of the analysis.
 
     >>> data = np.random.default_rng(0).normal(size=(60, 20))
     >>> data[:, :10] += 1.5
@@ -125,24 +107,10 @@ def bound_subjects(
     has_effect = estimate_on is not None or alternative is not None
     if estimate_on is not None and alternative is not None:
         raise ValueError("give either estimate_on, to estimate the effect, or an alternative")
-    contrast, first_level_contrast = part_contrasts(contrast, first_level_contrast, formula)
-    model = Specification(
-        samples=samples,
-        formula=formula,
-        contrast=contrast,
-        unit=unit,
-        scheme=scheme,
-        moderate=moderate,
-        counts=counts,
-        tested=tested,
-        covariates=covariates,
-        blocks=blocks,
-        welch=welch,
-        permutations=permutations,
-        seed=seed,
-    ).with_options(options)
+    model, first_level_contrast = model_in(options, first_level_contrast)
     if has_effect:
-        validate.unused(model.given, "an assumed or estimated effect is for one-sample t-tests")
+        unused = named(name for name in model.given if name != "null_mean")
+        validate.unused(unused, "an assumed or estimated effect is for one-sample t-tests")
     if estimate_on is not None:
         inputs = Inputs.ESTIMATED_EFFECT
     elif alternative is not None:
@@ -160,11 +128,9 @@ def bound_subjects(
         executor=executor,
         **options,
     )
-    check_tuning(plan, estimates_effect=estimate_on is not None)
     sided = side_of(alternative, sided)
     estimator = Estimator(rule, level, absolute, floor, sided)
-    notes = Notes()
-    split_of = partial(split_subjects, estimate_on=estimate_on, seed=seed, shuffle=shuffle)
+    split_of = partial(split_subjects, estimate_on=estimate_on, seed=model.seed, shuffle=shuffle)
     scope = Scope(
         model=model,
         locator=RegionLocator(regions, plan.level.simultaneous),
@@ -174,44 +140,51 @@ def bound_subjects(
         volume=volume,
         check_count=split_of,
     )
-    data = gather(maps, scope, first_level_contrast, notes)
-    split = split_of(data.names)
+    with noticing(accept) as log:
+        check_tuning(plan, estimates_effect=estimate_on is not None)
+        data = gather(maps, scope, first_level_contrast)
+        split = split_of(data.names) if has_effect else None
+        return _bound_regions(data, split, alternative, estimator, plan)._concluded(log)
+
+
+def _bound_regions(
+    data: SubjectData,
+    split: Split | None,
+    alternative: Alternative | None,
+    estimator: Estimator,
+    plan: Plan,
+) -> RegionBounds:
+    """`split` is None if no effect is assumed."""
     tests: Evidence
     statistics = None
-    if has_effect:
-        tests, ready = _with_effect(data, split, alternative, estimator, plan, notes)
-        # The effect has its own tests, but rests on the same subjects.
-        seen = data.fitted(sided, notes)._tests(plan.level.method, plan.level.alpha)
-        if seen.doubts:
-            ready = [
-                replace(one, tests=Tests("one-sample t-tests", doubts=seen.doubts)) for one in ready
-            ]
+    if split:
+        tests, ready = _with_effect(data, split, alternative, estimator, plan)
+        # The effect has its own tests, but rests on the same subjects, which the fit checks.
+        data.fitted(estimator.sided)
     else:
-        tests = data.fitted(sided, notes)
+        tests = data.fitted(estimator.sided)
         statistics = data.statistics(tests)
-        ready = _without_effect(data, tests, notes)
+        ready = _without_effect(data, tests)
         if data.brain:
-            note_counts([data.tested(data.brain, tests.p_values)], data.places, notes)
+            note_counts([data.tested(data.brain, tests.p_values)], data.places)
     located = [one.region for one in ready]
-    note_counts(located, data.places, notes)
-    results = bound_tested(tests, ready, plan, data.space, notes)
+    note_counts(located, data.places)
+    results = bound_tested(tests, ready, plan, data.space)
     return RegionBounds(
         regions=results,
         alpha=plan.level.alpha,
         joint=plan.level.joint,
-        sided=sided,
-        split=split if has_effect else None,
-        notes=tuple(notes.sentences),
-        warnings=tuple(notes.warnings),
+        sided=estimator.sided,
+        split=split,
         read={**data.record, **counts_record(located)},
         statistics=statistics,
     )
 
 
-def _without_effect(data: SubjectData, null: Permutations, notes: Notes) -> list[Tested]:
+def _without_effect(data: SubjectData, null: Permutations) -> list[Tested]:
     regions = [data.tested(region, null.p_values) for region in data.regions]
     ready = []
-    for region in with_data(regions, notes):
+    for region in with_data(regions):
         errors = null[data.columns(region)]._null.errors()
         correlation = mean_correlation(errors[0]) if errors else None
         ready.append(Tested(region, data.columns(region), mean_correlation=correlation))
@@ -224,7 +197,6 @@ def _with_effect(
     alternative: Alternative | None,
     estimator: Estimator,
     plan: Plan,
-    notes: Notes,
 ) -> tuple[Values, list[Tested]]:
     n, sided = len(split.inference), estimator.sided
     if isinstance(alternative, TTest) and alternative.df != n - 1:
@@ -233,14 +205,15 @@ def _with_effect(
             f"give {n - 1}"
         )
     p, ready = np.full(len(data.positions), np.nan), []
-    for region in with_data([_testable(region, data, split) for region in data.regions], notes):
-        values, columns = data.of(region), data.columns(region)
+    for region in with_data([_testable(region, data, split) for region in data.regions]):
+        values, columns = data.of(region) - data.study.null_mean, data.columns(region)
         effect, assumed = None, alternative
         if split.estimation:
             effect = estimator.estimate(_t_values(values, split.estimation), len(split.estimation))
             assumed = _carried_over(effect, n, sided, region.name)
         p[columns] = p_values_of(_t_values(values, split.inference), n - 1, sided)
-        is_contradicted = contradicts(values, assumed_correlation(plan))
+        correlation = assumed_correlation(plan)
+        is_contradicted = contradicts(values, correlation)
         ready.append(
             Tested(
                 region,
@@ -248,8 +221,7 @@ def _with_effect(
                 alternative=assumed,
                 effect=effect,
                 mean_correlation=mean_correlation(values),
-                dependence_remedy=BY_PERMUTATION if is_contradicted else None,
-                effect_remedy=BY_PERMUTATION,
+                dependence=contradicted_by("the data", correlation) if is_contradicted else None,
             )
         )
     return p, ready

@@ -1,7 +1,7 @@
 """Find the voxels of each region on the grid of the data, or its columns in an array."""
 
 import itertools
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,10 +9,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from jaxtdp._io.images.image import Image
 from jaxtdp._io.images.volumes import ImageLike
-from jaxtdp._support.notes import Notes, some_of
-from jaxtdp.neuro._maps.grid import Grid, Voxels
+from jaxtdp._model import codes
+from jaxtdp._model.diagnostic import Diagnostic
+from jaxtdp._model.noticing import notice
+from jaxtdp._support.wording import some_of
+from jaxtdp.neuro._maps.grid import Grid
 from jaxtdp.neuro._maps.marks import TEST_STATISTICS
-from jaxtdp.neuro._maps.masks import as_region
+from jaxtdp.neuro._maps.masks import as_region, why_from_results
 from jaxtdp.neuro._maps.region import Region
 from jaxtdp.neuro._maps.usable_voxels import OUTSIDE_MASK, Located, describe_counts
 from jaxtdp.neuro._regions.atlas import Atlas
@@ -29,31 +32,36 @@ class RegionLocator:
     regions: Regions
     simultaneous: bool
 
-    def on_grid(self, grid: Grid, brain: NDArray[np.bool_], notes: Notes) -> list[Located]:
-        return locate(self.regions, grid, brain, notes, self.simultaneous)
+    def on_grid(self, grid: Grid, brain: NDArray[np.bool_]) -> list[Located]:
+        return locate(self.regions, grid, brain, self.simultaneous)
 
     def in_array(self, columns: int) -> list[Located]:
         return _locate_columns(self.regions, columns)
 
 
 def locate(
-    regions: Regions, grid: Grid, brain: NDArray[np.bool_], notes: Notes, simultaneous: bool = False
+    regions: Regions, grid: Grid, brain: NDArray[np.bool_], simultaneous: bool = False
 ) -> list[Located]:
     """Each region's voxels within the image and the brain mask."""
     located = []
-    for name, voxels, from_atlas in _named_voxels(regions, grid, notes):
-        held = grid.holds(voxels)
-        beyond = {"outside the image": int((~held).sum())} if not held.all() else {}
-        region = Located(name, np.sort(grid.flat(voxels[held])), beyond, from_atlas)
-        located.append(region.without(~brain[region.positions], OUTSIDE_MASK))
+    for name, source in _sources(regions):
+        doubts = () if simultaneous else _doubts_about(source._images(), grid)
+        if isinstance(source, Atlas):
+            parts = source._regions(grid)
+        else:
+            parts = [(name or source.name, source._voxels(grid))]
+        for own_name, voxels in parts:
+            held = grid.holds(voxels)
+            region = Located(
+                name=own_name,
+                positions=np.sort(grid.flat(voxels[held])),
+                omitted={} if held.all() else {"outside the image": int((~held).sum())},
+                from_atlas=isinstance(source, Atlas),
+                diagnostics=doubts,
+            )
+            located.append(region.without(~brain[region.positions], OUTSIDE_MASK))
     if not located:
         raise ValueError("regions is empty; give at least one")
-    if not simultaneous and (chosen := _result_images(regions)):
-        notes.warn(
-            f"by its header or name, {some_of(chosen)} comes from an analysis's results. If its "
-            "regions were chosen from these data, the bounds are invalid, and can reach 100% in "
-            "pure noise: give --simultaneous (simultaneous=True)"
-        )
     return _with_distinct_names(located)
 
 
@@ -83,7 +91,7 @@ def _locate_columns(regions: Regions, columns: int) -> list[Located]:
     return _with_distinct_names(located)
 
 
-def with_data(located: list[Located], notes: Notes) -> list[Located]:
+def with_data(located: list[Located]) -> list[Located]:
     """Drop atlas labels that have no usable voxel, and refuse any other such region."""
     empty = [region for region in located if region.positions.size == 0]
     for region in empty:
@@ -92,43 +100,39 @@ def with_data(located: list[Located], notes: Notes) -> list[Located]:
             raise ValueError(f"{region.name} has no usable voxel: {cause}")
     if empty:
         names = some_of(region.name for region in empty)
-        notes.warn(f"atlas labels left out, because they have no usable voxel: {names}")
+        notice(
+            codes.EMPTY_REGION, f"atlas labels left out, because they have no usable voxel: {names}"
+        )
     if sparse := [region.name for region in located if region.is_mostly_blank]:
-        notes.warn(
-            f"most of {some_of(sparse)} has no data, and the TDP is a share of the rest. If voxels "
-            "are blank because maps were thresholded or corrected, it is too high: use the "
-            "original maps"
+        notice(
+            codes.MISSING_VOXELS,
+            f"most of {some_of(sparse)} has no data, and the TDP is a share of the rest",
         )
     return [region for region in located if region.positions.size]
 
 
-def _named_voxels(regions: Regions, grid: Grid, notes: Notes) -> Iterable[tuple[str, Voxels, bool]]:
+def _sources(regions: Regions) -> list[tuple[str | None, Region | Atlas]]:
+    """Each with the name that a mapping gives it."""
     if isinstance(regions, Mapping):
-        for name, region in regions.items():
-            yield str(name), as_region(region)._voxels(grid, notes), False
-        return
-    for entry in regions if isinstance(regions, list | tuple) else [regions]:
-        if isinstance(entry, Atlas):
-            yield from ((name, voxels, True) for name, voxels in entry._regions(grid, notes))
-        else:
-            region = as_region(entry)
-            yield region.name, region._voxels(grid, notes), False
+        return [(str(name), as_region(region)) for name, region in regions.items()]
+    entries = regions if isinstance(regions, list | tuple) else [regions]
+    return [(None, one if isinstance(one, Atlas) else as_region(one)) for one in entries]
 
 
-def _result_images(regions: Regions) -> list[str]:
-    entries: Iterable[object]
-    if isinstance(regions, Mapping):
-        entries = regions.values()
-    else:
-        entries = regions if isinstance(regions, list | tuple) else [regions]
-    sources = [entry if isinstance(entry, Atlas) else as_region(entry) for entry in entries]
-    return [image.name for source in sources for image in source._images() if _is_result(image)]
-
-
-def _is_result(image: Image) -> bool:
-    """FSL's cluster labels keep the header of the z map that they came from."""
-    declared = image.declared
-    return image.is_from_results or (declared is not None and declared.statistic in TEST_STATISTICS)
+def _doubts_about(images: list[Image], grid: Grid) -> tuple[Diagnostic, ...]:
+    """Whether the regions of these images were fixed in advance."""
+    if why := why_from_results(images, grid):
+        return (codes.CHOSEN_FROM_RESULTS.seen(why),)
+    # FSL's cluster labels keep the header of their z map, but so do many honest masks.
+    return tuple(
+        codes.CHOSEN_FROM_RESULTS.seen(
+            f"by its header or name, {image.name} comes from an analysis's results, and regions "
+            "that were chosen from these data can reach 100% in pure noise",
+            certain=False,
+        )
+        for image in images
+        if image.declared and image.declared.statistic in TEST_STATISTICS
+    )
 
 
 def _with_distinct_names(located: list[Located]) -> list[Located]:

@@ -9,11 +9,14 @@ from numpy.typing import NDArray
 
 from jaxtdp._model.alternatives import Alternative
 from jaxtdp._model.bound import Bound
+from jaxtdp._model.diagnostic import Diagnostic, warnings_in
 from jaxtdp._model.effect import EffectEstimate
+from jaxtdp._model.noticing import Log
 from jaxtdp._sets import columns
 from jaxtdp._sets.columns import Column
+from jaxtdp._sets.named_bound import NamedBound
 from jaxtdp._sets.results import NamedBounds
-from jaxtdp._support.notes import some_of
+from jaxtdp._support.wording import some_of
 from jaxtdp.neuro._maps.result_images import InVolume, OnGrid, Space
 from jaxtdp.neuro._maps.usable_voxels import describe_counts
 from jaxtdp.neuro._regions.split import Split
@@ -25,7 +28,7 @@ _MOST_DETAILED = 5
 
 
 @dataclass(frozen=True, eq=False)
-class RegionBound(InVolume):
+class RegionBound(InVolume, NamedBound):
     """The result for one region.
 
     Attributes:
@@ -71,7 +74,8 @@ class RegionBounds(NamedBounds[RegionBound], OnGrid):
         alpha: The level asked for. If `joint`, each region's own is this over their number.
         sided: The side of the tests.
         split: Which subjects did what; None for a group map.
-        notes: How the input was read.
+        diagnostics: All that was noticed. What is about some regions starts with their names.
+        notes: Those that are notes, as sentences.
         warnings: The warnings about the input. Those about one region are in its `notes`.
         neighbour_correlation: That of a group map's noise, if the method assumes independence.
         read: What was read, and the voxels dropped or set to p = 1, summed over the regions.
@@ -84,11 +88,12 @@ class RegionBounds(NamedBounds[RegionBound], OnGrid):
     joint: bool
     sided: str
     split: Split | None
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     neighbour_correlation: float | None = None
     read: Mapping[str, object] = field(default_factory=dict)
     statistics: "pd.DataFrame | None" = field(default=None, repr=False, compare=False)
+    diagnostics: tuple[Diagnostic, ...] = field(default=(), repr=False)
 
     _noun = "region"
     _shown = (
@@ -108,10 +113,10 @@ class RegionBounds(NamedBounds[RegionBound], OnGrid):
         return iter(self.regions)
 
     @property
-    def assumptions(self) -> tuple[str, ...]:
-        """What the bounds rest on, with one sentence for all regions' estimated effects."""
+    def _premises(self) -> tuple[str, ...]:
+        """One sentence stands for all regions' estimated effects."""
         if self[0].effect is None:
-            return self[0].bound.assumptions
+            return self[0].bound._premises
         tuned = next((region for region in self if region.alternative is not None), None)
         if tuned is None:
             return ("Nothing: no effect was found, and a bound of 0 always holds.",)
@@ -120,7 +125,7 @@ class RegionBounds(NamedBounds[RegionBound], OnGrid):
             "A stronger one can make the bound too high."
         )
         own = str(tuned.alternative)
-        return tuple(estimated if own in line else line for line in tuned.bound.assumptions)
+        return tuple(estimated if own in line else line for line in tuned.bound._premises)
 
     def _with(self, results: Iterable[RegionBound]) -> Self:
         return replace(self, regions=tuple(results))
@@ -189,15 +194,27 @@ class RegionBounds(NamedBounds[RegionBound], OnGrid):
         return {
             "omitted_by_reason": one.omitted,
             "read": {**self.read, "dropped": one.omitted, "set_to_one": one.set_to_one},
-            "effect": asdict(one.effect) if one.effect else None,
+            "effect": _effect_record(one.effect) if one.effect else None,
             "split": asdict(self.split) if self.split else None,
             "neighbour_correlation": self.neighbour_correlation,
             "notes": self.notes,
         }
 
-    def _warnings_about(self, one: RegionBound) -> Sequence[str]:
-        return (*self.warnings, *one.notes)
+    def _concluded(self, log: Log) -> Self:
+        results = super()._concluded(log)
+        shared = [one for one in results._first.diagnostics if one in results.diagnostics]
+        regions = (
+            replace(
+                region, notes=warnings_in(one for one in region.diagnostics if one not in shared)
+            )
+            for region in results
+        )
+        return replace(results._with(regions), warnings=warnings_in(shared))
 
     def _alternative_of(self, one: RegionBound) -> Alternative | None:
         # Where an estimate found no effect, the bound names the worst case but rests on nothing.
         return None if one.alternative is None else one.bound.alternative
+
+
+def _effect_record(effect: EffectEstimate) -> dict[str, object]:
+    return asdict(effect) | {"notes": warnings_in(effect.diagnostics)}

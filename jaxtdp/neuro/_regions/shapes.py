@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jaxtdp._io.images.headers import TALAIRACH
+from jaxtdp._model import codes
+from jaxtdp._model.noticing import notice
 from jaxtdp._support import validate
-from jaxtdp._support.notes import Notes
 from jaxtdp.neuro._maps.grid import TOLERANCE_MM, Grid, Points, Voxels
 from jaxtdp.neuro._maps.region import Region
 
@@ -25,8 +26,8 @@ class Sphere(Region):
         (self.radius,) = _lengths("radius", radius, counts=(1,))
         self.name = name or f"sphere {_commas(self.center)} r {self.radius:g}"
 
-    def _voxels(self, grid: Grid, notes: Notes) -> Voxels:
-        voxels, offsets = _around(grid, self.center, np.full(3, self.radius), self.name, notes)
+    def _voxels(self, grid: Grid) -> Voxels:
+        voxels, offsets = _around(grid, self.center, np.full(3, self.radius), self.name)
         return voxels[np.linalg.norm(offsets, axis=1) <= self.radius + TOLERANCE_MM]
 
 
@@ -43,20 +44,22 @@ class Box(Region):
         self.width = _lengths("width", width, counts=(1, 3))
         self.name = name or f"box {_commas(self.center)} w {_commas(self.width)}"
 
-    def _voxels(self, grid: Grid, notes: Notes) -> Voxels:
+    def _voxels(self, grid: Grid) -> Voxels:
         reach = np.broadcast_to(self.width, 3) / 2
-        voxels, offsets = _around(grid, self.center, reach, self.name, notes)
+        voxels, offsets = _around(grid, self.center, reach, self.name)
         return voxels[(np.abs(offsets) <= reach + TOLERANCE_MM).all(axis=1)]
 
 
 def _around(
-    grid: Grid, center: tuple[float, ...], reach: Points, name: str, notes: Notes
+    grid: Grid, center: tuple[float, ...], reach: Points, name: str
 ) -> tuple[Voxels, Points]:
     """Candidate voxels, and their offsets in mm from `center`."""
     if grid.space == TALAIRACH:
-        notes.warn(
-            f"the header of {grid.name} puts it in Talairach space. If that is right, the centres "
-            "of spheres and boxes must be Talairach coordinates, not MNI"
+        notice(
+            codes.OTHER_SPACE,
+            f"the header of {grid.name} puts it in Talairach space",
+            "If that is right, the centres of spheres and boxes must be Talairach coordinates, "
+            "not MNI, and not be converted (`talairach_to_mni`)",
         )
     middle = np.array(center)
     voxels = grid.voxels_around(middle - reach, middle + reach, name)

@@ -5,15 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from jaxtdp._bounds.dispatch import Evidence, p_values_in
 from jaxtdp._model.alternatives import Alternative
-from jaxtdp._model.contradictions import meanings
+from jaxtdp._model.diagnostic import Diagnostic
 from jaxtdp._model.effect import EffectEstimate
-from jaxtdp._model.method import Tests
-from jaxtdp._sets.jobs import Evidence, Job, Outcome, p_values_in, run_jobs
+from jaxtdp._sets.jobs import Job, Outcome, run_jobs
 from jaxtdp._sets.plan import Plan
 from jaxtdp._support import validate
-from jaxtdp._support.notes import Notes, by_sentence
-from jaxtdp._support.warnings import warn
 from jaxtdp.neuro._maps.result_images import Space
 from jaxtdp.neuro._maps.usable_voxels import Located
 from jaxtdp.neuro._regions.region_results import RegionBound
@@ -27,7 +25,7 @@ class Tested:
     Attributes:
         columns: where its voxels are among the tests.
         alternative: None if no effect is assumed, or if `effect` found none.
-        dependence_remedy, effect_remedy, tests: as in `Job`.
+        dependence: what the data say against the assumed dependence, if anything.
     """
 
     region: Located
@@ -35,9 +33,7 @@ class Tested:
     alternative: Alternative | None = None
     effect: EffectEstimate | None = None
     mean_correlation: float | None = None
-    dependence_remedy: str | None = None
-    effect_remedy: str | None = None
-    tests: Tests | None = None
+    dependence: Diagnostic | None = None
 
     def job(self, plan: Plan) -> Job:
         options: dict[str, object] = {}
@@ -45,19 +41,21 @@ class Tested:
             options["alternative"] = self.alternative
             if uses_rule_of_thumb(plan):
                 options["gamma"] = self.effect.suggested_gamma
+        found_no_effect = self.effect is not None and self.alternative is None
+        diagnostics = [*self.region.diagnostics, *(self.effect.diagnostics if self.effect else ())]
+        # A bound of 0 holds under any dependence.
+        if self.dependence and not found_no_effect:
+            diagnostics.append(self.dependence)
         return Job(
             name=self.region.name,
             positions=self.columns,
             omitted=sum(self.region.omitted.values()),
             options=options,
-            found_no_effect=self.effect is not None and self.alternative is None,
-            dependence_remedy=self.dependence_remedy,
-            effect_remedy=self.effect_remedy,
-            tests=self.tests,
+            found_no_effect=found_no_effect,
+            diagnostics=tuple(diagnostics),
         )
 
     def result(self, outcome: Outcome, tests: Evidence, space: Space) -> RegionBound:
-        about_effect = self.effect.notes if self.effect else ()
         return RegionBound(
             name=self.region.name,
             bound=outcome.bound,
@@ -67,7 +65,7 @@ class Tested:
             effect=self.effect,
             mean_correlation=self.mean_correlation,
             omitted=dict(self.region.omitted),
-            notes=(*about_effect, *meanings(outcome.bound)),
+            notes=(),
             set_to_one=self.region.set_to_one,
             _positions=self.region.positions,
             _space=space,
@@ -75,13 +73,10 @@ class Tested:
 
 
 def bound_tested(
-    tests: Evidence, regions: list[Tested], plan: Plan, space: Space, notes: Notes
+    tests: Evidence, regions: list[Tested], plan: Plan, space: Space
 ) -> tuple[RegionBound, ...]:
     by_name = {one.region.name: one for one in regions}
-    outcomes = run_jobs(tests, [one.job(plan) for one in regions], plan, notes, "region")
-    results = tuple(
+    outcomes = run_jobs(tests, [one.job(plan) for one in regions], plan, "region")
+    return tuple(
         by_name[name].result(outcome, tests, space) for name, outcome in outcomes.items() if outcome
     )
-    for sentence in by_sentence((region.name, region.notes) for region in results):
-        warn(sentence)
-    return results

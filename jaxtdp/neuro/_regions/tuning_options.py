@@ -1,9 +1,10 @@
 """Check the regions' `correlation` and `gamma` before any image is read."""
 
+from jaxtdp._model import codes
 from jaxtdp._model.names import LINEAR_FAMILIES
+from jaxtdp._model.noticing import notice
 from jaxtdp._sets.plan import Plan
 from jaxtdp._support import validate
-from jaxtdp._support.warnings import warn
 
 
 def assumed_correlation(plan: Plan) -> float:
@@ -29,7 +30,8 @@ def check_tuning(plan: Plan, *, estimates_effect: bool) -> None:
     elif not method.has_design:
         raise ValueError(f'method "{method.name}" has no gamma, so it takes no rule of thumb')
     elif method.name != "stepup" or plan.options.get("family", "bh") not in LINEAR_FAMILIES:
-        warn(
-            "the rule of thumb for gamma adds robustness only to the step-up bound with the "
-            "bh or by family; with this choice it can raise the error rate under correlation"
+        notice(
+            codes.RULE_OF_THUMB,
+            "the rule of thumb for gamma adds robustness only to the step-up bound with the bh "
+            "or by family; with this choice it can raise the error rate under correlation",
         )

@@ -1,7 +1,50 @@
-"""The one table of methods. It imports no numerics, so that --help can read it."""
+"""The one table of methods: what each needs, assumes and is called. It loads no numerics."""
 
-from jaxtdp._model.method import METHODS, Dependence, Method
+from dataclasses import dataclass
+from enum import Enum
+
+from jaxtdp._support import validate
 from jaxtdp._support.validate import MAX_M
+
+
+class Dependence(Enum):
+    """What a method assumes about the joint law of the p-values."""
+
+    INDEPENDENT = "The p-values are independent."
+    POSITIVE = "The p-values are independent or positively dependent (Simes' inequality holds)."
+    ANY = "The variables may depend on each other in any way."
+
+
+@dataclass(frozen=True)
+class Method:
+    """One row of the table of methods.
+
+    Attributes:
+        name: its value of `method=` and `--method`.
+        title: what prose calls it.
+        account: how a paper's methods section describes it.
+        needs_effect: whether it rests on an assumed alternative.
+        has_design: whether it has a critical vector, and so takes the options of `tune`.
+        needs_permutations: whether it needs subjects' data, and not p-values alone.
+        most_m: the most hypotheses that it takes in one set, if it has a limit.
+        references: what `account` cites.
+        after_looking: the row of its form for sets chosen from the data, if it has one.
+    """
+
+    name: str
+    title: str
+    account: str
+    dependence: Dependence
+    needs_effect: bool = False
+    has_design: bool = False
+    needs_permutations: bool = False
+    most_m: int | None = None
+    references: tuple[str, ...] = ()
+    after_looking: "Method | None" = None
+
+    def checked_size(self, m: int) -> int:
+        return validate.size(m, self.most_m or m, f'method="{self.name}"')
+
 
 PAPER = "Preusse, Vesely and Dickhaus (arXiv:2310.08414)"
 ADDITION = "an addition of jaxtdp that is not part of that paper"
@@ -18,7 +61,6 @@ _ROWS = (
     Method(
         "stepup",
         "step-up bound of Preusse, Vesely and Dickhaus",
-        "jaxtdp._bounds.stepup:tuned_bound",
         f"We used the method of {PAPER}: the bound is ⌈r·γ*⌉, where r is the number of rejections "
         "of a step-up test and γ* follows from the exact distribution of that number.",
         Dependence.INDEPENDENT,
@@ -30,7 +72,6 @@ _ROWS = (
     Method(
         "inversion",
         "inversion of the law of the step-up count",
-        "jaxtdp._bounds.stepup:tuned_bound",
         "We used the exact distribution of the number of rejections of a step-up test, as in "
         f"{PAPER}, and inverted it: the bound is the smallest number of false null hypotheses "
         f"whose 1 − α quantile reaches the observed count. The inversion is {ADDITION}.",
@@ -43,7 +84,6 @@ _ROWS = (
     Method(
         "simes",
         "effect-calibrated Simes",
-        "jaxtdp._bounds.simes:calibrated_simes",
         "We used the Simes tests of Goeman and Solari (2011), each calibrated under the assumed "
         f"effect with the exact distribution of {PAPER}: the bound is the first number of false "
         "null hypotheses that is not rejected. This effect-calibrated Simes method is "
@@ -57,13 +97,11 @@ _ROWS = (
     Method(
         "goeman_solari",
         "Goeman–Solari",
-        "jaxtdp._bounds.goeman_solari:closed_simes",
         "We used closed testing with Simes' local test (Goeman and Solari 2011).",
         Dependence.POSITIVE,
         after_looking=Method(
             "goeman_solari",
             "Goeman–Solari, for all sets at once",
-            "jaxtdp._bounds.simultaneous:simultaneous",
             "We used closed testing with Simes' local test over all hypotheses (Goeman and Solari "
             "2011; Goeman, Meijer, Krebs and Solari 2019), known in imaging as all-resolutions "
             "inference.",
@@ -78,7 +116,6 @@ _ROWS = (
     Method(
         "berk_jones",
         "closed testing with the Berk–Jones test",
-        "jaxtdp._bounds.berk_jones:closed_berk_jones",
         "We used closed testing (Goeman and Solari 2011) with the test of Berk and Jones (1979), "
         "whose null distribution was computed exactly.",
         Dependence.INDEPENDENT,
@@ -92,7 +129,6 @@ _ROWS = (
     Method(
         "permutation",
         "closed testing with permutation sum tests",
-        "jaxtdp._bounds.sum_test:closed_sum_test",
         "We used closed testing with permutation sum tests (Vesely, Finos and Goeman 2023). Each "
         "p-value was scored as −log p, and as −log 0.5 if it was above 0.05. Their single-step "
         "shortcut was tightened by comparing pairs of transformations, an addition of jaxtdp.",
@@ -105,7 +141,6 @@ _ROWS = (
         after_looking=Method(
             "permutation",
             "critical values calibrated by permutation, for all sets at once",
-            "jaxtdp._bounds.simultaneous:simultaneous",
             "We scaled a vector of critical values by permutation over all hypotheses (Hemerik, "
             "Solari and Goeman 2019).",
             Dependence.ANY,
@@ -117,6 +152,6 @@ _ROWS = (
         ),
     ),
 )
-METHODS.update({row.name: row for row in _ROWS})
+METHODS = {row.name: row for row in _ROWS}
 EFFECT_METHODS = tuple(row.name for row in _ROWS if row.needs_effect)
 DESIGN_METHODS = tuple(row.name for row in _ROWS if row.has_design)

@@ -45,8 +45,9 @@ def _condition(text: str) -> Condition:
         value = math.nan
     if not found or math.isnan(value):
         raise ValueError(
-            "--select takes conditions such as pvalue<0.001,abs(logFC)>1: a column or abs(column), "
-            f"one of < <= > >=, and a number, with commas between conditions. Got {text!r}"
+            "`select=` takes conditions such as pvalue<0.001,abs(logFC)>1: a column or "
+            "abs(column), one of < <= > >=, and a number, with commas between conditions. Got "
+            f"{text!r}"
         )
     absolute = _ABSOLUTE.fullmatch(found["left"])
     column = (absolute[1] or absolute[2]) if absolute else found["left"]

@@ -1,18 +1,17 @@
 """Whether each row of a table is one hypothesis, and the table all of them."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from jaxtdp._io.repeated_identifiers import repeated_identifiers
+from jaxtdp._analysis.hypotheses import repeated_rows
 from jaxtdp._io.tables import names as named
 from jaxtdp._io.tables.columns import listing
 from jaxtdp._io.tables.grid import clean, quoted
 from jaxtdp._io.tables.identifiers import repeats
 from jaxtdp._io.tables.labels import Labels
 from jaxtdp._io.tables.p_values import PValueTable
-from jaxtdp._model import cuts
-from jaxtdp._support.notes import some_of
+from jaxtdp._model import codes, cuts
+from jaxtdp._model.noticing import notice
+from jaxtdp._support.wording import some_of
 
 # Zeros beside a p-value as small as this are underflow, and need no warning.
 _NEAR_UNDERFLOW = 1e-200
@@ -20,57 +19,55 @@ _FEW_REPEATS = 0.05
 _INTERCEPTS = {"(Intercept)", "Intercept", "const", "_cons"}
 
 
-class Doubts(NamedTuple):
-    """Warnings, and whether the rows were shown to be the best ones of a longer table."""
-
-    warnings: list[str]
-    is_top: bool
-
-
-def doubts_about(table: PValueTable, counts_rows: bool = True) -> Doubts:
+def check_table(table: PValueTable, counts_rows: bool) -> None:
     """`counts_rows` is False if rows with one identifier will be merged."""
-    warnings = _zeros(table) + _covariates(table) + _labels(table)
+    _check_zeros(table)
+    _check_terms(table)
+    _check_labels(table)
     if counts_rows:
-        warnings += _repeats(table)
+        _check_repeats(table)
+    _check_whole(table)
+
+
+def _check_whole(table: PValueTable) -> None:
     by_result = [one for one in _label_columns(table) if one.may_be_result]
+    signs = _no_large_p(table) + _no_small_change(table)
     if by_result:
-        warnings.append(
-            f"by its name, column {quoted(by_result[0].name)} holds results of the tests. "
-            f"{cuts.IF_CUT}"
-        )
-        if signs := _no_large_p(table) + _no_small_change(table):
-            return Doubts([*warnings, signs[0]], True)
+        named_so = f"by its name, column {quoted(by_result[0].name)} holds results of the tests"
+        notice(codes.CUT_TABLE, ", and ".join([named_so, *signs[:1]]), certain=bool(signs))
+    if by_result and signs:
+        return
     if proof := _top_of_longer(table):
-        return Doubts([*warnings, proof], True)
-    if signs := _adjusted_for_more(table) + _no_large_p(table) + _no_small_change(table):
-        warnings.append(f"{signs[0]}. {cuts.IF_CUT}")
-    return Doubts(warnings, False)
+        notice(codes.CUT_TABLE, proof)
+    elif cuts.stop_abruptly(table.p_values[table.p_values >= 0]):
+        notice(codes.CUT_TABLE, cuts.ABRUPT)
+    elif signs := _adjusted_for_more(table) + signs:
+        notice(codes.CUT_TABLE, signs[0], certain=False)
 
 
-def _zeros(table: PValueTable) -> list[str]:
-    p, found = table.p_values, []
+def _check_zeros(table: PValueTable) -> None:
+    p = table.p_values
     if failed := table.found.failed:
-        found.append(
+        notice(
+            codes.FAILED_TESTS,
             f"{failed} row(s) are failed tests, by their standard error or their error code, and "
-            "were omitted"
+            "were omitted",
         )
     if (zeros := np.count_nonzero(p == 0)) and not np.any((p > 0) & (p < _NEAR_UNDERFLOW)):
-        found.append(
-            f"{zeros} p-value(s) are exactly 0, and count as certain discoveries. If they come "
-            "from rounding or from failed tests, the bound may be too high"
+        notice(
+            codes.ZERO_P_VALUES,
+            f"{zeros} p-value(s) are exactly 0, and count as certain discoveries",
         )
-    return found
 
 
-def _covariates(table: PValueTable) -> list[str]:
+def _check_terms(table: PValueTable) -> None:
     cells = (clean(cell) for row in table.plan.layout.sample for cell in row.cells)
     intercept = next((cell for cell in cells if cell in _INTERCEPTS), None)
-    if not intercept or table.plan.row_filter.columns or table.plan.by:
-        return []
-    return [
-        f"a row is called {intercept!r}, so the table seems to list the terms of a model. Each "
-        "row counts as a hypothesis: keep those of interest with --rows COLUMN=VALUE"
-    ]
+    if intercept and not table.plan.row_filter.columns and not table.plan.by:
+        notice(
+            codes.MODEL_TERMS,
+            f"a row is called {intercept!r}, so the table seems to list the terms of a model",
+        )
 
 
 def _label_columns(table: PValueTable) -> list[Labels]:
@@ -78,30 +75,36 @@ def _label_columns(table: PValueTable) -> list[Labels]:
     return [*columns, table.plan.by] if table.plan.by else columns
 
 
-def _labels(table: PValueTable) -> list[str]:
-    return [
-        f"column {quoted(labels.name)} has both {' and '.join(map(quoted, pair))}, which count "
-        "as different labels"
-        for labels in _label_columns(table)
-        if (pair := labels.lookalikes())
-    ]
+def _check_labels(table: PValueTable) -> None:
+    for labels in _label_columns(table):
+        if pair := labels.lookalikes():
+            notice(
+                codes.SIMILAR_LABELS,
+                f"column {quoted(labels.name)} has both {' and '.join(map(quoted, pair))}, which "
+                "count as different labels",
+            )
 
 
-def _repeats(table: PValueTable) -> list[str]:
+def _check_repeats(table: PValueTable) -> None:
     found, columns = table.found, table.plan.key_indices
     if found.keys is None:
-        return []
+        return
     # One gene in two groups is two hypotheses.
     keys = found.keys if found.groups is None else found.keys + found.groups
     count, position = repeats(np.where((found.keys != 0) & (found.p_values >= 0), keys, 0))
     # Beside row names, a few symbols that name two genes each are usual.
     has_row_names = not table.names[0] and 0 not in columns and table.plan.layout.header
     if count <= (_FEW_REPEATS * len(keys) if has_row_names else 0):
-        return []
+        return
     row = next(table.rows([position]))
     example = " ".join(clean(row[k]) for k in columns)
     where = listing(table.names, columns)
-    return [repeated_identifiers(count, quoted(example), where, can_part=True)]
+    notice(
+        codes.REPEATED_IDS,
+        repeated_rows(count, example, f" in column {where}"),
+        "Part the table with `by='COLUMN'` or `rows='COLUMN=VALUE'`, or name the right "
+        "`id_column=`",
+    )
 
 
 def _witnesses(table: PValueTable, are_adjusted: bool) -> list[tuple[str, np.ndarray]]:

@@ -1,0 +1,1 @@
+"""The public entry points: read, check, bound."""

@@ -1,0 +1,249 @@
+"""A bound for each of many named sets, such as gene sets, from one table of p-values."""
+
+import os
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import ArrayLike
+
+from jaxtdp._analysis.inputs import analysing, is_path, read_table
+from jaxtdp._analysis.named_rows import PValues, Rows
+from jaxtdp._analysis.options import TableReading, method_keywords
+from jaxtdp._bounds.dispatch import p_values_in
+from jaxtdp._io.gmt import read_gmt
+from jaxtdp._io.tables.p_values import PValueTable
+from jaxtdp._model import codes, cuts
+from jaxtdp._model.noticing import Accept, notice
+from jaxtdp._resampling.result import Permutations
+from jaxtdp._sets.baselines import with_baselines
+from jaxtdp._sets.directions import checked_signs, with_directions
+from jaxtdp._sets.gene_results import SetBounds
+from jaxtdp._sets.matching import Lookup
+from jaxtdp._sets.members import Members, bound_members
+from jaxtdp._sets.plan import Inputs, Plan
+from jaxtdp._support import validate
+from jaxtdp._support.files import PathLike
+from jaxtdp._support.keywords import taken, takes
+from jaxtdp._support.wording import named
+
+if TYPE_CHECKING:
+    from jaxtdp._model.alternatives import Alternative
+
+Sets = PathLike | Mapping[str, Iterable[object]]
+
+
+@takes(TableReading, passes_on=method_keywords)
+def bound_sets(
+    p_values: PValues | PathLike,
+    sets: Sets | None = None,
+    alternative: "Alternative | None" = None,
+    alpha: float = 0.05,
+    *,
+    ids: Iterable[object] | None = None,
+    joint: bool = False,
+    simultaneous: bool = False,
+    strip_versions: bool = False,
+    ignore_case: bool = False,
+    min_size: int | None = None,
+    max_size: int | None = None,
+    nan_policy: str = "raise",
+    executor: Executor | None = None,
+    baselines: bool = True,
+    directions: bool = False,
+    effects: ArrayLike | Mapping[str, float] | Mapping[int, float] | None = None,
+    effect_column: str | None = None,
+    by: str | None = None,
+    accept: Accept = (),
+    **options: Any,
+) -> SetBounds:
+    """Bound the number of true discoveries in each of several named sets.
+
+    A high bound does not mean that a set is enriched: where many genes change, every set has one.
+    So each comes with the bounds of random sets of its size, and of all genes together.
+
+    Members that are not in the table are left out and counted. An identifier with several rows
+    is one hypothesis, with the largest of their p-values, or with permutations the row that has
+    the largest values.
+
+    Args:
+        p_values: a pandas Series or a mapping, by identifier; a vector, with `ids`; the result
+            of `permute`, whose names are the identifiers; or a file, as for `bound`.
+        sets: a GMT file, or a mapping from names to members.
+        alternative: the assumed effect, if any, as for `bound`. It must cover every set.
+        alpha: the error level of each set's bound.
+        ids: the identifier of each p-value.
+        joint: make `alpha` hold for all sets together, by Bonferroni.
+        simultaneous: make it hold for all sets by one calibration over the whole table. The sets
+            may then be chosen after looking, and `options` are `family` and `shift`.
+        strip_versions: match ENSG00000152583.12 with ENSG00000152583, and RefSeq likewise.
+        ignore_case: match Tp53 with TP53. Identifiers are then given in upper case.
+        min_size, max_size: leave out the sets with fewer or more tested members.
+        nan_policy: "raise", or "omit" to leave members without a p-value out of their sets.
+        executor: runs the jobs. Sets with the same number of tested members share one.
+        baselines: give `overall`, and each set's `random_tdp` and `median_estimate`.
+        directions: give each set's `up` and `down`, from two-sided tests and their `effects`.
+        effects: a signed effect for each p-value, such as a log fold change, in the same form and
+            order. The result of `permute` has its own.
+        effect_column: the column of a file that holds them. The default is one with a usual name.
+        by: in place of `sets`, a column of a file. The rows with each of its labels are a set.
+        accept: the codes of diagnostics whose assumptions you vouch for.
+        **options: for `bound`: `family`, `gamma`, `method`, `correlation` and so on.
+
+    Returns:
+        `SetBounds`: a `SetBound` for each set, with the `diagnostics` of the analysis.
+
+    >>> p = {"FKBP5": 1e-9, "DUSP1": 1e-7, "PER1": 2e-6, "ACTB": 0.6, "GAPDH": 0.3}
+    >>> sets = {"steroid": ["FKBP5", "DUSP1", "PER1", "TSC22D3"], "control": ["ACTB", "GAPDH"]}
+    >>> table = bound_sets(p, sets).to_frame()
+    >>> table.loc["steroid", ["m", "unmatched", "discoveries"]].tolist()
+    [3, 1, 3]
+    """
+    matching = Matching(strip_versions, ignore_case, baselines, directions, effect_column)
+    results, _ = analyse_sets(
+        p_values,
+        sets,
+        matching,
+        alternative,
+        alpha,
+        ids=ids,
+        effects=effects,
+        by=by,
+        nan_policy=nan_policy,
+        accept=accept,
+        joint=joint,
+        simultaneous=simultaneous,
+        min_size=min_size,
+        max_size=max_size,
+        executor=executor,
+        **options,
+    )
+    return results
+
+
+@dataclass(frozen=True)
+class Matching:
+    """The keywords of `bound_sets` that are only for sets of identifiers."""
+
+    strip_versions: bool
+    ignore_case: bool
+    baselines: bool
+    directions: bool
+    effect_column: str | None
+
+
+def analyse_sets(
+    given: Any,
+    sets: Sets | None,
+    matching: Matching,
+    alternative: "Alternative | None" = None,
+    alpha: float = 0.05,
+    *,
+    ids: Iterable[object] | None = None,
+    effects: object = None,
+    by: str | None = None,
+    nan_policy: str = "raise",
+    accept: Accept = (),
+    **keywords: Any,
+) -> tuple[SetBounds, PValueTable | None]:
+    """The work of `bound_sets`, with the file that was read."""
+    reading = taken(TableReading, keywords)
+    inputs = Inputs.PERMUTATIONS if isinstance(given, Permutations) else Inputs.P_VALUES
+    plan = Plan.of(alternative, alpha, inputs, **keywords)
+    _check_arguments(is_path(given), sets, by, matching, ids, effects)
+    with analysing(given, reading, accept) as log:
+        table = None
+        if is_path(given):
+            table = read_table(given, reading, need_ids=by is None, by=by)
+            if sets is None:
+                return _of_groups(table, plan)._concluded(log), table
+            rows = Rows.of_table(
+                table, reading.id_column is None, matching.directions, matching.effect_column
+            )
+        else:
+            rows = Rows.given(given, ids, effects, nan_policy)
+        assert sets is not None
+        return _of_sets(rows, sets, matching, plan)._concluded(log), table
+
+
+def _check_arguments(
+    is_file: bool, sets: object, by: str | None, matching: Matching, ids: object, effects: object
+) -> None:
+    if (sets is None) == (by is None):
+        raise ValueError(
+            "give either `sets=` or `by=`. For the sets within one label, give "
+            "`rows='COLUMN=VALUE'`"
+        )
+    if by is not None:
+        on = [
+            name
+            for name in ("strip_versions", "ignore_case", "directions")
+            if getattr(matching, name)
+        ]
+        validate.unused(named(on), "`by=` matches no identifiers")
+    if matching.effect_column is not None and not matching.directions:
+        raise ValueError("`effect_column=` needs `sets=` and `directions=True`")
+    if is_file:
+        stated, reason = {"ids": ids, "effects": effects}, "a file has its own columns"
+    else:
+        stated, reason = (
+            {"by": by, "effect_column": matching.effect_column},
+            "the p-values are no file",
+        )
+    validate.unused(named(name for name, value in stated.items() if value is not None), reason)
+
+
+def _of_groups(table: PValueTable, plan: Plan) -> SetBounds:
+    sets = {}
+    for label, rows in table.groups().items():
+        tested = rows[table.p_values[rows] >= 0]
+        p_values = table.p_values[tested]
+        cut = (codes.CUT_TABLE.seen(cuts.ABRUPT),) if cuts.stop_abruptly(p_values) else ()
+        omitted = len(rows) - len(tested)
+        sets[label or "(blank)"] = Members(tested, p_values, omitted, diagnostics=cut)
+        # One calibration rests on the rows of every group.
+        if cut and plan.level.simultaneous:
+            notice(codes.CUT_TABLE, f"in {label}, {cuts.ABRUPT}")
+    return bound_members(table.p_values, sets, plan)
+
+
+def _of_sets(rows: Rows, sets: Sets, matching: Matching, plan: Plan) -> SetBounds:
+    tests = rows.tests
+    signs = checked_signs(tests, rows.effects) if matching.directions else None
+    precedence = None
+    if isinstance(tests, Permutations) and plan.level.method == "permutation":
+        precedence = tests._null.precedence()
+    lookup = Lookup(
+        rows.ids, p_values_in(tests), matching.strip_versions, matching.ignore_case, precedence
+    )
+    members = _members_by_name(sets, lookup)
+    distinct = lookup.distinct_members(members)
+    lookup.check(distinct)
+    rows.check_identifiers(lookup)
+    matched = {name: lookup.match(listed) for name, listed in members.items()}
+    if not any(one.identifiers for one in matched.values()):
+        raise ValueError("every member that is in the table has a missing p-value")
+    results = bound_members(tests, matched, plan)
+    jobs = [matched[name].job(name, tests) for name in results.bounds]
+    if matching.baselines:
+        results = with_baselines(results, tests, jobs, lookup.all_tested(), plan)
+    if signs is not None:
+        results = with_directions(results, tests, jobs, signs, lookup, plan)
+    found = sum(key in lookup.rows for key in distinct)
+    return replace(results, matched=found, members=len(distinct), _effects=rows.effects)
+
+
+def _members_by_name(sets: Sets, lookup: Lookup) -> dict[str, tuple[object, ...]]:
+    if isinstance(sets, str | os.PathLike):
+        return {one.name: one.members for one in read_gmt(sets, is_known=lookup.has)}
+    if not isinstance(sets, Mapping):
+        raise ValueError(
+            f"sets must be a GMT file or a mapping from names to members, got {type(sets).__name__}"
+        )
+    for name, members in sets.items():
+        if not isinstance(name, str):
+            raise ValueError(f"the name of a set must be text, got {name!r}")
+        if isinstance(members, str | bytes) or not isinstance(members, Iterable):
+            raise ValueError(f"the set {name!r} must be a list of identifiers, got {members!r}")
+    return {name: tuple(members) for name, members in sets.items()}
