@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from jaxtdp._analysis.choice import Choice
@@ -14,10 +15,11 @@ from jaxtdp._bounds.request import Request, method_for, tuning_given
 from jaxtdp._bounds.simultaneous import calibrated
 from jaxtdp._io.tables.gather import Limit
 from jaxtdp._io.tables.p_values import LARGEST, PValueTable
+from jaxtdp._model import codes
 from jaxtdp._model.bound import Bound
 from jaxtdp._model.cuts import with_cuts_checked
 from jaxtdp._model.methods import METHODS
-from jaxtdp._model.noticing import Accept
+from jaxtdp._model.noticing import Accept, notice
 from jaxtdp._model.p_values import PValues, as_p_values, check_p_values
 from jaxtdp._resampling.result import Permutations
 from jaxtdp._support import validate
@@ -193,6 +195,10 @@ def analyse(
         if is_batch and isinstance(data, PValues):
             result = with_cuts_checked(result, data.values)
         if table:
+            if missing := int(np.isnan(table.p_values).sum()) - table.found.failed:
+                notice(
+                    codes.LEFT_OUT, f"omitted {missing} missing p-values; they are not part of m"
+                )
             result = replace(result, _p_values=table.p_values)
         return Analysis(result._concluded(log), tests, table)
 

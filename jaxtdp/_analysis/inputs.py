@@ -5,8 +5,6 @@ from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from typing import TypeGuard
 
-import numpy as np
-
 from jaxtdp._analysis.options import TableReading
 from jaxtdp._analysis.table_checks import check_table
 from jaxtdp._io.tables.gather import Limit
@@ -51,8 +49,6 @@ def read_table(
     table = read_p_values(path, need_ids=need_ids, by=by, limit=limit, **keywords)
     for note in table.notes:
         notice(codes.READ, note)
-    if missing := int(np.isnan(table.p_values).sum()) - table.found.failed:
-        notice(codes.LEFT_OUT, f"omitted {missing} missing p-values; they are not part of m")
     check_table(table, counts_rows=not need_ids)
     return table
 

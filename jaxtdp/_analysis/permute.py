@@ -57,6 +57,7 @@ def permute(
         `Permutations`, for `bound`, `bound_sets` or `simultaneous`.
 
     >>> import jaxtdp
+    >>> import numpy as np
     >>> sheet = {"batch": list("ab") * 10, "group": ["control"] * 10 + ["drug"] * 10}
     >>> data = np.random.default_rng(0).normal(size=(20, 50))
     >>> data[10:, :10] += 4

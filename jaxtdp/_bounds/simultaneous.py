@@ -150,6 +150,7 @@ class Simultaneous(Displayed):
             A `Cluster` for each, with its `positions` and `bound`.
 
         >>> from scipy import sparse
+        >>> from jaxtdp import simultaneous
         >>> every = simultaneous([1e-6, 2e-5, 0.3, 1e-4, 0.02, 0.7])
         >>> for cluster in every.clusters(sparse.eye_array(6, k=1), p=0.05):
         ...     print(cluster.positions, cluster.bound.discoveries)

@@ -43,7 +43,10 @@ _IN_ADVANCE = "the assumption that the hypotheses were fixed in advance"
 _SUBJECTS = "the assumption of independent subjects"
 _NORMALISED = "the assumption that the unchanged variables have an effect of 0"
 _DEPTH = "the assumption that sequencing depth does not pass for an effect"
-_UNDER_DEPENDENCE = "For a bound that bears dependence, give neither an effect nor `method=`"
+_UNDER_DEPENDENCE = (
+    "For a bound that bears dependence, give neither an effect nor `method=`; best of all, give "
+    "the subjects' data to `jaxtdp.permute`"
+)
 _NOTHING = "Nothing need be done, if that is what you meant"
 
 # How the hypotheses were chosen
@@ -82,7 +85,7 @@ STRONGER_EFFECT = Code(
     "void",
     "The smallest p-values are too small for the assumed effect, even if every null is false.",
     "The true effect may be stronger than assumed. For a bound that assumes no effect, leave the "
-    "effect out",
+    "effect out, as in `jaxtdp.bound(p_values)`",
     "the assumed effect",
     is_of_method=True,
 )
@@ -351,6 +354,13 @@ SAMPLES_WITHOUT_DATA = Code(
     "warning",
     "The file of samples lists some that the data lack.",
     "Check that no column or map is missing",
+)
+OTHER_SPELLING = Code(
+    "other-spelling",
+    "warning",
+    "A DataFrame spells the samples' names otherwise than the data do. For a file that is a note "
+    "under `matched`, since programs often change the names that they write.",
+    "Check that they are the same samples",
 )
 MATCHED_BY_ORDER = Code(
     "matched-by-order",

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Option
+from typer import Context, Option
 
 from jaxtdp._io.images.files import files_of
 from jaxtdp._io.images.hemispheres import Hemispheres, right_of_each_left, twin_of
@@ -42,6 +42,7 @@ _MOST_ROWS = 30
 
 
 def clusters(
+    context: Context,
     maps: Maps,
     brain: BrainMask,
     model: Specification,
@@ -119,14 +120,14 @@ def clusters(
     checked_method(method, False, not is_group_map, True, given_flags(shape))
     options: dict[str, Any]
     if is_group_map:
-        validate.unused(model_flags(model, save_statistics), "one group map is given")
+        validate.unused(model_flags(model, context), "one group map is given")
         options = reading.keywords() | {"df": df}
     else:
         described = given_flags(reading)
         if df:
             described.append("--df")
         validate.unused(described, "subjects' maps are given")
-        model_flags(model, save_statistics)
+        model_flags(model, context)
         options = keywords_of(model)
 
     from jaxtdp import neuro

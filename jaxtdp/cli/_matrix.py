@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
-from typer import Argument
+from typer import Argument, Context
 
 import jaxtdp
 from jaxtdp._analysis.bound import analyse
@@ -37,6 +37,7 @@ def _statistics(null: Permutations) -> "pd.DataFrame":
 
 
 def matrix(
+    context: Context,
     file: Annotated[
         str, Argument(help="Variables in rows and samples in columns, with their names.")
     ],
@@ -60,7 +61,7 @@ def matrix(
     conditions may use pvalue, effect and statistic.
     """
     sets.check()
-    model_flags(model, save_statistics)
+    model_flags(model, context)
     _files.check_selection(save_selection, choice)
     if sets.sets:
         validate.unused(choice.given, "--sets names the sets")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from typer import Option
+from typer import Context, Option
 
 from jaxtdp._bounds.request import method_for
 from jaxtdp._io.text_source import decode_lines, read_bytes
@@ -62,7 +62,7 @@ def given_flags(group: "DataclassInstance") -> list[str]:
     return list(map(flag_of, typed))
 
 
-def model_flags(model: Specification, statistics: Path | None) -> list[str]:
+def model_flags(model: Specification, context: Context) -> list[str]:
     """Those that need subjects' data, once it is clear that none of them would go unheeded."""
     flags = list(map(flag_of, model.given))
     for flag in ("--test", "--covariates", "--by-order"):
@@ -75,8 +75,8 @@ def model_flags(model: Specification, statistics: Path | None) -> list[str]:
         terms = [*(model.covariates if isinstance(model.covariates, list) else ()), model.tested]
         if stray := [name for name in names_in(model.categorical) if name not in terms]:
             raise ValueError(f"--categorical names {min(stray)!r}, which is not among --covariates")
-    others = {"--seed": model.seed, "--save-statistics": statistics}
-    return [*flags, *(flag for flag, value in others.items() if value)]
+    others = (name for name in ("seed", "save_statistics") if context.params[name] is not None)
+    return [*flags, *map(flag_of, others)]
 
 
 def checked_method(

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
-from typer import Option
+from typer import Context, Option
 
 from jaxtdp._io.images.volumes import is_one_volume
 from jaxtdp._resampling.specification import Specification
@@ -57,9 +57,9 @@ class Estimation:
             raise ValueError("--rule quantile needs --level, the quantile, such as 0.5")
 
     def check_beside(
-        self, effect: Effect, reading: MapReading, tuning: Tuning, model: Specification
+        self, effect: Effect, reading: MapReading, tuning: Tuning, of_model: list[str]
     ) -> None:
-        if self.no_shuffle and model.seed:
+        if self.no_shuffle and "--seed" in of_model:
             raise ValueError("--no-shuffle draws nothing, so it does not go with --seed")
         others = [flag for flag in given_flags(effect) + given_flags(reading) if flag != "--sided"]
         validate.unused(others, "--estimate-on takes the effect from subjects' contrast maps")
@@ -76,6 +76,7 @@ class Estimation:
 
 
 def roi(
+    context: Context,
     maps: Maps,
     regions: Regions,
     brain: BrainMask,
@@ -110,8 +111,9 @@ def roi(
     map_has_df = reading.stat in ("t", "f") or (reading.stat is None and effect.ncp is None)
     spare = ("--df",) if map_has_df else ()
     estimating = estimation.estimate_on is not None
+    of_model = model_flags(model, context)
     if estimating:
-        estimation.check_beside(effect, reading, tuning, model)
+        estimation.check_beside(effect, reading, tuning, of_model)
     is_stated = not estimating and effect.is_given(spare)
     inputs = [*maps, *regions.inputs, *brain.inputs, *_files.files_of_model(model), *tuning.inputs]
     outputs.check(inputs, save_statistics)
@@ -126,7 +128,6 @@ def roi(
         )
     if zeros and is_group_map:
         raise ValueError("--zeros needs subjects' maps; in a group map, a 0 in --mask has p = 1")
-    of_model = model_flags(model, save_statistics)
     if not is_group_map:
         of_one_sample = ["--null-mean", *(["--seed"] if estimating else [])]
         of_model = [flag for flag in of_model if flag not in of_one_sample]

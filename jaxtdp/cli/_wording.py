@@ -7,6 +7,7 @@ import shlex
 _FLAGS = {"tested": "--test"}
 # What has no keyword of its own in Python.
 _PHRASES = {
+    "`jaxtdp.bound(p_values)`": "`jaxtdp bound FILE` or `jaxtdp roi MAP`",
     "`jaxtdp.permute`": "`jaxtdp matrix` or `jaxtdp roi SUBJECT_MAPS`",
     "`Atlas`": "--atlas",
     "`Atlas(names=)`": "--names",

@@ -100,7 +100,11 @@ def test_a_bound_prints_its_guarantee():
         ([0.1], {"alpha": 0}, "alpha must lie"),
         ([0.1], {"gamma": 1.5}, "gamma must lie"),
         ([0.1], {"family": "holm"}, "family must be one of"),
-        ([0.1], {"method": "simes", "corelation": 0.3}, "takes no corelation"),
+        (
+            [0.1],
+            {"method": "simes", "corelation": 0.3},
+            "no keyword 'corelation'; did you mean 'correlation'",
+        ),
         ([0.1], {"alpha": 1e-10, "correlation": 0.3}, "at least 1e-08"),
         ([0.1], {"method": "best"}, "method must be one of"),
         ([0.1], {"method": "simes", "correlation": 0.3}, "takes no correlation"),

@@ -26,7 +26,7 @@ def test_too_small_p_values_take_the_confidence_away_and_leave_the_count(method)
     with pytest.warns(TDPWarning, match="in 1 of the 2 sets.*stronger than assumed"):
         batch = jaxtdp.bound([STRONG, FITTING], ZTest(3), method=method)
     assert batch.contradicted.tolist() == [True, False]
-    with pytest.warns(TDPWarning, match="jaxtdp bound FILE"):
+    with pytest.warns(TDPWarning, match=r"jaxtdp.bound\(p_values\)"):
         result = jaxtdp.bound(STRONG, ZTest(3), method=method)
     assert (result.contradicted, result.discoveries) == (True, batch.discoveries[0])
     assert "% confidence" not in result.statement + batch.statement
@@ -56,7 +56,7 @@ def test_correlations_of_both_signs_contradict_independence():
     own = rng.normal(size=(30, 40))
     assert not jaxtdp.bound(jaxtdp.permute(own), method="berk_jones").contradicted
     shared = own + rng.normal(size=(30, 1)) * (-1) ** np.arange(40)
-    with pytest.warns(TDPWarning, match="independent tests.*jaxtdp matrix"):
+    with pytest.warns(TDPWarning, match="independent tests.*jaxtdp.permute"):
         assert jaxtdp.bound(jaxtdp.permute(shared), method="berk_jones").contradicted
 
 
@@ -67,7 +67,7 @@ def test_a_smooth_map_is_measured_and_only_independent_methods_mind():
     with pytest.warns(TDPWarning, match="is smooth|independent tests"):
         results = bound_map(image, box, stat="z", method="berk_jones")
     assert results.neighbour_correlation == pytest.approx(np.exp(-1 / (4 * 1.2**2)), abs=0.03)
-    assert "jaxtdp roi MAP" in results.guarantee
+    assert "neither an effect nor `method=`" in results.guarantee
     assert bound_map(image, box, stat="z").guarantee == "The bound holds with 95% confidence."
 
 

@@ -234,7 +234,7 @@ def test_a_matrix_says_what_was_read_and_what_is_doubtful():
     assert got["read"] == {"id_column": "gene", "rows": 60, "dropped": dropped, "notes": []}
     assert got["warnings"] == []
     TABLE.iloc[[0, 1, 1, 2]].to_csv("best.csv")
-    repeated, cut = answer(f"matrix best.csv {MODEL}")["warnings"]
+    cut, repeated = answer(f"matrix best.csv {MODEL}")["warnings"]
     assert "repeat an identifier, such as 'g1'" in repeated
     assert "no variable has a p-value above" in cut
     TABLE.reset_index(drop=True).to_csv("numbered.csv")

@@ -247,6 +247,6 @@ def test_running_out_of_memory_is_one_line(monkeypatch):
     def fail(*_, **__):
         raise MemoryError
 
-    monkeypatch.setattr("jaxtdp.cli._reading.read_p_values", fail)
+    monkeypatch.setattr("jaxtdp._analysis.inputs.read_p_values", fail)
     result = run(ABC)
     assert (result.exit_code, len(result.stderr.splitlines())) == (2, 1)

@@ -89,7 +89,7 @@ def test_a_file_that_windows_saved(encoding):
 @pytest.mark.parametrize(
     ("name", "text", "which", "message"),
     [
-        (None, "", None, r"choose one with --contrast: 1 \(A > B\), 2 \(C > B\), 3"),
+        (None, "", None, r"choose one with `contrast=`: 1 \(A > B\), 2 \(C > B\), 3"),
         (None, "", 0, "no single contrast '0'; it has 1"),
         (None, "", "B > A", "no single contrast 'B > A'"),
         ("design.con", "/Matrix\n1 -1\n", 1, "2 weights in a contrast, but design.mat has 4"),

@@ -154,13 +154,13 @@ def test_adjusted_column_is_read_only_on_request(read, name):
     [
         (table("gene,p,P", "{id},0.5,{p}"), "several columns", {"column": "P"}, P),
         (table("gene,p,p", "{id},0.5,{p}"), "several columns", {"column": 3}, P),
-        (table("gene,freq,HWE_P", "{id},0.5,{p}"), "--column", {"column": "hwe p"}, P),
-        (table("gene,freq,test", "{id},0.5,{p}"), "--column", {"column": "test"}, P),
+        (table("gene,freq,HWE_P", "{id},0.5,{p}"), "column=", {"column": "hwe p"}, P),
+        (table("gene,freq,test", "{id},0.5,{p}"), "column=", {"column": "test"}, P),
         (table("", "{id},0.5,{p}"), "no header", {"column": 3}, P),
         (table("SE\tP", "{id}\t0.5\t{p}"), "after row names", {"column": 3}, P),
         (table("gene,p,padj", "{id},{p},0.5,7"), "after row names", {"column": 2}, P),
         (table(",Adjusted\ngene,p", "{id},{p}"), "stands under", {"column": "p"}, P),
-        (table("gene:p", "{id}:{p}"), "--delimiter", {"delimiter": ":"}, P),
+        (table("gene:p", "{id}:{p}"), "delimiter=", {"delimiter": ":"}, P),
         (table("0", "{p}"), "pandas", {"header": True}, P),
         (table("0", "{p}"), "pandas", {"header": False}, [0, *P]),
         ("0,1\n", "decimal marks", {"decimal": ","}, [0.1]),
@@ -176,7 +176,7 @@ def test_flag_settles_an_ambiguous_file(read, text, message, options, expected):
 def test_a_list_of_bare_numbers_may_start_with_zero(read):
     found = read("0\n0.5\n1\n")
     assert found.p_values.tolist() == [0, 0.5, 1]
-    assert any("--header" in note for note in found.notes)
+    assert any("header=True" in note for note in found.notes)
 
 
 @pytest.mark.parametrize(
@@ -191,9 +191,9 @@ def test_a_list_of_bare_numbers_may_start_with_zero(read):
         ("0.5\n0.0_1\n", {}, "line 2: '0.0_1' is not a p-value"),
         ("0.0l\n0.5\n0.2\n", {}, "line 1: '0.0l' is not a p-value"),
         ("gene;p\nA1;0.5\nB2;1,2E-02\n", {}, "line 3, column 'p': '1,2E-02' has the decimal mark"),
-        (CSV, {"decimal": ","}, "--decimal says ','"),
-        (CSV, {"column": "nope"}, "--column takes one of 'gene', 'stat'"),
-        (CSV, {"sheet": "1"}, "--sheet does not apply"),
+        (CSV, {"decimal": ","}, "`decimal=` says ','"),
+        (CSV, {"column": "nope"}, "`column=` takes one of 'gene', 'stat'"),
+        (CSV, {"sheet": "1"}, "`sheet=` does not apply"),
         (CSV.replace("B2,", "B2,x,"), {}, "line 3"),
         (CSV.replace("B2,-2.5,", "B2,"), {}, "line 3"),
         (CSV.replace("A1,-2.5,", "A1,"), {}, "line 2"),
@@ -206,12 +206,12 @@ def test_a_list_of_bare_numbers_may_start_with_zero(read):
         (CSV + "\ngene,padj\nD4,0.1\n", {}, "line 7"),
         ("gene,p\nA1,0,001\nB2,1,2e-05\n", {}, "both the delimiter and the decimal mark"),
         ("gene  stat  p    padj\nA1  1.5  0.1  0.2\nB2       0.1  0.2\n", {}, "line 3"),
-        ("ID,logP\nA1,0.5\n", {}, "say which with --p-scale"),
+        ("ID,logP\nA1,0.5\n", {}, "say which with `p_scale="),
         ("ID,logP\nA1,0.5\n", {"column": "logP"}, "holds logarithms"),
         ("gene,p\n,0.5\n", {"need_ids": True}, "column 1 is empty"),
         ("ID,LP\nA1,0.5\n", {"column": "LP"}, "holds logarithms"),
         ("ID,LOG10P\nA1,-0.5\n", {}, "not a value of -log10 p"),
-        ("0.5\n0.2\n", {"need_ids": True}, "--id-column"),
+        ("0.5\n0.2\n", {"need_ids": True}, "`id_column=`"),
     ],
 )
 def test_bad_file_is_refused(read, text, options, message):

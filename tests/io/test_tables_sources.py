@@ -40,14 +40,14 @@ def test_encodings(path, encoding, pack):
     result = read_p_values(path, need_ids=True)
     assert result.p_values.tolist() == [0.001, 0.25]
     assert (result.ids, result.id_column) == (["Müller", "B2"], "gène")
-    assert ("--encoding" in " ".join(result.notes)) == (encoding == "cp1252")
+    assert ("`encoding=`" in " ".join(result.notes)) == (encoding == "cp1252")
 
 
 def test_other_code_page_is_guessed_with_a_note_or_given(path):
     path.write_bytes("ген;p\nбелок;0,5\n".encode("cp1251"))
     guessed = read_p_values(path)
     assert guessed.p_values.tolist() == [0.5]
-    assert "--encoding" in guessed.notes[0]
+    assert "`encoding=`" in guessed.notes[0]
     assert read_p_values(path, encoding="cp1251", need_ids=True).ids == ["белок"]
     with pytest.raises(ValueError, match="line 1: not valid utf-8"):
         read_p_values(path, encoding="utf-8")
@@ -114,7 +114,7 @@ def test_workbook_with_title_footer_and_other_sheets(path):
 def test_several_tables_need_a_sheet(path):
     save_workbook(path, up=ROWS, down=[["p"], [0.5]])
     for sheet in (None, "nope"):
-        with pytest.raises(ValueError, match="--sheet"):
+        with pytest.raises(ValueError, match="`sheet=`"):
             read_p_values(path, sheet=sheet)
     for sheet in ("down", 3):
         assert read_p_values(path, sheet=sheet).p_values.tolist() == [0.5]

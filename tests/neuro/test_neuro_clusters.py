@@ -80,7 +80,7 @@ def test_a_threshold_may_be_a_p_value(sided, tails):
     assert (len(results) > 1, results.threshold, results.p_threshold) == (True, None, 0.01)
     for height in (stats.t.isf(0.01 / tails, 12), results._floor):
         assert found(results) == found(bound_clusters(z, threshold=height, **options))
-    with pytest.warns(jaxtdp.TDPWarning, match="--p-threshold 0.001"):
+    with pytest.warns(jaxtdp.TDPWarning, match="p_threshold=0.001"):
         bound_clusters(z, threshold=0.001, **options)
 
 

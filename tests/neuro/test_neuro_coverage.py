@@ -33,7 +33,7 @@ def test_zeros_that_come_by_chance_are_data_within_a_mask():
     expected = stats.ttest_1samp(ACCURACY, 0, alternative="greater").pvalue
     np.testing.assert_allclose(results[0].p_values, expected.ravel(), rtol=1e-6)
     assert (results[0].bound.m, results[0].bound.tdp <= 0.6) == (1000, True)
-    assert any("--zeros missing" in note for note in results.notes)
+    assert any("zeros='missing'" in note for note in results.notes)
     maps = list(map(image, ACCURACY))
     assert bound_clusters(maps, mask=CUBE, threshold=3, **QUICK).overall.m == 1000
 

@@ -118,7 +118,7 @@ def test_loaded_images_are_matched_by_the_names_of_their_files():
 
 def test_two_columns_that_name_the_maps_must_agree():
     samples = PARTICIPANTS.assign(twin=PARTICIPANTS["participant_id"].to_numpy()[::-1])
-    with pytest.raises(ValueError, match="several columns of samples could name the maps"):
+    with pytest.raises(ValueError, match="several columns could name the maps"):
         statistics(FIRST, samples=samples, formula="group")
     samples = PARTICIPANTS.assign(file=FIRST)[::-1]
     np.testing.assert_allclose(statistics(FIRST, samples=samples, formula="group"), AT_FIRST)
@@ -186,7 +186,7 @@ def test_a_global_signal_warns_and_the_whole_brain_gives_its_normalisation():
     values = VALUES[:, 0] + 3 * IS_PATIENT[:, None, None, None]
     maps = [nib.Nifti1Image(one, np.eye(4)) for one in values]
     corner = nib.Nifti1Image(np.pad(np.ones((2, 2, 2)), (0, 4)), np.eye(4))
-    with pytest.warns(TDPWarning, match="overall level.*--normalise mode"):
+    with pytest.warns(TDPWarning, match="overall level.*normalise='mode'"):
         (plain,) = neuro.bound_subjects(maps, corner, tested=IS_PATIENT)
     assert (plain.bound.discoveries > 0, plain.bound.contradictions) == (True, ())
     results = neuro.bound_subjects(maps, corner, tested=IS_PATIENT, normalise="mode")

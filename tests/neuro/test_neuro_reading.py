@@ -71,7 +71,7 @@ def test_whatever_fills_the_border_is_background(stat, fill):
     np.testing.assert_allclose(bare.p_values, p[HEAD])
     outside = Box((16, 9, 9), 4)
     # Within a mask, tied p-values may also be the smallest that a permutation test gives.
-    with pytest.warns(TDPWarning, match="--background 0") if "p" in stat else nullcontext():
+    with pytest.warns(TDPWarning, match="background=0") if "p" in stat else nullcontext():
         masked, beyond = bound_map(filled, [ALL, outside], mask="all.nii", **options)
     np.testing.assert_allclose(masked.p_values, np.where(HEAD, p, 1).ravel())
     assert beyond.bound.discoveries == 0
@@ -267,7 +267,7 @@ def test_what_the_file_says_is_used(name, values, header, options, p):
 
 
 def test_a_t_effect_does_not_describe_an_f_test(monkeypatch):
-    monkeypatch.setattr("jaxtdp._sets.jobs.bound", lambda p, **_: goeman_solari(p))
+    monkeypatch.setattr("jaxtdp._sets.jobs.compute", lambda _, data: goeman_solari(data.values))
     with pytest.warns(TDPWarning, match="another law"):
         bound_map(image(NOISE**2), ALL, ZTest(3), stat="f", df=20, df1=2)
 

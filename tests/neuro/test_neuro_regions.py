@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from jaxtdp._support.notes import Notes
 
 from jaxtdp._io.images.volumes import open_image
 from jaxtdp._support.warnings import TDPWarning
@@ -24,9 +23,8 @@ BLOCK[:2, 1:3, 2:5] = 1  # On the right of the head only.
 
 
 def located(regions, shape=SHAPE, affine=AFFINE):
-    notes = Notes()
-    grid = Grid.of(open_image(nib.Nifti1Image(np.zeros(shape, np.uint8), affine)), notes)
-    return locate(regions, grid, brain_mask(None, grid, notes), notes)
+    grid = Grid.of(open_image(nib.Nifti1Image(np.zeros(shape, np.uint8), affine)))
+    return locate(regions, grid, brain_mask(None, grid))
 
 
 def positions(region):

@@ -5,11 +5,11 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from jaxtdp._model.contradictions import with_table_cut
 from judges import z_p_values
 from pages import MARKUP, csv_of, downloaded, fits_a_phone, pixels_of, rows_of, strong_colours
 
 import jaxtdp
+from jaxtdp._model import codes
 
 RNG = np.random.default_rng(0)
 P, EFFECTS = z_p_values(RNG, 900, 300, 3.5), RNG.normal(size=900)
@@ -78,7 +78,7 @@ def test_users_text_stays_text(opened):
 
 
 def test_a_withdrawn_level_is_on_top_and_takes_the_sliders_away(opened):
-    page = opened(with_table_cut(EVERY.bound(P < 0.01)), effects=EFFECTS)
+    page = opened(EVERY.bound(P < 0.01)._noting([codes.CUT_TABLE.seen("a cut")]), effects=EFFECTS)
     assert page.locator(".withdrawn + .finding").count() == 1
     assert page.locator("input[type=range]").count() == 0
     assert not re.search("at least|95%", page.inner_text("body"), re.IGNORECASE)

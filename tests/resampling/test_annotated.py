@@ -40,7 +40,7 @@ def test_single_cells_are_no_subjects():
     barcodes = ["".join(RNG.choice(list("ACGT"), 16)) + "-1" for _ in range(240)]
     cells = pd.DataFrame(np.log1p(RNG.poisson(0.2, (240, 60))), barcodes)
     mouse = np.arange(240) // 20
-    with pytest.warns(jaxtdp.TDPWarning, match="are single cells.*--unit"):
+    with pytest.warns(jaxtdp.TDPWarning, match="are single cells.*`unit=`"):
         assert jaxtdp.bound(jaxtdp.permute(cells, mouse % 2, permutations=100)).contradictions
     with pytest.warns(jaxtdp.TDPWarning, match="mostly zeros"):
         unnamed = jaxtdp.permute(cells.to_numpy(), mouse % 2, permutations=100)

@@ -49,7 +49,7 @@ def test_only_flips_bear_noise_that_grows_with_a_score(scheme, has_level):
     if has_level:
         assert found == QUIET
     else:
-        assert_flagged(found, "along score", "--scheme both")
+        assert_flagged(found, "along score", "scheme='both'")
 
 
 def test_noise_that_grows_towards_both_ends_of_a_score_is_seen():
@@ -75,7 +75,7 @@ def test_high_leverage_is_that_of_the_hat_matrix(age):
     if leverage < 0.75:
         assert (age, found) == (9, QUIET)
     else:
-        assert_flagged(found, f"leverage of {leverage:.2f}, by its age", "--exclude")
+        assert_flagged(found, f"leverage of {leverage:.2f}, by its age", "exclude=")
 
 
 def test_the_only_sample_of_a_batch_has_no_say():
@@ -93,7 +93,7 @@ def test_a_subject_that_is_there_twice_is_named():
 
 def test_related_subjects_matter_only_if_they_share_their_group():
     families, own = normal(12, M, seed=1), normal(24, M)
-    assert_flagged(said(own + np.repeat(families, 2, axis=0)), "near-copies", "--unit")
+    assert_flagged(said(own + np.repeat(families, 2, axis=0)), "near-copies", "unit=")
     assert said(own + np.tile(families, (2, 1))) == QUIET
 
 
@@ -136,7 +136,7 @@ def test_runs_are_seen_under_a_contrast_of_weights():
     person = np.tile(np.repeat(list("abcd"), 3), 2)
     data = normal(24, M) + normal(8, M, seed=1).repeat(3, axis=0)
     found = said(data, "group + person", options={"contrast": [0, 1, 0, 0, 0]}, person=person)
-    assert_flagged(found, "an effect of its own", "--unit person")
+    assert_flagged(found, "an effect of its own", "unit='person'")
 
 
 def test_ratings_that_tie_at_zero_are_no_cells():
@@ -171,7 +171,7 @@ def test_few_factors_make_no_copies():
 
 def test_runs_of_one_bids_subject_are_known_by_name():
     names = [f"sub-{k // 2:02}_run-{k % 2}" for k in range(24)]
-    assert_flagged(said(pd.DataFrame(normal(24, M), names), "1"), "from 12 people", "--unit sub")
+    assert_flagged(said(pd.DataFrame(normal(24, M), names), "1"), "from 12 people", "unit='sub'")
 
 
 @pytest.mark.parametrize("names", ["sub-01_run-{}", "sub-{}_run-1"])
@@ -182,7 +182,7 @@ def test_one_person_or_one_run_each_is_no_repeat(names):
 def test_cages_within_groups_are_flagged_until_they_are_units():
     cage = np.arange(24) // 3
     data = normal(24, M) + 0.4 * normal(8, M, seed=1)[cage]
-    assert_flagged(said(data, cage=cage), "cluster by cage", "--unit cage", "--ignore cage")
+    assert_flagged(said(data, cage=cage), "cluster by cage", "unit='cage'", "ignore='cage'")
     assert said(data, options={"unit": "cage"}, cage=cage) == QUIET
     assert said(data, options={"ignore": "cage"}, cage=cage) == QUIET
     assert said(normal(24, M), cage=cage) == QUIET
@@ -202,7 +202,7 @@ def test_a_batch_that_is_taken_as_a_slope_is_flagged():
     batch = batches_tied_to_the_group()
     data, model = normal(24, M) + 0.5 * normal(4, M, seed=1)[batch], {"contrast": "group"}
     found = said(data, "batch + group", options=model, batch=batch)
-    assert_flagged(found, "takes as a slope", "--categorical batch")
+    assert_flagged(found, "takes as a slope", "categorical='batch'")
     assert said(data, "C(batch) + group", options=model, batch=batch) == QUIET
 
 
@@ -217,7 +217,7 @@ def test_copies_of_a_row_are_flagged_if_they_can_count():
     data[:, 10:40] = floor[:, None] + np.arange(30)
     assert said(data) == QUIET
     data[:, 10:40] += 2 * IS_DRUG[:, None]
-    assert_flagged(said(data), "30 rows are copies of one row, from row 11", "--drop-identical")
+    assert_flagged(said(data), "30 rows are copies of one row, from row 11", "drop_identical=True")
     assert said(data, options={"drop_identical": True}) == QUIET
 
 
@@ -229,7 +229,7 @@ def test_a_resampled_image_has_no_copies():
 @pytest.mark.parametrize("shift", [1, 0.2])
 def test_a_shift_of_whole_samples_is_flagged_and_effects_in_a_third_are_not(shift):
     data = normal(24, M) + shift * IS_DRUG[:, None]
-    assert_flagged(said(data), "overall level follows group", "--normalise mode")
+    assert_flagged(said(data), "overall level follows group", "normalise='mode'")
     assert said(data, options={"normalise": "mode"}) == QUIET
     assert said(normal(24, M) + np.outer(IS_DRUG, np.arange(M) < M / 3)) == QUIET
 

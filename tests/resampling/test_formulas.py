@@ -197,7 +197,7 @@ def test_an_f_test_between_units():
 
 def test_a_unit_that_lacks_a_level_is_refused_or_dropped():
     data, samples = DATA[1:], TABLE[1:].reset_index(drop=True)
-    with pytest.raises(ValueError, match=r"but not within 0\. .*--drop-missing"):
+    with pytest.raises(ValueError, match=r"but not within 0\. .*`drop_missing=True`"):
         fitted("visit", CHANGE, data, samples, unit="person")
     null = fitted("visit", CHANGE, data, samples, unit="person", drop_missing=True)
     assert_is_t_test(null, OWN_ONE[1:], (POST - PRE)[1:])
@@ -209,7 +209,7 @@ def test_a_unit_that_lacks_a_level_is_refused_or_dropped():
 )
 def test_people_in_the_formula_cannot_stand_for_a_unit(formula, contrast):
     samples = TABLE.assign(site=PERSON // 4, mouse=PERSON % 4)
-    with pytest.warns(TDPWarning, match="noise within each level alone.* --unit"):
+    with pytest.warns(TDPWarning, match="noise within each level alone.* `unit=`"):
         fitted(formula, contrast, samples=samples, categorical="site")
 
 
@@ -245,7 +245,7 @@ def test_the_table_is_matched_by_its_index_or_a_column():
 def test_the_row_numbers_of_a_sorted_table_do_not_pass_for_numbered_samples():
     samples = TABLE.assign(id=np.arange(1, N + 1)).sort_values("motion")
     data = pd.DataFrame(DATA[:30], np.arange(1, 31))
-    with pytest.raises(ValueError, match="both the index of samples and its column id"):
+    with pytest.raises(ValueError, match="several columns could name the samples .the first; id."):
         fitted("drug", None, data, samples)
     null = fitted("drug", None, data, samples.set_index("id"))
     assert_is_t_test(null, DRUG[:30], DATA[:30], ONE[:30])
@@ -281,11 +281,11 @@ def test_nothing_in_the_table_is_run(tmp_path):
         ("arm", {"low": 1}, {}, "names 'low'; the model's columns are Intercept"),
         ("arm", [[0, 1, 0], [0, 2, 0]], {}, "must be new"),
         ("arm", None, {"sided": "greater"}, "an F test has no side"),
-        ("C(person) + group", "group", {}, "group follows from person.* --unit"),
+        ("C(person) + group", "group", {}, "group follows from person.* `unit=`"),
         ("group * C(person)", "group", {}, "no sample has group = KO and person = 0"),
         ("cr(age, df=3)", None, {}, "its columns follow from each other"),
         ("C(group, Treatment('WT'))", None, {}, "does not set the direction"),
-        ("group + (1 | person)", None, {}, "random effect.* --unit"),
+        ("group + (1 | person)", None, {}, "random effect.* `unit=`"),
         ("age ~ group", None, {}, "has a left side"),
         ("group *", None, {}, "cannot be read"),
         ("group + `1`", None, {}, "another name"),
@@ -294,7 +294,7 @@ def test_nothing_in_the_table_is_run(tmp_path):
         ("visit", None, {"unit": "person"}, "several degrees of freedom within each person"),
         ("drug", None, {"unit": "person"}, "Either each person has one value"),
         ("group", None, {"unit": "person", "blocks": "batch"}, "lies in several blocks"),
-        ("group", None, {"unit": "mouse"}, "no column named 'mouse' for --unit"),
+        ("group", None, {"unit": "mouse"}, "no column named 'mouse' for `unit=`"),
         ("group * drug", "group:drug", {"welch": True}, "compares two groups"),
         ("group", None, {"keep": {"arm": "mid"}}, "its levels are 'high', 'low', 'none'"),
         ("group", None, {"keep": {"group": "KO"}}, "the same for every subject"),
@@ -306,7 +306,7 @@ def test_nothing_in_the_table_is_run(tmp_path):
             "drug",
             None,
             {"samples": TABLE.assign(drug=["", *TABLE["drug"][1:]])},
-            r"drug is missing for 1 subject\(s\) \(0\).* --drop-missing",
+            r"drug is missing for 1 subject\(s\) \(0\).* `drop_missing=True`",
         ),
     ],
 )

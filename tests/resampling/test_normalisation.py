@@ -50,7 +50,7 @@ def test_tmm_alone_leaves_a_shift_and_claims_no_level_for_it():
     tmm, mode = counted(data, normalise="tmm"), counted(data)
     assert np.nanmedian(tmm.effects[UNCHANGED]) < -0.08
     assert abs(np.nanmedian(mode.effects[UNCHANGED])) < 0.02
-    with pytest.warns(jaxtdp.TDPWarning, match="overall level.*--normalise mode"):
+    with pytest.warns(jaxtdp.TDPWarning, match="overall level.*normalise='mode'"):
         assert jaxtdp.bound(tmm[UNCHANGED]).discoveries > 20
 
 
@@ -112,7 +112,7 @@ def test_arrays_that_were_centred_on_their_medians_are_doubted():
 
 @pytest.mark.parametrize(
     ("options", "message"),
-    [({"normalise": "tmm"}, "needs --counts"), ({"normalise": "median"}, "mode.*tmm.*none")],
+    [({"normalise": "tmm"}, "needs `counts=True`"), ({"normalise": "median"}, "mode.*tmm.*none")],
 )
 def test_a_normalisation_that_cannot_be_is_refused(options, message):
     with pytest.raises(ValueError, match=message):

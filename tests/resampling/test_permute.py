@@ -172,7 +172,7 @@ def test_pandas_subjects_are_matched_by_name_and_variables_chosen_by_name():
 )
 def test_doubtful_data_warn(data, message):
     with pytest.warns(TDPWarning, match=message):
-        permute(data)
+        jaxtdp.bound(permute(data))
 
 
 @pytest.mark.parametrize(
@@ -274,14 +274,15 @@ def test_unequal_variances_take_away_the_confidence_level(welch):
     data = np.random.default_rng(1).normal(size=(20, 200)) * (1 + group[:, None])
     null = permute(data, group, welch=welch, permutations=40)
     with pytest.warns(TDPWarning, match="groups differ in variance"):
-        fixed = jaxtdp.bound(null[:50])
-    for result in (fixed, jaxtdp.simultaneous(null).bound()):
+        fixed, chosen = jaxtdp.bound(null[:50]), jaxtdp.simultaneous(null).bound()
+    for result in (fixed, chosen):
         assert result.statement.startswith("No confidence level")
-        assert ("--welch" in result.statement) != welch
+        assert ("welch=True" in result.statement) != welch
     pooled = [data[own].var(axis=0, ddof=1) / data.var(axis=0) for own in (group, ~group)]
     assert f"{pooled[0].sum() / pooled[1].sum():.2g} times" in fixed.statement
 
 
+@pytest.mark.filterwarnings("ignore::jaxtdp.TDPWarning")
 def test_equal_variances_seldom_raise_that_alarm():
     rng, group, alarms = np.random.default_rng(0), np.arange(20) < 5, 0
     for run in range(300):

@@ -211,7 +211,7 @@ def test_a_design_with_fewer_than_ten_over_alpha_transformations_rotates(null, a
 
 def test_a_stated_scheme_and_a_bare_test_never_turn_into_rotations():
     for null in (_two_groups(3, scheme="shuffle"), permute(DATA[:6], ["a", "b"] * 3)):
-        with pytest.raises(ValueError, match=r"too few subjects .*--scheme rotate"):
+        with pytest.raises(ValueError, match=r"too few subjects .*scheme='rotate'"):
             jaxtdp.bound(null)
 
 

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from jaxtdp._model.contradictions import with_table_cut
 from judges import z_p_values
 
 import jaxtdp
@@ -66,4 +65,7 @@ def test_by_permutation_the_estimate_is_the_single_step_at_one_half():
 def test_nothing_is_called_a_guarantee_once_the_level_is_withdrawn():
     results = bound_sets(P, SETS, directions=True, effects=np.resize([1, -1], 600))
     assert " ".join(tabulate(results).glossary).count("A guarantee") == 2
-    assert "A guarantee" not in " ".join(tabulate(results._marked(with_table_cut)).glossary)
+    cut = dict(zip(GENES, np.linspace(0.001, 0.04, 600), strict=True))
+    with pytest.warns(jaxtdp.TDPWarning, match="stop abruptly"):
+        results = bound_sets(cut, SETS, directions=True, effects=np.resize([1, -1], 600))
+    assert "A guarantee" not in " ".join(tabulate(results).glossary)

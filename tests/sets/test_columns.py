@@ -36,6 +36,7 @@ KEYS = [
     "all_genes_contradictions",
     "random_tdp",
     "median_estimate",
+    "diagnostics",
 ]
 
 

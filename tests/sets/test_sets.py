@@ -55,7 +55,7 @@ def test_every_member_is_accounted_for_and_duplicates_take_the_largest_p():
     ("ids", "members", "message"),
     [
         (["ENSG01", "ENSG02"], ["TP53"], "has Ensembl identifiers .* have symbols"),
-        (["ENSG01.4", "ENSG02.1"], ["ENSG01"], "--strip-versions"),
+        (["ENSG01.4", "ENSG02.1"], ["ENSG01"], "strip_versions=True"),
         (["Trp53", "Actb"], ["ACTB"], "differ in case"),
         (["TP53", "ACTB"], [7157], "Entrez"),
     ],
@@ -102,7 +102,9 @@ def test_an_executor_gets_one_picklable_job_for_each_size():
 def test_warnings_of_tuning_do_not_come_once_a_size():
     with pytest.warns(TDPWarning) as caught:
         results = bound_sets(P, {str(m): GENES[-m:] for m in range(3, 9)}, ALT, gamma=0.95)
-    assert len(caught) == len(results.warnings) == 3
+    assert len(caught) == len(results.warnings) == 1
+    assert "likewise in 5 more" in results.warnings[0]
+    assert all("higher-gamma" in [d.code for d in one.diagnostics] for one in results)
 
 
 @pytest.mark.parametrize(

@@ -82,7 +82,7 @@ def _respelt(samples: SampleTable, files: list[str]) -> int | None:
     names = own if len(set(own)) == len(files) else files
     key, match = samples.match(names)
     if match.note:
-        notice(codes.MATCHED, match.note)
+        samples.notice_spelling(match)
         name_of = {cell: name for name, cell in match.key_of.items()}
         columns = list(table.columns)
         columns[key] = [name_of.get(cell, cell) for cell in columns[key]]

@@ -93,14 +93,29 @@ class SampleTable:
         """The column that names the most of these samples, and how it spells them."""
         own = SampleNames(names)
         table = self.possible_keys(lambda cells: len(own.match(cells).key_of) == len(own))
-        return table.match(names, self.stated.sample_column)
+        key, match = table.match(names, self.stated.sample_column)
+        if self.frame is not None and not self.stated.sample_column:
+            # Sorting a DataFrame leaves row numbers that may pass for numbered samples.
+            count, cells = own.count_among(table.columns[key]), table.columns[key]
+            rivals = [
+                k
+                for k, other in enumerate(table.columns)
+                if count and own.count_among(other) == count
+            ]
+            if any(table.columns[k] != cells for k in rivals):
+                raise table.several(rivals)
+        return key, match
+
+    def notice_spelling(self, match: Match) -> None:
+        """A script shows no notes unless it is asked to, and this must be seen."""
+        if match.note:
+            notice(codes.MATCHED if self.frame is None else codes.OTHER_SPELLING, match.note)
 
     def by_name(
         self, key: int, match: Match, names: Sequence[str]
     ) -> tuple[list[int], Specification]:
         """The positions of the samples that were matched, and the model with their rows."""
-        if match.note:
-            notice(codes.MATCHED, match.note)
+        self.notice_spelling(match)
         rows_by_key = defaultdict(list)
         for row, cell in enumerate(self.text.columns[key]):
             rows_by_key[cell].append(row)

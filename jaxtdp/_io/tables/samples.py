@@ -69,7 +69,7 @@ class Samples:
             return None
         rivals = [k for k in best if set(self.columns[k]) == set(self.columns[best[0]])]
         if any(self.columns[k] != self.columns[best[0]] for k in rivals):
-            raise self._several(rivals)
+            raise self.several(rivals)
         return best[0]
 
     def match(self, names: Sequence[str], given: str | None) -> tuple[int, Match]:
@@ -94,10 +94,10 @@ class Samples:
             if one.rank == best.rank and one.key_of.keys() == best.key_of.keys()
         ]
         if any(rows(k) != rows(key) for k in rivals):
-            raise self._several(rivals)
+            raise self.several(rivals)
         return key, best
 
-    def _several(self, columns: list[int]) -> ValueError:
+    def several(self, columns: list[int]) -> ValueError:
         listed = some_of(self.names[k] or "the first" for k in columns)
         return ValueError(
             f"{self.name}: several columns could name the samples ({listed}); choose one with "

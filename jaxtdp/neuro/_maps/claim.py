@@ -89,7 +89,7 @@ class Claim:
     def _question(self, evidence: str, is_likely: bool, advice: str) -> None:
         """Evidence from the header or name. Only a likely doubt withdraws the level."""
         if is_likely:
-            notice(codes.DOUBTFUL_MAP, self._objection(evidence), advice)
+            notice(codes.DOUBTFUL_MAP, self._objection(evidence), f"{advice}. {_IF_SURE}")
         else:
             notice(
                 codes.DOUBTFUL_MAP,

@@ -31,20 +31,23 @@ class SubjectMaps:
     def of(cls, entries: list[ImageLike], scope: Scope) -> "SubjectMaps":
         opened = (open_image(entry, unnamed=f"map {k}") for k, entry in enumerate(entries, 1))
         images = [image.narrowed(scope.volume) for image in opened]
-        if len(images) > 1:
+        if len(images) > 1 and scope.model.samples is None:
             _require_one_volume_each(images)
-        elif images[0].count > 1 and images[0].may_be_bucket and scope.volume is None:
+        if (
+            len(images) == 1
+            and images[0].count > 1
+            and images[0].may_be_bucket
+            and scope.volume is None
+        ):
             notice(
                 codes.MIXED_MAPS,
                 f"the volumes of {images[0].name} were taken as subjects, though it stores them "
                 f"as different maps are stored: {images[0].listing()}",
                 "Choose one with `volume=`, or say that they are subjects with `volume='all'`",
             )
-        names = [
-            image.name if image.count == 1 else f"{image.name}, volume {number}"
-            for image in images
-            for number in range(1, image.count + 1)
-        ]
+        names = [image.name for image in images]
+        if len(images) == 1 and images[0].count > 1:
+            names = [f"{names[0]}, volume {k}" for k in range(1, images[0].count + 1)]
         if scope.check_count:
             scope.check_count(names)
         are_files = len(images) > 1 and all(os.path.exists(image.file) for image in images)
@@ -52,8 +55,10 @@ class SubjectMaps:
         study, kept = study_of_maps(scope.model, names, files)
         if len(images) == 1:
             return cls(images, [kept], study)
-        # The maps that are left out cost the others no voxel.
-        return cls([images[k] for k in kept], [[0]] * len(kept), study)
+        # The maps that are left out cost the others no voxel, and may be of any kind.
+        images = [images[k] for k in kept]
+        _require_one_volume_each(images)
+        return cls(images, [[0]] * len(kept), study)
 
     @property
     def names(self) -> list[str]:

@@ -59,7 +59,7 @@ def _around(
             codes.OTHER_SPACE,
             f"the header of {grid.name} puts it in Talairach space",
             "If that is right, the centres of spheres and boxes must be Talairach coordinates, "
-            "not MNI, and not be converted (`talairach_to_mni`)",
+            "not MNI, so leave `talairach_to_mni` out",
         )
     middle = np.array(center)
     voxels = grid.voxels_around(middle - reach, middle + reach, name)
