@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 GENES, GROUP_SIZE, PATHWAY_SIZE, LOG_FOLD_CHANGE = 1000, 10, 50, 1.2
 CHANGED = {"RESPONSE": 40, "SIGNALLING": 15, "HOUSEKEEPING": 0}
@@ -32,3 +33,15 @@ for position, (pathway, changed) in enumerate(CHANGED.items()):
 pd.DataFrame(values, genes, names).round(4).to_csv(folder / "logcpm.csv")
 pd.DataFrame({"treatment": treatment}, names).to_csv(folder / "samples.csv")
 (folder / "pathways.gmt").write_text("".join(lines), encoding="utf-8")
+
+# The same experiment as reads, in libraries of unequal depth.
+depths = rng.uniform(2, 4, size=len(names))
+pd.DataFrame(rng.poisson(depths * 2**values), genes, names).to_csv(folder / "counts.csv")
+
+# And as the table that a program such as limma would write.
+treated, control = values[:, treatment == "treated"], values[:, treatment == "control"]
+results = {
+    "logFC": treated.mean(axis=1) - control.mean(axis=1),
+    "pvalue": stats.ttest_ind(treated, control, axis=1).pvalue,
+}
+pd.DataFrame(results, genes).to_csv(folder / "results.csv")
