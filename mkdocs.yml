@@ -63,32 +63,27 @@ plugins:
 nav:
   - Start here: index.md
   - which-bound.md
-  - models.md
-  - samples.md
-  - normalisation.md
-  - permutation.md
-  - after-looking.md
-  - plots.md
-  - Imaging:
-      - A worked example: imaging/index.md
-      - imaging/regions.md
-      - imaging/clusters.md
-      - imaging/surfaces.md
-      - imaging/reading-images.md
-  - Genomics:
-      - A worked example: genomics/index.md
-      - genomics/gene-sets.md
-      - genomics/top-lists.md
-      - genomics/reading-tables.md
-      - genomics/reading-matrices.md
-  - Research on critical vectors:
-      - A worked example: research/index.md
+  - For statisticians:
+      - research/index.md
       - research/method.md
-      - research/effect-size.md
       - research/tuning.md
-      - research/power.md
       - research/simulation.md
-      - research/devices-and-dask.md
+      - research/replication.md
+  - For genomicists:
+      - genomics/index.md
+      - genomics/gene-sets.md
+      - genomics/normalisation.md
+      - genomics/reading-tables.md
+  - For neuroimagers:
+      - imaging/index.md
+      - imaging/regions.md
+      - imaging/reading-images.md
+  - For everyone:
+      - models.md
+      - after-looking.md
+      - diagnostics.md
+      - plots.md
+      - evidence.md
   - Reference:
       - reference.md
       - upgrading.md
