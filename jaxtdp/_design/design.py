@@ -11,20 +11,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jaxtdp._design.deferred import Deferred
-from jaxtdp._design.effect_check import EffectCheck
+from jaxtdp._design.effect_check import EffectCheck, with_effect_checked
 from jaxtdp._design.file import read_design, write_design
 from jaxtdp._design.theorems import bound_by_rejections, gamma_star, lower_bound
 from jaxtdp._engine import law_for
 from jaxtdp._engine.tally import Summands
+from jaxtdp._model import codes
 from jaxtdp._model.alternatives import describe
 from jaxtdp._model.bound import Bound
-from jaxtdp._model.contradictions import with_effect_checked
-from jaxtdp._model.p_values import as_p_values, step_up
+from jaxtdp._model.cuts import with_cuts_checked
+from jaxtdp._model.display import Displayed
+from jaxtdp._model.noticing import Accept, notice, noticing
+from jaxtdp._model.p_values import PValues, as_p_values, step_up
 from jaxtdp._support import validate
 from jaxtdp._support.compile import in_float64
 from jaxtdp._support.files import PathLike
 from jaxtdp._support.tracers import refuse_traced
-from jaxtdp._support.warnings import warn
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _DEFERRED = {
     "quantiles": lambda deferred: deferred.whole.quantiles,
@@ -53,7 +58,7 @@ class _Parameters(Mapping[str, float]):
 
 
 @dataclass(frozen=True, eq=False)
-class Trace:
+class Trace(Displayed):
     """The points that a search visited.
 
     Attributes:
@@ -73,9 +78,27 @@ class Trace:
         object.__setattr__(self, "params", params)
         object.__setattr__(self, "objective", objective)
 
+    def to_frame(self) -> "pd.DataFrame":
+        """The path as a table.
+
+        Returns:
+            A row for each `step` and `start`, with each parameter and the `objective`.
+        """
+        import pandas as pd
+
+        steps, starts = self.objective.shape
+        index = pd.MultiIndex.from_product([range(steps), range(starts)], names=["step", "start"])
+        points = self.params.reshape(steps * starts, len(self.names))
+        values = np.column_stack([points, self.objective.ravel()])
+        return pd.DataFrame(values, index, [*self.names, "objective"])
+
+    def _caption(self) -> list[str]:
+        steps, starts = self.objective.shape
+        return [f"The points that a search visited: {steps:,} step(s) from {starts:,} start(s)."]
+
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Design:
+class Design(Displayed):
     """A step-up test and the exact law of its number of rejections R. Made by `evaluate` or `tune`.
 
     From m = 10,000 on, `quantiles`, `mean` and `variance` may be computed only on first use.
@@ -194,19 +217,41 @@ class Design:
         return rejections > max(quantile, np.ceil(mean + 3 * np.sqrt(variance)))
 
     def discoveries_by_rejections(self, method: str = "stepup") -> np.ndarray:
-        """`[m+1]`: the bound for each number of rejections, by "stepup" or "inversion"."""
+        """The bound for each number of rejections, by "stepup" or "inversion".
+
+        Returns:
+            `[m+1]` integers. Entry r is the bound after r rejections.
+        """
         if validate.choice("method", method, ("stepup", "inversion")) == "stepup":
             return lower_bound(np.arange(self.m + 1), self.gamma)
         counts = np.arange(self.m + 1)
         return np.minimum(np.maximum.accumulate(self.quantiles).searchsorted(counts), self.m)
 
     def bound(
-        self, p_values: ArrayLike, method: str = "stepup", nan_policy: str = "raise"
+        self,
+        p_values: ArrayLike,
+        method: str = "stepup",
+        nan_policy: str = "raise",
+        *,
+        accept: Accept = (),
     ) -> Bound:
-        """The bound for `[..., m]` p-values, by "stepup" (⌈r·γ*⌉) or "inversion"."""
+        """Bound the true discoveries among `[..., m]` p-values.
+
+        Args:
+            p_values: one set, or a batch. For a file, call `jaxtdp.bound(path, design=design)`.
+            method: "stepup" (⌈r·γ*⌉) or "inversion".
+            nan_policy, accept: as for `jaxtdp.bound`.
+
+        Returns:
+            A `Bound`, whose counts have the shape of the batch.
+        """
         refuse_traced("Design.bound", "jaxtdp.kernels.count_rejections", p_values)
-        by_rejections = self.discoveries_by_rejections(method)
         data = as_p_values(p_values, nan_policy)
+        with noticing(accept) as log:
+            return with_cuts_checked(self._bound(data, method), data.values)._concluded(log)
+
+    def _bound(self, data: PValues, method: str) -> Bound:
+        by_rejections = self.discoveries_by_rejections(method)
         if data.m != self.m:
             after = f" after omitting {data.omitted}" if data.omitted else ""
             raise ValueError(
@@ -216,10 +261,10 @@ class Design:
             lambda ordered: step_up(ordered, self.critical_values), self._effect_check
         )
         if method == "stepup" and not self.gamma:
-            warn(
+            notice(
+                codes.EMPTY_BOUND,
                 "γ* = 0, so the bound is empty (0) whatever the data: with no true discovery, "
-                "this critical vector rejects something with a chance above alpha. Lower the "
-                "vector, or tune one"
+                "this critical vector rejects something with a chance above alpha",
             )
         found = by_rejections[rejections]
         result = Bound(
@@ -245,6 +290,9 @@ class Design:
             m1: the number of false nulls.
             tdp: the share of all m hypotheses that the bound is to reach.
             method: "stepup" or "inversion".
+
+        Returns:
+            That chance, as a float from 0 to 1.
         """
         from jaxtdp._design.power import power_of
 
@@ -256,16 +304,53 @@ class Design:
 
     @classmethod
     def load(cls, path: PathLike) -> "Design":
-        """Read a saved design. A file that was damaged or edited is refused."""
+        """Read a saved design. A file that was damaged or edited is refused.
+
+        Returns:
+            The `Design` that was saved.
+        """
         values, trace, capped = read_design(path)
         design = cls(**values, trace=Trace(**trace) if trace else None)
         object.__setattr__(design, "capped_objective", capped)
         return design
 
+    def to_frame(self) -> "pd.DataFrame":
+        """The critical vector as a table. The law of R is in `quantiles`, `mean` and `variance`.
+
+        Returns:
+            A row for each `rank` k from 1 to m: the `critical_value` t_k, and `discoveries`, the
+            step-up bound if k hypotheses are rejected.
+        """
+        import pandas as pd
+
+        columns = {
+            "critical_value": self.critical_values,
+            "discoveries": self.discoveries_by_rejections()[1:],
+        }
+        return pd.DataFrame(columns, pd.RangeIndex(1, self.m + 1, name="rank"))
+
+    def _caption(self) -> list[str]:
+        score = "" if self._pending else f" and Σ E[R·γ*] = {self.objective:.2f}"
+        tests = f"correlation {self.correlation:g}" if self.correlation else "independent tests"
+        paragraphs = [
+            f"A step-up test of {self.m:,} hypotheses at α = {self.alpha:g}, with "
+            f"γ* = {self.gamma}{score}.",
+            f"It assumes {tests}, and this effect: {describe(self.alternative)}.",
+        ]
+        tuned = [f"{name} = {value:.6g}" for name, value in self.params.items()]
+        if self.family:
+            tuned.insert(0, f"family {self.family}")
+        if tuned:
+            paragraphs.append(f"Tuned: {', '.join(tuned)}.")
+        return paragraphs
+
+    @property
+    def _pending(self) -> bool:
+        """Whether the moments are still to be computed, which showing a design must not start."""
+        return getattr_static(self, "mean", None) is None
+
     def __repr__(self) -> str:
-        # Printing must not start a long computation.
-        pending = getattr_static(self, "mean", None) is None
-        objective = "" if pending else f"objective={self.objective:.2f}, "
+        objective = "" if self._pending else f"objective={self.objective:.2f}, "
         return (
             f"Design(m={self.m}, alpha={self.alpha:g}, family={self.family!r}, "
             f"params={self.params}, gamma={self.gamma}, {objective}"

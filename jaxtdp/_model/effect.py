@@ -1,38 +1,49 @@
 """Estimate the effect size θ from t-statistics (Section 5.5 and Algorithm 2 of the paper)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
+from jaxtdp._model import codes
+from jaxtdp._model.diagnostic import Diagnostic
+from jaxtdp._model.display import Displayed
 from jaxtdp._model.names import SIDES
+from jaxtdp._model.noticing import current_log
 from jaxtdp._model.p_values import p_values_of
 from jaxtdp._support import validate
-from jaxtdp._support.warnings import warn
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 RULES = ("sidak", "bonferroni", "fixed", "quantile")
 
 # The mean of a noncentral t exists from two degrees of freedom on.
 FEWEST_SUBJECTS = 3
 
-_NOTHING_SELECTED = (
-    "no t-value was selected, so θ is estimated as 0 and the bound is 0. Raise the threshold: "
-    "a larger level, or the rule 'fixed' with level 0.01 or 0.1"
-)
+_NOTHING_SELECTED = "no t-value was selected, so θ is estimated as 0 and the bound is 0"
 _QUANTILE_UNDERESTIMATES = (
     "the quantile rule averages true nulls in, so it underestimates the effect and can make the "
-    "bound too high; prefer the rule 'sidak'"
+    "bound too high"
 )
 _MIXED_SIGNS = (
     "the selected t-values have mixed signs, which cancel: the effect is underestimated and the "
-    "bound can be too high. Average absolute values instead (absolute=True, or --absolute)"
+    "bound can be too high"
 )
+_REMEDIES = {
+    _NOTHING_SELECTED: (
+        "Raise the threshold: a larger level, or the rule 'fixed' with level 0.01 or 0.1"
+    ),
+    _QUANTILE_UNDERESTIMATES: "Prefer the rule 'sidak'",
+    _MIXED_SIGNS: "Average absolute values instead (`absolute=True`)",
+}
 
 
 @dataclass(frozen=True)
-class EffectEstimate:
+class EffectEstimate(Displayed):
     """An estimate of θ = √2·d, and how it was made.
 
     Attributes:
@@ -58,6 +69,11 @@ class EffectEstimate:
     notes: tuple[str, ...] = ()
 
     @property
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        """The `notes`, with their code and their remedies."""
+        return tuple(codes.EFFECT_ESTIMATE.seen(note, _REMEDIES.get(note)) for note in self.notes)
+
+    @property
     def cohens_d(self) -> float:
         """The same effect as mean over standard deviation."""
         return self.theta / math.sqrt(2)
@@ -66,6 +82,21 @@ class EffectEstimate:
     def suggested_gamma(self) -> float:
         """The paper's rule of thumb for γ*: 1 if |θ| ≥ 1, and otherwise the 0.95 that it used."""
         return 1.0 if abs(self.theta) >= 1 else 0.95
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The estimate as a table.
+
+        Returns:
+            One row, with `theta`, `cohens_d` and every other attribute but `notes`.
+        """
+        import pandas as pd
+
+        record = {"theta": self.theta, "cohens_d": self.cohens_d} | asdict(self)
+        del record["notes"]
+        return pd.DataFrame([record])
+
+    def _caption(self) -> list[str]:
+        return [str(self), *(f"Note: {note}." for note in self.notes)]
 
     def __str__(self) -> str:
         floored = f", raised from {self.raw_theta:.4f}" if self.theta != self.raw_theta else ""
@@ -104,14 +135,16 @@ def estimate_effect(
         floor: Raise a smaller |θ| to this (the paper used 0.5). If nothing is selected θ stays 0.
         sided: The side of the p-values that select: "two", "greater" or "less".
 
+    Returns:
+        An `EffectEstimate`, with `theta`, `cohens_d` and how many t-values were `selected`.
+
     >>> estimate = estimate_effect([5.1, 4.6, 0.3, -1.2, 5.5], n=50)
     >>> estimate.selected, round(estimate.theta, 3)
     (3, 0.998)
     """
     estimator = Estimator(rule, level, absolute, floor, sided)
     estimate = estimator.estimate(t_values, n)
-    for note in estimate.notes:
-        warn(note)
+    current_log().tell(estimate.diagnostics)
     return estimate
 
 

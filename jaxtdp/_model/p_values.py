@@ -20,9 +20,6 @@ class PValues:
 
     values: np.ndarray
     omitted: int
-    # The `Permutations` that the p-values are those of, if they came with any. That class
-    # lies in a layer above this one.
-    permutations: Any = None
 
     @property
     def m(self) -> int:
@@ -114,6 +111,9 @@ def count_rejections(p_values: ArrayLike, critical_values: ArrayLike) -> Any:
     """The number of rejections of a step-up test, for `[..., m]` p-values.
 
     A p-value equal to its critical value is rejected.
+
+    Returns:
+        An int for `[m]` p-values, and `[...]` integers for a batch.
 
     >>> count_rejections([0.045, 0.02], [0.025, 0.05])
     2

@@ -3,18 +3,23 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from jaxtdp._design.design import Design
 from jaxtdp._design.power import Chance, chance_of_bound, discoveries_for
+from jaxtdp._model import codes
 from jaxtdp._model.alternatives import TTest
 from jaxtdp._model.bound import assumptions_of
+from jaxtdp._model.display import Displayed
 from jaxtdp._model.names import SIDES
+from jaxtdp._model.noticing import notice
 from jaxtdp._support import progress, validate
-from jaxtdp._support.warnings import warn
 from jaxtdp._tuning import tune
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def power_in_digits(power: float) -> str:
@@ -23,7 +28,7 @@ def power_in_digits(power: float) -> str:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class PowerCurve:
+class PowerCurve(Displayed):
     """The chance that the bound reaches a TDP, for each of several numbers of subjects.
 
     Attributes:
@@ -120,6 +125,20 @@ class PowerCurve:
             in_advance,
         )
 
+    def to_frame(self) -> "pd.DataFrame":
+        """The curve as a table.
+
+        Returns:
+            A row for each number of subjects `n`, with its `power` and its design's γ* as `gamma`.
+        """
+        import pandas as pd
+
+        columns = {"power": self.power, "gamma": [float(design.gamma) for design in self.designs]}
+        return pd.DataFrame(columns, pd.Index(self.n, name="n", copy=True))
+
+    def _caption(self) -> list[str]:
+        return [self.statement, " ".join(("Assumptions:", *self.assumptions))]
+
     def __str__(self) -> str:
         return " ".join((self.statement, "Assumptions:", *self.assumptions))
 
@@ -189,6 +208,9 @@ def power_curve(
         method: "stepup" or "inversion".
         alpha, **options: as for `tune`, such as `family`, `gamma` and `correlation`.
 
+    Returns:
+        A `PowerCurve`, with the `power` at each size tried and the `least_n` that reaches the aim.
+
     >>> curve = power_curve(100, 50, 0.4, [20, 40, 60], theta=0.8, power=0.8)
     >>> curve.least_n, curve.n.tolist()
     (36, [20, 30, 35, 36, 37, 40, 60])
@@ -220,10 +242,11 @@ def power_curve(
         add(between)
 
     if discoveries > m1:
-        warn(
+        notice(
+            codes.UNREACHABLE_TDP,
             f"a bound of {discoveries} would exceed the {m1} false nulls, so reaching it is an "
             "error, whose chance is at most alpha with any number of subjects. The true TDP is "
-            f"{m1}/{m}"
+            f"{m1}/{m}",
         )
     tried = sorted(chances)
     return PowerCurve(

@@ -1,21 +1,26 @@
 """How the bound depends on the effect that is assumed."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from jaxtdp._bounds.dispatch import bound
-from jaxtdp._bounds.goeman_solari import goeman_solari
+from jaxtdp._bounds.dispatch import comparator_of, compute
+from jaxtdp._bounds.request import Request, method_for
 from jaxtdp._engine.cdfs import check_direction
 from jaxtdp._model.alternatives import Alternative, TTest, WorstCase, ZTest, describe, signed_effect
-from jaxtdp._model.p_values import one_set
+from jaxtdp._model.cuts import with_cuts_checked
+from jaxtdp._model.diagnostic import Diagnostic
+from jaxtdp._model.display import Displayed
+from jaxtdp._model.noticing import noticing, unheard
+from jaxtdp._model.p_values import PValues, one_set
 from jaxtdp._support import progress, validate
-from jaxtdp._support.warnings import TDPWarning
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 DEFAULT_POINTS = 12
 # This far beyond Bonferroni's threshold nearly all false nulls are rejected, as in the worst case.
@@ -29,7 +34,7 @@ Scalable = TTest | ZTest | WorstCase
 
 
 @dataclass(frozen=True, eq=False)
-class Sensitivity:
+class Sensitivity(Displayed):
     """The bound of one set under each of several assumed effects.
 
     Only the bounds at or above the true effect are valid.
@@ -41,6 +46,7 @@ class Sensitivity:
         goeman_solari: the comparator, which assumes no effect either.
         alternative: what the analyst assumed.
         m, alpha, method: those of every bound.
+        diagnostics: what was noticed about the p-values, whatever the effect.
     """
 
     effects: np.ndarray
@@ -51,6 +57,7 @@ class Sensitivity:
     m: int
     alpha: float
     method: str
+    diagnostics: tuple[Diagnostic, ...] = ()
 
     def __post_init__(self) -> None:
         self.effects.flags.writeable = self.discoveries.flags.writeable = False
@@ -59,6 +66,29 @@ class Sensitivity:
     def assumed(self) -> float | None:
         """The assumed effect on the scale of `effects`; None if the worst case was assumed."""
         return signed_effect(self.alternative)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The curve as a table.
+
+        Returns:
+            A row for each assumed `effect`, with the bound as `discoveries` and as `tdp`.
+        """
+        import pandas as pd
+
+        columns = {"discoveries": self.discoveries, "tdp": self.discoveries / self.m}
+        return pd.DataFrame(columns, pd.Index(self.effects, name="effect", copy=True))
+
+    def _caption(self) -> list[str]:
+        comparators = f"Goeman–Solari's bound is {self.goeman_solari:,}."
+        if self.worst_case is not None:
+            comparators += f" The worst case gives {self.worst_case:,}."
+        return [
+            f"The bound for {self.m:,} hypotheses at α = {self.alpha:g} under other effects than "
+            f"the one assumed: {describe(self.alternative)}.",
+            "Only the bounds at or above the true effect are valid, and choosing the effect from "
+            "this table voids the level.",
+            comparators,
+        ]
 
 
 def sensitivity(
@@ -83,6 +113,9 @@ def sensitivity(
             the assumed one up.
         alpha, nan_policy, **options: as for `bound`.
 
+    Returns:
+        A `Sensitivity`, with the `discoveries` under each of its `effects`.
+
     >>> import jaxtdp
     >>> p = [1e-6, 2e-5, 1e-4, 0.003, 0.02, 0.7]
     >>> curve = sensitivity(p, jaxtdp.ZTest(3), effects=[3, 6])
@@ -93,7 +126,10 @@ def sensitivity(
         raise ValueError(f"only a t- or z-test has an effect to vary, got {describe(alternative)}")
     check_direction(alternative)
     values = one_set(p_values, nan_policy)
-    comparator = goeman_solari(values, alpha)
+    method = method_for(options.pop("method", None), has_effect=True, has_permutations=False).name
+    with noticing(options.pop("accept", ())) as log:
+        comparator = comparator_of(values, slice(None), alpha)
+        comparator = with_cuts_checked(comparator, values)._concluded(log)
     if np.ndim(effects) == 0:
         count = validate.whole("effects", effects, 2)
         sizes = spread_effects(alternative, len(values), comparator.alpha, count)
@@ -105,11 +141,11 @@ def sensitivity(
     if not validate.correlation(options.get("correlation", 0)):
         laws.append(WorstCase())
     counts: list[int] = []
-    with warnings.catch_warnings():
-        # They would be about designs that the analyst did not ask for, and are valid all the same.
-        warnings.simplefilter("ignore", TDPWarning)
+    # The designs are none that the analyst asked for.
+    with noticing(listener=unheard):
         for law in laws:
-            counts.append(bound(values, law, alpha, **options).discoveries)
+            request = Request.of(method, alpha, law, **options)
+            counts.append(compute(request, PValues(values, 0)).discoveries)
             progress.report("Assumed effects", len(counts), len(laws))
     return Sensitivity(
         effects=sizes,
@@ -119,7 +155,8 @@ def sensitivity(
         alternative=alternative,
         m=len(values),
         alpha=comparator.alpha,
-        method=options.get("method", "stepup"),
+        method=method,
+        diagnostics=comparator.diagnostics,
     )
 
 

@@ -11,8 +11,9 @@ from scipy import stats
 
 import jaxtdp
 from jaxtdp import Design, WorstCase, ZTest
+from jaxtdp._design.proof import proved_gamma
 from jaxtdp._engine import law, screen
-from jaxtdp._engine.fourier import Fourier
+from jaxtdp._engine.estimates.fourier import Fourier
 
 M = 110
 VECTORS = {
@@ -30,7 +31,15 @@ def tails(pmf):
     return np.c_[pmf[:, :0:-1].cumsum(axis=1)[:, ::-1], np.zeros(len(pmf))]
 
 
-@pytest.fixture(scope="module", params=[(v, s) for v in VECTORS for s in (2.5, 5)], ids=str)
+# The judge takes seconds for each case, so only one vector is among the quick tests.
+CASES = [
+    pytest.param((name, shift), marks=() if name == "steep line" else pytest.mark.slow)
+    for name in VECTORS
+    for shift in (2.5, 5)
+]
+
+
+@pytest.fixture(scope="module", params=CASES, ids=str)
 def case(request):
     name, shift = request.param
     return VECTORS[name], shift, numpy_pmf(VECTORS[name], z_cdf(VECTORS[name], shift))
@@ -77,8 +86,18 @@ def test_a_screened_design_equals_the_dense_law(case):
     np.testing.assert_allclose(design.mean, pmf @ np.arange(M + 1), rtol=0, atol=1e-8)
 
 
+@pytest.mark.parametrize("guess", [Fraction(1, 10), Fraction(1)], ids=str)
+def test_a_wrong_guess_does_not_change_the_proved_gamma(guess):
+    t = VECTORS["steep line"]
+    expected = jaxtdp.evaluate(t, ZTest(5), 0.2).gamma
+    with jax.enable_x64(True):
+        gamma, _ = proved_gamma(law.Law(M, ZTest(5), 0.2), t, lambda *_: guess)
+    assert Fraction(1, 10) < gamma == expected < 1
+
+
 @pytest.mark.usefixtures("screened")
 @pytest.mark.parametrize(("shift", "gamma"), [(5, 1), (5, 0.9), (5, 0.8)])
+@pytest.mark.slow
 def test_a_screened_search_finds_the_largest_safe_scale(shift, gamma):
     design = jaxtdp.tune(M, ZTest(shift), 0.2, gamma=gamma)
     assert design.gamma == Fraction(str(gamma))
@@ -134,6 +153,7 @@ def test_a_fourier_transform_gives_the_moments_of_rows_that_catch_up():
     np.testing.assert_allclose(variance, pmf @ counts**2 - (pmf @ counts) ** 2, rtol=1e-7)
 
 
+@pytest.mark.slow
 def test_the_moments_of_a_shifted_simes_vector_match_monte_carlo():
     m, runs, rng = 10_000, 300, np.random.default_rng(0)
     t = np.r_[np.zeros(500), 0.1 * np.arange(1, m - 499) / m]
