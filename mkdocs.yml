@@ -44,8 +44,6 @@ plugins:
           paths: [.]
           options:
             extensions: [docs/hooks/docstrings.py]
-            docstring_options:
-              returns_multiple_items: false
             docstring_section_style: list
             filters: ["!^_"]
             inherited_members: true
@@ -61,6 +59,7 @@ plugins:
               # An entry that several arguments share has no one name or type.
               warn_unknown_params: false
               warn_missing_types: false
+              returns_multiple_items: false
 
 nav:
   - Start here: index.md
