@@ -1,4 +1,4 @@
-"""How often p-values are said to stop abruptly: in whole sets of strong effects, and in top lists."""
+"""How often p-values are said to stop abruptly: in whole, strong sets and in top lists."""
 
 import numpy as np
 from markdown_table import header, row
@@ -41,8 +41,8 @@ SETS = {
 }
 
 if __name__ == "__main__":
-    print(header("p-values", *(f"m = {m:,}" for m in SIZES)))
+    header("p-values", *(f"m = {m:,}" for m in SIZES))
     for name, draw in SETS.items():
         rng = np.random.default_rng(0)
         batches = (np.array([draw(rng, m) for _ in range(RUNS)]) for m in SIZES)
-        print(row(name, *(f"{stop_abruptly(batch).mean():.3f}" for batch in batches)))
+        row(name, *(f"{stop_abruptly(batch).mean():.3f}" for batch in batches))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from jaxtdp._analysis.options import method_keywords
 from jaxtdp._bounds.request import tuning_given
 from jaxtdp._design.design import Design
 from jaxtdp._engine.cdfs import check_direction
@@ -19,6 +20,7 @@ from jaxtdp._simulation.performance import Performance, simulated
 from jaxtdp._simulation.procedure import FitOptions, Procedure, histograms_from_subjects
 from jaxtdp._simulation.result import Simulation
 from jaxtdp._support import validate
+from jaxtdp._support.keywords import takes
 from jaxtdp._tuning import tune
 
 __all__ = ["Performance", "Simulation", "simulate"]
@@ -47,6 +49,7 @@ def _check_design(design: object, m: int, alpha: float, method: str) -> None:
         )
 
 
+@takes(passes_on=method_keywords)
 def simulate(
     m: int,
     m1: int,

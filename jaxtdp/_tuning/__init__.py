@@ -12,6 +12,7 @@ from jaxtdp._model.alternatives import Alternative
 from jaxtdp._model.families import Family, as_family_or_free
 from jaxtdp._support import validate
 from jaxtdp._support.compile import host_function
+from jaxtdp._support.keywords import takes
 from jaxtdp._support.progress import bars
 from jaxtdp._tuning.named import Tuned, tune_family
 from jaxtdp._tuning.problem import Problem
@@ -67,6 +68,7 @@ def tune(
 ) -> Design | list[Design]: ...
 
 
+@takes()
 @host_function("jaxtdp.kernels.criteria in a loop of your own")
 def tune(
     m: int,

@@ -44,9 +44,11 @@ def _root(
 
 _EXAMPLES: dict[Callable[..., None], str] = {
     bound: "jaxtdp bound examples/region.csv --n 50 --theta 0.6",
-    matrix: "jaxtdp matrix counts.csv --counts --samples samples.csv --formula group",
-    roi: "jaxtdp roi maps/sub-*.nii.gz --sphere 0,0,0,8",
-    clusters: "jaxtdp clusters maps/sub-*.nii.gz --threshold 3.1",
+    matrix: (
+        "jaxtdp matrix study/counts.csv --samples study/samples.csv --counts --formula treatment"
+    ),
+    roi: "jaxtdp roi maps/sub-*.nii.gz --sphere 12,0,0,12",
+    clusters: "jaxtdp clusters maps/sub-*.nii.gz --threshold 3.5",
     tune: "jaxtdp tune --m 100 --n 50 --theta 0.8 --family aorc -o design.json",
     power: "jaxtdp power --m 100 --m1 50 --tdp 0.3 --theta 0.8 --n 20,30,40",
     simulate: "jaxtdp simulate --m 100 --m1 30 --n 50 --theta 0.8",

@@ -245,7 +245,9 @@ def test_the_table_is_matched_by_its_index_or_a_column():
 def test_the_row_numbers_of_a_sorted_table_do_not_pass_for_numbered_samples():
     samples = TABLE.assign(id=np.arange(1, N + 1)).sort_values("motion")
     data = pd.DataFrame(DATA[:30], np.arange(1, 31))
-    with pytest.raises(ValueError, match="several columns could name the samples .the first; id."):
+    with pytest.raises(
+        ValueError, match=r"several columns could name the samples \(the first; id\)"
+    ):
         fitted("drug", None, data, samples)
     null = fitted("drug", None, data, samples.set_index("id"))
     assert_is_t_test(null, DRUG[:30], DATA[:30], ONE[:30])
