@@ -20,6 +20,7 @@ validation:
   anchors: warn
 
 hooks:
+  - docs/hooks/codes.py
   - docs/hooks/formulas.py
   - docs/hooks/public_names.py
 
