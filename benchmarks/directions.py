@@ -1,4 +1,4 @@
-"""How often a gene set's bound for up, or that for down, is too high. See gene-sets.md."""
+"""How often a gene set's bound for up, or that for down, is too high. See evidence.md."""
 
 import numpy as np
 from scipy import stats

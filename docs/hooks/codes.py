@@ -23,7 +23,7 @@ def on_page_markdown(markdown: str, **_: object) -> str:
 def entry(code: Code) -> str:
     lines = [f"### {code.name}", code.meaning]
     if code.assumption:
-        lines[-1] += f" It contradicts {code.assumption}."
+        lines.append(f"*In doubt:* {code.assumption}.")
     if code.severity != "note":
-        lines.append(f"*Remedy.* {code.remedy}.")
+        lines.append(f"*Remedy:* {code.remedy}.")
     return "\n\n".join(lines)

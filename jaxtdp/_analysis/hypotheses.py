@@ -14,14 +14,20 @@ from jaxtdp._model.noticing import current_log, notice
 
 def check_whole(p_values: np.ndarray, is_file: bool = False) -> None:
     """A script often takes a strong set out of its tests, so there a weak sign is only a note."""
-    present = p_values[p_values >= 0]
+    present, log = p_values[p_values >= 0], current_log()
     if cuts.stop_abruptly(present):
-        notice(codes.CUT_TABLE, cuts.ABRUPT)
+        seen = codes.CUT_TABLE.seen(cuts.ABRUPT)
     elif cuts.lacks_large_p(present):
         message = f"no variable has a p-value above {present.max():.2g}"
-        seen, log = codes.CUT_TABLE.seen(message, certain=False), current_log()
-        if seen not in log.found:
-            log.add(seen if is_file else replace(seen, severity="note"))
+        seen = codes.CUT_TABLE.seen(message, certain=False)
+    else:
+        return
+    # A test against the wrong mean makes every p-value tiny.
+    seen = replace(seen, _follows=(codes.NO_NEGATIVE_VALUES.name,))
+    if seen not in log.found:
+        log.add(
+            replace(seen, severity="note") if seen.severity == "warning" and not is_file else seen
+        )
 
 
 def check_repeats(names: Sequence[Hashable] | None) -> None:

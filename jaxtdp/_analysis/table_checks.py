@@ -38,7 +38,11 @@ def _check_whole(table: PValueTable) -> None:
     if by_result and signs:
         return
     if proof := _top_of_longer(table):
-        notice(codes.CUT_TABLE, proof)
+        notice(
+            codes.CUT_TABLE,
+            proof,
+            "Give the whole table, and choose rows with `select=`, `top=` or `tdp=`",
+        )
     elif cuts.stop_abruptly(table.p_values[table.p_values >= 0]):
         notice(codes.CUT_TABLE, cuts.ABRUPT)
     elif signs := _adjusted_for_more(table) + signs:

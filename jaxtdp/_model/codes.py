@@ -73,7 +73,7 @@ CHOSEN_FROM_RESULTS = Code(
     "void",
     "A region or the brain mask is the map itself, or is marked as the result of an analysis. "
     "Regions that were found in the same data can reach 100% in pure noise. An image that only "
-    "has the header of a z or t map warns.",
+    "has the header of a z or t map warns, unless the p-values of its regions stop abruptly.",
     "If it comes from these data, bound its regions with `simultaneous=True`",
     _IN_ADVANCE,
 )

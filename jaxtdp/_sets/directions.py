@@ -3,7 +3,7 @@
 "Not up" is a composite null: it holds for a gene that went down, too. Such a gene is not
 exchangeable, so a one-sided permutation test has no exact level for it. Its one-sided p-value is
 larger than uniform, though, which Simes' test bears. So these bounds are Goeman–Solari's.
-docs/genomics/gene-sets.md has the proof.
+docs/internals/proofs.md has the proof.
 
 That trusts the far tail of the p-values, which moderation makes too light in a small study. So with
 moderation, neither may exceed the set's own bound, which the transformations have calibrated.

@@ -87,7 +87,8 @@ class NamedBounds(Displayed, ABC, Generic[_One]):
             # Bounds from one calibration fall together, even if no cluster was found.
             where = f" in {some_of(doubted)}" if doubted and not self._first.simultaneous else ""
             lost = no_level(contradictions_in(self.diagnostics), where)
-            return f"{lost} {advice_on(self.diagnostics)}."
+            bounds = (self._first, *self.bounds.values())
+            return f"{lost} {advice_on(seen for one in bounds for seen in one.diagnostics)}."
         if self._first.simultaneous:
             return (
                 f"All bounds hold together with {level} confidence, however the {self._noun}s "
@@ -218,11 +219,11 @@ class NamedBounds(Displayed, ABC, Generic[_One]):
 
 def _of_some(bounds: dict[str, Bound], shared: Sequence[Diagnostic]) -> Iterator[Diagnostic]:
     """Each kind of diagnostic about single sets once, so that an atlas does not bury the table."""
-    alike: dict[tuple[str, str], dict[str, Diagnostic]] = defaultdict(dict)
+    alike: dict[tuple[str, ...], dict[str, Diagnostic]] = defaultdict(dict)
     for name, bound in bounds.items():
         for one in bound.diagnostics:
             if one not in shared:
-                alike[one.code, one.remedy][name] = one
+                alike[one.code, one.severity, one.remedy][name] = one
     for by_name in alike.values():
         first = next(iter(by_name.values()))
         same = [name for name, one in by_name.items() if one == first]

@@ -8,7 +8,7 @@ from command_line import answer
 from scipy import ndimage
 
 from jaxtdp import TTest
-from jaxtdp.neuro import Atlas, Box, bound_clusters, bound_subjects
+from jaxtdp.neuro import Atlas, Box, bound_clusters, bound_map, bound_subjects
 
 nib = pytest.importorskip("nibabel")
 pytestmark = pytest.mark.filterwarnings("ignore::jaxtdp.TDPWarning")
@@ -41,6 +41,20 @@ def test_clusters_that_come_back_as_regions_are_void_and_other_regions_are_not()
     together = bound_subjects(maps, Atlas("labels.nii"), simultaneous=True)
     assert together.guarantee.startswith("All bounds hold together")
     assert bound_clusters(maps, threshold=2.5, mask="labels.nii").overall.contradicted
+
+
+def test_a_mask_with_the_header_of_a_z_map_is_void_if_its_values_stop_at_a_threshold():
+    z = nib.Nifti1Image(NOISE[0], np.eye(4))
+    z.header.set_intent("z score")
+    masks = {"fixed": np.indices(z.shape)[0] < 5, "thresholded": NOISE[0] > 1.2}
+    regions = {
+        name: nib.Nifti1Image(inside * 1.0, z.affine, z.header) for name, inside in masks.items()
+    }
+    for name, image in regions.items():
+        image.to_filename(f"{name}.nii")
+    results = bound_map(z, {name: f"{name}.nii" for name in masks})
+    assert [one.diagnostics[-1].severity for one in results] == ["warning", "void"]
+    assert results.guarantee.startswith("No confidence level")
 
 
 def test_accuracies_need_their_chance_level():

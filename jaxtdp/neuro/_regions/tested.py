@@ -1,12 +1,15 @@
 """Regions whose voxels have been tested, and their bounds."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jaxtdp._bounds.dispatch import Evidence, p_values_in
+from jaxtdp._model import codes
 from jaxtdp._model.alternatives import Alternative
+from jaxtdp._model.cuts import stop_abruptly
 from jaxtdp._model.diagnostic import Diagnostic
 from jaxtdp._model.effect import EffectEstimate
 from jaxtdp._sets.jobs import Job, Outcome, run_jobs
@@ -75,8 +78,29 @@ class Tested:
 def bound_tested(
     tests: Evidence, regions: list[Tested], plan: Plan, space: Space
 ) -> tuple[RegionBound, ...]:
+    regions = _with_doubts_settled(regions, p_values_in(tests))
     by_name = {one.region.name: one for one in regions}
     outcomes = run_jobs(tests, [one.job(plan) for one in regions], plan, "region")
     return tuple(
         by_name[name].result(outcome, tests, space) for name, outcome in outcomes.items() if outcome
     )
+
+
+def _with_doubts_settled(regions: list[Tested], p_values: np.ndarray) -> list[Tested]:
+    """A header leaves open whether regions are clusters. A cut in their p-values does not."""
+    columns = defaultdict(list)
+    for one in regions:
+        for doubt in one.region.diagnostics:
+            columns[doubt].append(one.columns)
+    settled = {
+        doubt: codes.CHOSEN_FROM_RESULTS.seen(f"{doubt.message}. Its p-values stop at a threshold")
+        for doubt, own in columns.items()
+        if doubt.severity == "warning" and stop_abruptly(p_values[np.unique(np.concatenate(own))])
+    }
+
+    def with_settled(region: Located) -> Located:
+        return replace(
+            region, diagnostics=tuple(settled.get(one, one) for one in region.diagnostics)
+        )
+
+    return [replace(one, region=with_settled(one.region)) for one in regions]
