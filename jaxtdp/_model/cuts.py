@@ -13,7 +13,9 @@ _ROUNDING = 1.6
 _NEAR_EDGE = 20
 _BY_CHANCE = 1e-4
 # The edge of a set is its weakest quarter, but no more than this many values.
-_MOST_AT_EDGE, _FEWEST_DISTINCT = 30, 10
+_MOST_AT_EDGE = 30
+# Fewer values would show a cut no more often than a false alarm.
+_FEWEST, _FEWEST_DISTINCT = 20, 10
 # A z score has noise of 1. That of a t with few degrees of freedom has less.
 _LEAST_NOISE = 0.7
 _ABRUPT_BY_CHANCE = 1e-3
@@ -47,7 +49,7 @@ def stop_abruptly(p_values: np.ndarray) -> np.ndarray:
     top list crowd at their weak end.
     """
     m = p_values.shape[-1]
-    if m < _FEWEST_DISTINCT:
+    if m < _FEWEST:
         return np.zeros(p_values.shape[:-1], dtype=bool)
     rows = p_values.reshape(-1, m)
     found = np.zeros(len(rows), dtype=bool)

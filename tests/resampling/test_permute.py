@@ -166,13 +166,17 @@ def test_pandas_subjects_are_matched_by_name_and_variables_chosen_by_name():
     ("data", "message"),
     [
         (RNG.poisson(200, size=(N, 9)), "raw counts"),
-        (RNG.uniform(5, 9, size=(N, 60)), "no value is negative"),
         (RNG.normal(size=(N, 60))[[0, *range(N)]], "identical"),
     ],
 )
 def test_doubtful_data_warn(data, message):
     with pytest.warns(TDPWarning, match=message):
-        jaxtdp.bound(permute(data))
+        permute(data)
+
+
+def test_values_that_are_all_positive_void_a_test_against_zero():
+    with pytest.warns(TDPWarning, match="no value is negative"):
+        assert jaxtdp.bound(permute(np.random.default_rng(0).uniform(5, 9, (N, 60)))).contradicted
 
 
 @pytest.mark.parametrize(

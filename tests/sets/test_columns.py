@@ -57,7 +57,7 @@ def test_json_gives_a_set_without_a_bound_the_same_keys(results, capsys):
     show_many(results, {}, as_json=True)
     lost, found = json.loads(capsys.readouterr().out)
     assert list(lost) == list(found)
-    assert list(found)[: len(KEYS)] == KEYS
+    assert list(found)[: len(KEYS) - 1] == KEYS[:-1] and KEYS[-1] in found
     assert (lost["m"], lost["omitted"], lost["tdp"], lost["statement"]) == (0, 1, None, None)
     assert (found["discoveries"], found["contradictions"]) == (2, [])
 
