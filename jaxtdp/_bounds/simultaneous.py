@@ -13,7 +13,7 @@ from jaxtdp._bounds.cluster import Cluster
 from jaxtdp._bounds.dispatch import Evidence, p_values_in
 from jaxtdp._bounds.goeman_solari import TIE, goeman_solari_counts
 from jaxtdp._model.bound import Bound, confidence
-from jaxtdp._model.diagnostic import Diagnostic, voids, weighed
+from jaxtdp._model.diagnostic import Diagnostic, codes_in, voids, weighed
 from jaxtdp._model.display import Displayed
 from jaxtdp._model.methods import METHODS
 from jaxtdp._model.noticing import current_log
@@ -185,12 +185,18 @@ class Simultaneous(Displayed):
         Returns:
             A row for each hypothesis, from the smallest p-value up, by name or position. It has
             the `pvalue`, and the `size`, `discoveries` and `tdp` of the list that ends there.
+            `diagnostics` has the codes.
         """
         import pandas as pd
 
         sizes, found = np.arange(1, self.m + 1), self.curve()
         names = self.order if self.names is None else [self.names[k] for k in self.order]
-        columns = {"size": sizes, "discoveries": found, "tdp": found / sizes}
+        columns = {
+            "size": sizes,
+            "discoveries": found,
+            "tdp": found / sizes,
+            "diagnostics": codes_in(self.diagnostics),
+        }
         return pd.DataFrame({"pvalue": self.p_values[self.order], **columns}, names)
 
     def _caption(self) -> list[str]:

@@ -127,12 +127,17 @@ class Bound(Displayed):
         for counts in (self.rejections, self.discoveries):
             if isinstance(counts, np.ndarray):
                 counts.flags.writeable = False
-        if voids(self.diagnostics):
+        # A caller's own contradictions join the diagnostics. None can be taken away like this.
+        known = contradictions_in(self.diagnostics)
+        own = (
+            Diagnostic("stated", "void", one, self.remedy)
+            for one in self.contradictions
+            if one not in known
+        )
+        object.__setattr__(self, "diagnostics", (*self.diagnostics, *own))
+        if known:
             object.__setattr__(self, "contradictions", contradictions_in(self.diagnostics))
             object.__setattr__(self, "remedy", advice_on(self.diagnostics))
-        elif self.contradictions:
-            stated = (Diagnostic("stated", "void", one, self.remedy) for one in self.contradictions)
-            object.__setattr__(self, "diagnostics", (*self.diagnostics, *stated))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Bound) and all(

@@ -71,10 +71,11 @@ NAMED_BY_RESULTS = Code(
 CHOSEN_FROM_RESULTS = Code(
     "chosen-from-results",
     "void",
-    "A region or the brain mask is the map itself, or is marked as the result of an analysis. "
-    "Regions that were found in the same data can reach 100% in pure noise. An image that only "
-    "has the header of a z or t map warns, unless the p-values of its regions stop abruptly.",
-    "If it comes from these data, bound its regions with `simultaneous=True`",
+    "A set, a region or the brain mask seems to have been found in the same data, and can then "
+    "reach 100% in pure noise. Its p-values stop abruptly, or its image is the map itself or is "
+    "marked as the result of an analysis. An image that only has the header of a z or t map "
+    "warns.",
+    "If it comes from these data, give `simultaneous=True`",
     _IN_ADVANCE,
 )
 

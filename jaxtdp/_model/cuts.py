@@ -55,12 +55,13 @@ def stop_abruptly(p_values: np.ndarray) -> np.ndarray:
     found = np.zeros(len(rows), dtype=bool)
     suspects = np.flatnonzero(rows.max(axis=1) < _HIGHEST_CUT)
     if len(suspects):
-        # A batch of strong sets must stay fast, so their edges alone clear most of them.
-        edge = _edge_of(m)
-        weakest = np.partition(rows[suspects], m - 1 - edge, axis=1)[:, m - 1 - edge :]
-        widths = _scores(weakest[:, 0]) - _scores(weakest.max(axis=1))
-        for row in suspects[_chance(widths, _LEAST_NOISE, m, edge) < _ABRUPT_BY_CHANCE]:
-            found[row] = _stops_abruptly(rows[row])
+        # Without regard to ties, which can only clear a set, a whole batch is judged at once.
+        ordered, edge = np.sort(rows[suspects], axis=1), _edge_of(m)
+        weakest, inner, lower, upper = _scores(ordered[:, [-1, -1 - edge, -1 - m // 4, m // 4]].T)
+        chances = _chance(inner - weakest, _noise(upper - lower), m, edge)
+        suspects = suspects[chances < _ABRUPT_BY_CHANCE]
+    for row in suspects:
+        found[row] = _stops_abruptly(rows[row])
     return found.reshape(p_values.shape[:-1])
 
 
@@ -72,12 +73,14 @@ def _stops_abruptly(p_values: np.ndarray) -> bool:
     edge = _edge_of(len(scores))
     # Rounding ties the values at the edge, and repeated rows tie them everywhere.
     beyond = distinct[min(distinct.searchsorted(scores[edge - 1], "right"), len(distinct) - 1)]
-    lower, upper = np.quantile(scores, [0.25, 0.75])
-    noise = min((upper - lower) / _NORMAL_IQR, _LEAST_NOISE)
-    count = edge / np.median(ties)
-    return bool(
-        noise and _chance(beyond - scores[0], noise, len(scores), count) < _ABRUPT_BY_CHANCE
-    )
+    m, count = len(scores), edge / np.median(ties)
+    noise = _noise(scores[-1 - m // 4] - scores[m // 4])
+    return bool(_chance(beyond - scores[0], noise, m, count) < _ABRUPT_BY_CHANCE)
+
+
+def _noise(between_quartiles: np.ndarray) -> np.ndarray:
+    """Correlated scores spread less than independent ones, and tied ones not at all."""
+    return np.asarray(np.clip(between_quartiles / _NORMAL_IQR, np.finfo(float).eps, _LEAST_NOISE))
 
 
 def _edge_of(m: int) -> int:
@@ -90,7 +93,7 @@ def _scores(p_values: np.ndarray) -> np.ndarray:
     return np.asarray(-special.ndtri(np.maximum(p_values, np.finfo(float).tiny)))
 
 
-def _chance(width: np.ndarray, noise: float, m: int, count: float) -> np.ndarray:
+def _chance(width: np.ndarray, noise: np.ndarray, m: int, count: float) -> np.ndarray:
     """That `count` scores lie this near the weakest of m, in an exponential tail.
 
     Its scale is that of a normal law where the weakest lies, which is the steepest part.

@@ -29,9 +29,12 @@ class Displayed:
         """The paragraphs above the table, as plain text."""
         raise NotImplementedError
 
+    def _shown_frame(self) -> "pd.DataFrame":
+        return self.to_frame()
+
     def _repr_html_(self) -> str:
         paragraphs = [f"<p>{html.escape(text)}</p>" for text in self._caption()]
-        table = self.to_frame().to_html(
+        table = self._shown_frame().to_html(
             escape=True, max_rows=_MOST_ROWS, show_dimensions="truncate"
         )
         lines = [printable(line) for line in (*paragraphs, *table.split("\n"))]

@@ -106,13 +106,19 @@ def study_of(stated: Specification, sheet: Sheet) -> Study:
             blocks, model = matched, linear_model(columns, hypothesis.weights, matched.values)
     if stated.welch:
         model = _with_welch(model, values, cells)
-    if stated.null_mean is not None and (model.blocks is not None or (units and units.within)):
-        raise ValueError(
-            f"`null_mean=` is for a test of the mean, but {hypothesis.title} compares the samples "
-            "with each other"
-        )
+    if stated.null_mean is not None and not _is_a_mean(hypothesis):
+        raise ValueError(f"`null_mean=` is for a test of the mean, and {hypothesis.title} is none")
     kinds = codes_of(columns) if blocks is None else codes_of(blocks.values, columns)
     return Study(stated, sheet, hypothesis, blocks, units, model, values, cells, kinds)
+
+
+def _is_a_mean(hypothesis: Hypothesis) -> bool:
+    """Whether adding a number to every value adds just that to the effect."""
+    ones = np.ones(len(hypothesis.columns))
+    fitted = np.linalg.lstsq(hypothesis.columns, ones, rcond=None)[0]
+    return np.allclose(hypothesis.columns @ fitted, 1) and np.allclose(
+        hypothesis.weights @ fitted, 1
+    )
 
 
 def _may_find_blocks(stated: Specification) -> bool:

@@ -1,20 +1,21 @@
 """Bound each of many sets, of genes or of voxels: in turn, on an executor, or all at once."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from jaxtdp._bounds.dispatch import Evidence, comparator_of, compute
+from jaxtdp._bounds.dispatch import Evidence, comparator_of, compute, p_values_in
 from jaxtdp._bounds.request import Request
 from jaxtdp._bounds.simultaneous import Simultaneous, calibrated
 from jaxtdp._model import codes
 from jaxtdp._model.bound import Bound
-from jaxtdp._model.diagnostic import Diagnostic
-from jaxtdp._model.noticing import notice, noticing, unheard
+from jaxtdp._model.cuts import stop_abruptly
+from jaxtdp._model.diagnostic import Diagnostic, voids
+from jaxtdp._model.noticing import current_log, notice, noticing, unheard
 from jaxtdp._model.p_values import PValues
 from jaxtdp._resampling.result import Permutations
 from jaxtdp._sets.plan import Level, Plan
@@ -67,7 +68,7 @@ def run_jobs(tests: Evidence, jobs: list[Job], plan: Plan, noun: str) -> dict[st
     if plan.level.simultaneous:
         outcomes = _from_one_calibration(tests, tested, plan)
     else:
-        outcomes = _each_on_its_own(tests, tested, plan, noun)
+        outcomes = _each_on_its_own(tests, _with_cuts_checked(tests, tested), plan, noun)
     return {name: outcomes.get(name) for name in kept}
 
 
@@ -93,6 +94,24 @@ def _from_one_calibration(tests: Evidence, jobs: list[Job], plan: Plan) -> dict[
         job.name: _outcome(job, every.bound(job.positions), comparator.bound(job.positions))
         for job in jobs
     }
+
+
+def _with_cuts_checked(tests: Evidence, jobs: list[Job]) -> list[Job]:
+    """A set whose p-values end at a cut was not fixed in advance, unless the whole table does."""
+    if _is_known_cut(current_log().found):
+        return jobs
+    seen = codes.CHOSEN_FROM_RESULTS.seen("its p-values stop abruptly, as those of a top list do")
+    return [
+        replace(job, diagnostics=(*job.diagnostics, seen))
+        if stop_abruptly(p_values_in(tests)[job.positions]) and not _is_known_cut(job.diagnostics)
+        else job
+        for job in jobs
+    ]
+
+
+def _is_known_cut(found: Iterable[Diagnostic]) -> bool:
+    causes = (codes.CUT_TABLE, codes.NAMED_BY_RESULTS, codes.CHOSEN_FROM_RESULTS)
+    return any(one.code == cause.name for one in voids(found) for cause in causes)
 
 
 def _each_on_its_own(tests: Evidence, jobs: list[Job], plan: Plan, noun: str) -> dict[str, Outcome]:

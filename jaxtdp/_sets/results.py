@@ -151,6 +151,9 @@ class NamedBounds(Displayed, ABC, Generic[_One]):
         cautions = warnings_in(one for one in self.diagnostics if one.severity != "void")
         return [self.guarantee, " ".join(["Assumptions:", *self.assumptions]), *cautions]
 
+    def _shown_frame(self) -> "pd.DataFrame":
+        return self.to_frame().filter([*self._shown, DIAGNOSTICS.name]).dropna(axis=1, how="all")
+
     def _concluded(self, log: Log) -> Self:
         """With all that the analysis has noticed in every bound, and the user told of it."""
         results = with_bounds_noting(self._with(with_bounds_noting(one, log) for one in self), log)

@@ -12,8 +12,9 @@ from jaxtdp._bounds.dispatch import comparator_of, compute
 from jaxtdp._bounds.request import Request, method_for
 from jaxtdp._engine.cdfs import check_direction
 from jaxtdp._model.alternatives import Alternative, TTest, WorstCase, ZTest, describe, signed_effect
+from jaxtdp._model.bound import no_level
 from jaxtdp._model.cuts import with_cuts_checked
-from jaxtdp._model.diagnostic import Diagnostic
+from jaxtdp._model.diagnostic import Diagnostic, advice_on, contradictions_in
 from jaxtdp._model.display import Displayed
 from jaxtdp._model.noticing import noticing, unheard
 from jaxtdp._model.p_values import PValues, one_set
@@ -82,11 +83,16 @@ class Sensitivity(Displayed):
         comparators = f"Goeman–Solari's bound is {self.goeman_solari:,}."
         if self.worst_case is not None:
             comparators += f" The worst case gives {self.worst_case:,}."
+        validity = (
+            "Only the bounds at or above the true effect are valid, and choosing the effect from "
+            "this table voids the level."
+        )
+        if lost := contradictions_in(self.diagnostics):
+            validity = f"{no_level(lost)} {advice_on(self.diagnostics)}."
         return [
             f"The bound for {self.m:,} hypotheses at α = {self.alpha:g} under other effects than "
             f"the one assumed: {describe(self.alternative)}.",
-            "Only the bounds at or above the true effect are valid, and choosing the effect from "
-            "this table voids the level.",
+            validity,
             comparators,
         ]
 

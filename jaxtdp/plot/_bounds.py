@@ -13,6 +13,7 @@ from jaxtdp.plot._style import (
     COMPARATOR,
     LITERAL,
     MARK,
+    MUTED,
     Axes,
     axes_or_new,
     legend_below,
@@ -51,7 +52,12 @@ def bounds(results: Iterable[Result], ax: Axes | None = None, *, most: int = _MO
     shown = ranked[: validate.whole("most", most, 1)]
     rows = np.arange(len(shown))
     ax = axes_or_new(ax, (7.5, 1.5 + 0.22 * len(shown)))
-    ax.barh(rows, [one.bound.tdp for one in shown], 0.6, color=BOUND, label="Lower bound")
+    shares = np.array([one.bound.tdp for one in shown])
+    is_void = np.array([one.bound.contradicted for one in shown], dtype=bool)
+    kinds = ((~is_void, BOUND, "Lower bound"), (is_void, MUTED, "Count with no confidence level"))
+    for own, colour, label in kinds:
+        if own.any():
+            ax.barh(rows[own], shares[own], 0.6, color=colour, label=label)
     if any(one.bound.method != "goeman_solari" for one in shown):
         comparators = [one.comparator_tdp for one in shown]
         ax.plot(

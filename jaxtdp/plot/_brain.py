@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from jaxtdp._model.bound import percent_at_least
+from jaxtdp._model.diagnostic import voids
 from jaxtdp._support.extras import require
 from jaxtdp.neuro import ClusterBound, ClusterBounds, RegionBound, RegionBounds
 from jaxtdp.plot._style import Axes, axes_or_new, legend_below, short
@@ -83,7 +84,8 @@ def _glass_brain(
     from matplotlib.colors import Normalize
 
     scale = ScalarMappable(Normalize(0, 1), "viridis")
-    ax.figure.colorbar(scale, ax=ax, label="TDP, at least", shrink=0.7, pad=0.02)
+    label = "Share counted (no confidence level)" if voids(results.diagnostics) else "TDP, at least"
+    ax.figure.colorbar(scale, ax=ax, label=label, shrink=0.7, pad=0.02)
     if numbered:
         _number(numbered, image.affine, display, ax)
     return ax
@@ -120,5 +122,6 @@ def _number(
             )
         share = percent_at_least(region.bound.discoveries, region.bound.m)
         name = f"{region.bound.m} voxels" if region.name == str(number) else short(region.name)
-        entries.append(Line2D([], [], ls="", label=f"{number}. {name}: TDP ≥ {share}"))
+        claim = f"{share}, no confidence level" if region.bound.contradicted else f"TDP ≥ {share}"
+        entries.append(Line2D([], [], ls="", label=f"{number}. {name}: {claim}"))
     legend_below(ax, handles=entries, handlelength=0)

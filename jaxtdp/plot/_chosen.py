@@ -5,8 +5,18 @@ from numpy.typing import ArrayLike
 
 from jaxtdp._bounds.simultaneous import Simultaneous
 from jaxtdp._model.bound import Bound, confidence, percent_at_least
+from jaxtdp._model.diagnostic import voids
 from jaxtdp._support import validate
-from jaxtdp.plot._style import BOUND, LITERAL, MARK, MUTED, Axes, axes_or_new, legend_below
+from jaxtdp.plot._style import (
+    BOUND,
+    LITERAL,
+    MARK,
+    MUTED,
+    Axes,
+    axes_or_new,
+    legend_below,
+    say_if_void,
+)
 
 _CURVE_POINTS = 2000
 # Beyond this many, the weakest p-values are thinned: they only fill the foot of the plot.
@@ -28,13 +38,17 @@ def confidence_curve(
     """
     sizes = np.unique(np.geomspace(1, every.m, _CURVE_POINTS).round().astype(int))
     ax = axes_or_new(ax)
-    label = f"Top lists, all with {confidence(every.alpha)} confidence"
+    label, scale = "Top lists", "Share counted"
+    if not voids(every.diagnostics):
+        label += f", all with {confidence(every.alpha)} confidence"
+        scale = "True discovery proportion, at least"
+    say_if_void(ax, every.diagnostics)
     ax.plot(sizes, every.curve()[sizes - 1] / sizes, color=BOUND, label=label)
     if chosen is not None and chosen.m:
         label = f"Chosen: {chosen.discoveries} of {chosen.m}"
         ax.plot(chosen.m, chosen.tdp, "*", color=MARK, markersize=11, label=label)
     ax.set(xscale="log", ylim=(-0.02, 1.04))
-    ax.set(xlabel="Size of the list", ylabel="True discovery proportion, at least")
+    ax.set(xlabel="Size of the list", ylabel=scale)
     legend_below(ax)
     return ax
 
@@ -65,7 +79,10 @@ def volcano(
     others = np.setdiff1d(np.append(every.order[:_MOST_POINTS], weak), chosen.selection)
     share = percent_at_least(chosen.discoveries, chosen.m)
     label = f"Chosen: at least {chosen.discoveries} of {chosen.m} have an effect (TDP ≥ {share})"
+    if chosen.contradicted:
+        label = f"Chosen: the method counts {chosen.discoveries} of {chosen.m} ({share})"
     ax = axes_or_new(ax)
+    say_if_void(ax, chosen.diagnostics, "this count")
     for points, colour, name in ((others, MUTED, "Others"), (chosen.selection, BOUND, label)):
         ax.plot(x[points], y[points], "o", color=colour, ms=2.5, mew=0, alpha=0.7, label=name)
     ax.set_xlabel(effect_name, **LITERAL)

@@ -14,6 +14,7 @@ from jaxtdp.plot._style import (
     Axes,
     axes_or_new,
     legend_below,
+    say_if_void,
     whole_ticks,
 )
 
@@ -52,6 +53,7 @@ def sensitivity(curve: Sensitivity, ax: Axes | None = None, *, n: int | None = N
         ax.axvline(assumed, color=MARK, linewidth=1, label=f"Assumed: {assumed:.4g}{gives}")
         ax.axvspan(left, assumed, color=MUTED, alpha=0.13, lw=0, label="Weaker than assumed")
     ax.set_title("Left of the true effect, which is unknown, the bound is invalid", size="medium")
+    say_if_void(ax, curve.diagnostics)
     top = max(curve.discoveries.max(), curve.goeman_solari, curve.worst_case or 0, 1)
     ax.set(xlabel=label, ylabel=f"True discoveries of {curve.m}, at least")
     ax.set_ylim(-0.03 * top, 1.08 * top)

@@ -1,7 +1,9 @@
 """What the plots share."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, TypedDict
 
+from jaxtdp._model.diagnostic import Diagnostic, voids
 from jaxtdp._support.extras import require
 from jaxtdp._support.wording import printable
 
@@ -60,3 +62,10 @@ def short(name: str, longest: int = _LONGEST_NAME) -> str:
     name = printable(name)
     half = longest // 2
     return name if len(name) <= longest else f"{name[: half - 1]}…{name[-half:]}"
+
+
+def say_if_void(ax: Axes, diagnostics: Iterable[Diagnostic], what: str = "these counts") -> None:
+    """A figure goes into a talk without the result's text, so it must say this itself."""
+    if found := dict.fromkeys(one.code for one in voids(diagnostics)):
+        text = f"No confidence level for {what} ({', '.join(found)})"
+        ax.set_title(text, size="medium", weight="bold", color=MARK)

@@ -103,6 +103,30 @@ def test_one_cut_group_is_void_alone_unless_all_share_a_calibration():
     assert bound_sets("groups.csv", by="cluster", simultaneous=True)["whole"].bound.contradicted
 
 
+def test_a_set_of_the_top_genes_is_void_and_the_others_are_not():
+    p = pd.Series(np.random.default_rng(1).random(12_000)).rename(index="G{}".format)
+    sets = {"fixed": p.index[:500], "top": p.nsmallest(500).index}
+    assert [void_codes(one) for one in bound_sets(p, sets)] == [[], ["chosen-from-results"]]
+    assert not void_codes(bound_sets(p, sets, simultaneous=True))
+
+
+def test_no_plot_or_table_claims_a_level_that_was_withdrawn():
+    plt = pytest.importorskip("matplotlib.pyplot")
+    every, plot = simultaneous(TOP), jaxtdp.plot
+    curve = jaxtdp.sensitivity(TOP[::2], jaxtdp.ZTest(3), effects=[3], method="simes")
+    for ax in (
+        plot.confidence_curve(every),
+        plot.volcano(every.bound([0, 1]), TOP),
+        plot.bounds(bound_sets("top.csv", HALVES)),
+        plot.sensitivity(curve),
+    ):
+        said = " ".join(text.get_text() for text in ax.figure.findobj(plt.Text)).lower()
+        plt.close(ax.figure)
+        assert "no confidence level" in said and "95%" not in said
+    assert "No confidence level" in curve._repr_html_()
+    assert set(every.to_frame()["diagnostics"]) == {"cut-table (void)"}
+
+
 def test_names_that_follow_the_results_void_the_sets():
     p, genes = np.random.default_rng(1).random(4000), [f"G{k}" for k in range(4000)]
     sets = {"all": genes}
@@ -144,6 +168,10 @@ def test_a_mean_is_tested_against_the_stated_value():
     assert (bound(null).discoveries, bound(null).contradicted) == (0, False)
     with pytest.raises(ValueError, match="is for a test of the mean"):
         permute(auc, np.arange(20) < 10, null_mean=0.5)
+    model = {"samples": {"g": list("ab") * 10}, "formula": "0 + g", "null_mean": 0.5}
+    with pytest.raises(ValueError, match="is for a test of the mean"):
+        permute(auc, contrast=[1, 1], **model)
+    np.testing.assert_allclose(permute(auc, contrast=[0.5, 0.5], **model).effects, null.effects)
 
 
 def test_a_remedy_names_a_keyword_in_python_and_a_flag_in_the_command():

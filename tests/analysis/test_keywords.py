@@ -89,6 +89,16 @@ def test_samples_are_matched_alike_in_files_and_in_memory(data_in_file, sheet_in
     np.testing.assert_allclose(null.effects, means.loc["b"] - means.loc["a"])
 
 
+@pytest.mark.parametrize("names", [list(DATA.index), list(range(12))])
+def test_a_stated_column_of_names_is_used_whatever_the_index_says(names):
+    sheet = pd.DataFrame({"id": names, "group": list("ab") * 6})[::-1].set_axis(names)
+    model = {"samples": sheet, "formula": "group", "sample_column": "id"}
+    null = jaxtdp.permute(DATA.set_axis(names), **model)
+    np.testing.assert_allclose(null.effects, DATA[1::2].mean() - DATA[::2].mean())
+    with pytest.raises(ValueError, match="needs data whose rows have names"):
+        jaxtdp.permute(DATA.to_numpy(), **model)
+
+
 def test_options_of_a_file_are_refused_for_data_in_memory():
     with pytest.raises(ValueError, match="no file, so it does not go with `transpose=`"):
         jaxtdp.permute(DATA, transpose=True)

@@ -28,6 +28,8 @@ def study_of_rows(
     """The study, and the rows of the data that it keeps."""
     names = _names_beside(stated, shape[0]) if index is None else None
     samples, rows = SampleTable(stated), np.arange(shape[0])
+    if stated.sample_column and not stated.by_order and index is None:
+        raise ValueError("`sample_column=` needs data whose rows have names, such as a DataFrame")
     if samples.is_by_order:
         stated = samples.in_order(names or list(map(str, rows if index is None else index)))
     elif index is not None and (matched := _by_name(samples, index)):
@@ -46,16 +48,17 @@ def study_of_rows(
 
 def _by_name(samples: SampleTable, index: pd.Index) -> tuple[list[int], Specification] | None:
     """None if the two indexes alone decide, or if no column names a row of the data."""
-    if is_default(index):
+    frame, is_open = samples.frame, samples.stated.sample_column is None
+    if is_open and is_default(index):
         return None
-    if (frame := samples.frame) is not None:
+    if is_open and frame is not None:
         names_all = not is_default(frame.index) and index.isin(frame.index).all()
         if names_all and (index.equals(frame.index) or not are_row_numbers(frame.index)):
             return None
     names = list(map(label_of, index))
     key, match = samples.match(names)
     if not match.key_of:
-        if frame is None:
+        if frame is None or not is_open:
             raise samples.unmatched("names the rows of the data", names)
         return None
     if repeated := [name for name, count in Counter(names).items() if count > 1]:

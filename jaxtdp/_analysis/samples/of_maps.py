@@ -88,7 +88,7 @@ def _respelt(samples: SampleTable, files: list[str]) -> int | None:
         columns[key] = [name_of.get(cell, cell) for cell in columns[key]]
         samples.text = replace(table, columns=columns)
         return key
-    if frame is None or not is_default(frame.index):
+    if frame is None or not samples.may_be_in_order:
         raise samples.unmatched("holds the maps' file names or BIDS sub- labels", names)
     # pandas reads the 01 of sub-01 as 1, and then no column names a map.
     people = {entities_in(file).get("sub", file) for file in files}

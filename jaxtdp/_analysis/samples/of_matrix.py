@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from jaxtdp._analysis.samples.aligned import is_default, notice_order
+from jaxtdp._analysis.samples.aligned import notice_order
 from jaxtdp._analysis.samples.table import SampleTable
 from jaxtdp._model import codes
 from jaxtdp._model.noticing import notice
@@ -27,7 +27,7 @@ def columns_and_model(
     key, match = samples.match(columns)
     if not match.key_of:
         _check_shape(samples, match, ids)
-        if samples.frame is None or not is_default(samples.frame.index):
+        if not samples.may_be_in_order:
             raise samples.unmatched("names the samples of the matrix", names)
         notice_order("samples")
         return list(measured), samples.in_order(names)

@@ -58,6 +58,12 @@ class SampleTable:
         return self.frame is None and self.text.is_in_order
 
     @property
+    def may_be_in_order(self) -> bool:
+        """Whether a table in which no column fits can be meant that way: a plain DataFrame."""
+        is_plain = self.frame is not None and is_default(self.frame.index)
+        return is_plain and self.stated.sample_column is None
+
+    @property
     def cells(self) -> set[str]:
         """Whatever may be a sample's name."""
         columns = self.text.columns if self.has_table else []
@@ -76,16 +82,19 @@ class SampleTable:
     def possible_keys(self, names_all: Callable[[list[str]], bool]) -> Samples:
         """The table, blank in the columns that could name a few samples only by chance.
 
-        Those are a DataFrame's numbers, such as ages. A file does not say which it has.
+        Those are a DataFrame's numbers, such as ages, unless they alone name all samples.
         """
         if self.frame is None or self.stated.sample_column:
             return self.text
         kinds = {name: column.dtype.kind for name, column in self.frame.items()}
+        numeric = [
+            kinds.get(name, self.frame.index.dtype.kind) in "iuf" for name in self.text.names
+        ]
+        pairs = list(zip(self.text.columns, numeric, strict=True))
+        is_settled = any(not is_numeric and names_all(cells) for cells, is_numeric in pairs)
         columns = [
-            [""] * len(cells)
-            if kinds.get(name, self.frame.index.dtype.kind) in "iuf" and not names_all(cells)
-            else cells
-            for name, cells in zip(self.text.names, self.text.columns, strict=True)
+            [""] * len(cells) if is_numeric and (is_settled or not names_all(cells)) else cells
+            for cells, is_numeric in pairs
         ]
         return replace(self.text, columns=columns)
 
