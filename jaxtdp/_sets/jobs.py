@@ -35,6 +35,7 @@ class Job:
         found_no_effect: its effect was estimated and none was found, so its bound is 0.
         can_stack: it may share one call with other such jobs of its size, and has no `options`.
         diagnostics: what was noticed about this set alone.
+        is_everything: it is a whole image, so it cannot have been chosen by its results.
     """
 
     name: str
@@ -44,6 +45,7 @@ class Job:
     found_no_effect: bool = False
     can_stack: bool = False
     diagnostics: tuple[Diagnostic, ...] = ()
+    is_everything: bool = False
 
 
 class Outcome(NamedTuple):
@@ -101,11 +103,13 @@ def _with_cuts_checked(tests: Evidence, jobs: list[Job]) -> list[Job]:
     if _is_known_cut(current_log().found):
         return jobs
     seen = codes.CHOSEN_FROM_RESULTS.seen("its p-values stop abruptly, as those of a top list do")
+
+    def is_cut(job: Job) -> bool:
+        is_open = not (job.is_everything or _is_known_cut(job.diagnostics))
+        return is_open and bool(stop_abruptly(p_values_in(tests)[job.positions]))
+
     return [
-        replace(job, diagnostics=(*job.diagnostics, seen))
-        if stop_abruptly(p_values_in(tests)[job.positions]) and not _is_known_cut(job.diagnostics)
-        else job
-        for job in jobs
+        replace(job, diagnostics=(*job.diagnostics, seen)) if is_cut(job) else job for job in jobs
     ]
 
 

@@ -38,7 +38,7 @@ class Tested:
     mean_correlation: float | None = None
     dependence: Diagnostic | None = None
 
-    def job(self, plan: Plan) -> Job:
+    def job(self, plan: Plan, space: Space) -> Job:
         options: dict[str, object] = {}
         if self.effect:
             options["alternative"] = self.alternative
@@ -56,6 +56,7 @@ class Tested:
             options=options,
             found_no_effect=found_no_effect,
             diagnostics=tuple(diagnostics),
+            is_everything=space.affine is not None and len(self.columns) == np.prod(space.shape),
         )
 
     def result(self, outcome: Outcome, tests: Evidence, space: Space) -> RegionBound:
@@ -80,7 +81,7 @@ def bound_tested(
 ) -> tuple[RegionBound, ...]:
     regions = _with_doubts_settled(regions, p_values_in(tests))
     by_name = {one.region.name: one for one in regions}
-    outcomes = run_jobs(tests, [one.job(plan) for one in regions], plan, "region")
+    outcomes = run_jobs(tests, [one.job(plan, space) for one in regions], plan, "region")
     return tuple(
         by_name[name].result(outcome, tests, space) for name, outcome in outcomes.items() if outcome
     )
