@@ -78,16 +78,8 @@ def in_a_checkout(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize(
-    "page",
-    [
-        "docs/imaging/index.md",
-        "docs/genomics/index.md",
-        pytest.param("docs/research/index.md", marks=pytest.mark.slow),
-        pytest.param("docs/research/simulation.md", marks=pytest.mark.slow),
-        pytest.param("README.md", marks=pytest.mark.slow),
-    ],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("page", ["README.md", *WALK_THROUGHS, "docs/research/simulation.md"])
 def test_the_output_shown_is_the_output(page):
     check_examples(page)
 

@@ -286,6 +286,7 @@ def test_unequal_variances_take_away_the_confidence_level(welch):
     assert f"{pooled[0].sum() / pooled[1].sum():.2g} times" in fixed.statement
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::jaxtdp.TDPWarning")
 def test_equal_variances_seldom_raise_that_alarm():
     rng, group, alarms = np.random.default_rng(0), np.arange(20) < 5, 0
