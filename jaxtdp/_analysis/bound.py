@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from jaxtdp._analysis.choice import Choice
 from jaxtdp._analysis.hypotheses import check_repeats, check_whole
-from jaxtdp._analysis.inputs import analysing, is_path, names_of, read_table
+from jaxtdp._analysis.inputs import analysing, names_of, read_table
 from jaxtdp._analysis.options import TableReading, method_keywords
 from jaxtdp._bounds.dispatch import Evidence, comparator_of, compute, p_values_in
 from jaxtdp._bounds.request import Request, method_for, tuning_given
@@ -23,7 +23,7 @@ from jaxtdp._model.noticing import Accept, notice
 from jaxtdp._model.p_values import PValues, as_p_values, check_p_values
 from jaxtdp._resampling.result import Permutations
 from jaxtdp._support import validate
-from jaxtdp._support.files import PathLike
+from jaxtdp._support.files import PathLike, is_path
 from jaxtdp._support.keywords import taken, takes
 from jaxtdp._support.tracers import refuse_traced
 from jaxtdp._support.wording import named
@@ -170,8 +170,9 @@ def analyse(
     """The work of `bound`. `with_names` keeps a file's identifiers, which take much memory."""
     choice, reading = taken(Choice, keywords), taken(TableReading, keywords)
     has_effect = alternative is not None or design is not None
-    row = method_for(method, has_effect, isinstance(given, Permutations), bool(choice.given))
-    if choice.given:
+    is_chosen = bool(choice.given)
+    row = method_for(method, has_effect, isinstance(given, Permutations), is_chosen)
+    if is_chosen:
         request = Request(row.name, alpha)
     elif design is None:
         request = Request.of(row.name, alpha, alternative, **keywords)
@@ -188,7 +189,7 @@ def analyse(
         if not (table or is_batch):
             check_repeats(names_of(given))
             check_whole(p_values_in(tests))
-        if choice.given:
+        if is_chosen:
             result = _of_chosen(tests, table, choice, request, tuning_given(**keywords))
         else:
             result = compute(request, data)

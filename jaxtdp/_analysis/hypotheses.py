@@ -1,7 +1,7 @@
 """Whether tests in memory are all that were made, and each of a hypothesis of its own."""
 
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable
 from dataclasses import replace
 
 import numpy as np
@@ -30,8 +30,9 @@ def check_whole(p_values: np.ndarray, is_file: bool = False) -> None:
         )
 
 
-def check_repeats(names: Sequence[Hashable] | None) -> None:
-    if names is None or len(set(names)) == len(names):
+def check_repeats(names: Collection[Hashable] | None) -> None:
+    # A pandas index can tell without making an object of each of its millions of entries.
+    if names is None or getattr(names, "is_unique", False) or len(set(names)) == len(names):
         return
     counts = Counter(name for name in names if isinstance(name, str) and name not in NO_NAME)
     if repeated := [name for name, count in counts.items() if count > 1]:

@@ -1,9 +1,7 @@
 """What an entry point was given as its tests: a file, p-values or `Permutations`."""
 
-import os
-from collections.abc import Hashable, Iterator
+from collections.abc import Collection, Hashable, Iterator
 from contextlib import contextmanager
-from typing import TypeGuard
 
 from jaxtdp._analysis.options import TableReading
 from jaxtdp._analysis.table_checks import check_table
@@ -13,13 +11,9 @@ from jaxtdp._model import codes
 from jaxtdp._model.noticing import Accept, Log, checked_codes, notice, noticing
 from jaxtdp._resampling.result import Permutations
 from jaxtdp._support import validate
-from jaxtdp._support.files import PathLike
+from jaxtdp._support.files import PathLike, is_path
 from jaxtdp._support.keywords import given_in, keywords_of
 from jaxtdp._support.wording import named
-
-
-def is_path(given: object) -> TypeGuard[PathLike]:
-    return isinstance(given, str | os.PathLike)
 
 
 @contextmanager
@@ -53,10 +47,11 @@ def read_table(
     return table
 
 
-def names_of(given: object) -> tuple[Hashable, ...] | None:
+def names_of(given: object) -> Collection[Hashable] | None:
     """Those of `Permutations`, or of a pandas Series, which is known without loading pandas."""
     if isinstance(given, Permutations):
         return given.names
     if hasattr(given, "iloc") and hasattr(given, "index") and not hasattr(given, "columns"):
-        return tuple(given.index)
+        index: Collection[Hashable] = given.index
+        return index
     return None

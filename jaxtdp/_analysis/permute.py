@@ -7,7 +7,6 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from jaxtdp._analysis.hypotheses import check_whole
-from jaxtdp._analysis.inputs import is_path
 from jaxtdp._analysis.matrix import permute_file
 from jaxtdp._analysis.options import MatrixReading
 from jaxtdp._analysis.samples.of_arrays import study_of_rows
@@ -18,7 +17,7 @@ from jaxtdp._resampling.result import Permutations
 from jaxtdp._resampling.specification import DEFAULT_PERMUTATIONS, Column, Covariates, Specification
 from jaxtdp._resampling.tiles import Sparse, Tiled
 from jaxtdp._support import validate
-from jaxtdp._support.files import PathLike
+from jaxtdp._support.files import PathLike, is_path
 from jaxtdp._support.keywords import given_in, taken, takes
 from jaxtdp._support.wording import named
 

@@ -1,6 +1,5 @@
 """A bound for each of many named sets, such as gene sets, from one table of p-values."""
 
-import os
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
@@ -8,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from jaxtdp._analysis.inputs import analysing, is_path, read_table
+from jaxtdp._analysis.inputs import analysing, read_table
 from jaxtdp._analysis.named_rows import PValues, Rows
 from jaxtdp._analysis.options import TableReading, method_keywords
 from jaxtdp._bounds.dispatch import p_values_in
@@ -24,7 +23,7 @@ from jaxtdp._sets.matching import Lookup
 from jaxtdp._sets.members import Members, bound_members
 from jaxtdp._sets.plan import Inputs, Plan
 from jaxtdp._support import validate
-from jaxtdp._support.files import PathLike
+from jaxtdp._support.files import PathLike, is_path
 from jaxtdp._support.keywords import taken, takes
 from jaxtdp._support.wording import named
 
@@ -235,7 +234,7 @@ def _of_sets(rows: Rows, sets: Sets, matching: Matching, plan: Plan) -> SetBound
 
 
 def _members_by_name(sets: Sets, lookup: Lookup) -> dict[str, tuple[object, ...]]:
-    if isinstance(sets, str | os.PathLike):
+    if is_path(sets):
         return {one.name: one.members for one in read_gmt(sets, is_known=lookup.has)}
     if not isinstance(sets, Mapping):
         raise ValueError(

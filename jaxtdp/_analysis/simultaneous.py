@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from jaxtdp._analysis.hypotheses import check_repeats, check_whole
-from jaxtdp._analysis.inputs import analysing, is_path, names_of, read_table
+from jaxtdp._analysis.inputs import analysing, names_of, read_table
 from jaxtdp._analysis.options import TableReading
 from jaxtdp._bounds.dispatch import Evidence, p_values_in
 from jaxtdp._bounds.request import method_for
@@ -16,7 +16,7 @@ from jaxtdp._model.noticing import Accept
 from jaxtdp._model.p_values import check_p_values
 from jaxtdp._resampling.result import Permutations
 from jaxtdp._support import validate
-from jaxtdp._support.files import PathLike
+from jaxtdp._support.files import PathLike, is_path
 from jaxtdp._support.keywords import taken, takes
 
 if TYPE_CHECKING:  # It loads JAX.
@@ -68,8 +68,9 @@ def simultaneous(
             table = read_table(p_values, reading, need_ids=None)
             tests, names = table.p_values, None if table.ids is None else tuple(table.ids)
         else:
-            tests, names = _checked(p_values, nan_policy), names_of(p_values)
-            check_repeats(names)
+            tests, own = _checked(p_values, nan_policy), names_of(p_values)
+            names = None if own is None else tuple(own)
+            check_repeats(own)
             check_whole(p_values_in(tests))
         every = replace(calibrated(tests, alpha, row.name, family, shift), names=names)
         log.tell(every.diagnostics)

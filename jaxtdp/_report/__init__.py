@@ -1,6 +1,5 @@
 """One self-contained HTML page about a result."""
 
-import os
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -14,7 +13,7 @@ from jaxtdp._report.volcano import Volcano
 from jaxtdp._resampling.result import Permutations
 from jaxtdp._sets.results import NamedBounds
 from jaxtdp._support.extras import require
-from jaxtdp._support.files import PathLike, check_output, write_text
+from jaxtdp._support.files import PathLike, check_output, is_path, write_text
 
 
 def write_report(
@@ -58,7 +57,7 @@ def write_report(
     """
     if isinstance(notes, str) or isinstance(warnings, str):
         raise ValueError("notes and warnings must be lists of sentences, got a single string")
-    if isinstance(inputs, str | os.PathLike):
+    if is_path(inputs):
         inputs = [inputs]
     files = [Path(file) for file in inputs]
     check_output(path, files)

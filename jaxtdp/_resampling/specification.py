@@ -1,6 +1,5 @@
 """The study as the user states it. Each field is a keyword and a flag wherever a model goes."""
 
-import os
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from jaxtdp._model.names import NORMALISATIONS, SCHEMES, Normalisation, Scheme
 from jaxtdp._support import validate
-from jaxtdp._support.files import PathLike
+from jaxtdp._support.files import PathLike, is_path
 from jaxtdp._support.keywords import given_in, keyword
 from jaxtdp._support.wording import named
 
@@ -30,7 +29,7 @@ _FSL_DESIGN = ".mat"
 
 
 def is_fsl_design(samples: object) -> bool:
-    return isinstance(samples, str | os.PathLike) and Path(samples).suffix == _FSL_DESIGN
+    return is_path(samples) and Path(samples).suffix == _FSL_DESIGN
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -185,8 +185,7 @@ class NamedBounds(Displayed, ABC, Generic[_One]):
         return [column.name for column in self._recorded]
 
     def _rows(self) -> list[Row[_One]]:
-        first = self._first
-        shared = tuple(one for one in first.diagnostics if one in self.diagnostics)
+        first, shared = self._first, self._shared_diagnostics()
         empty = replace(
             first, m=0, rejections=0, discoveries=0, contradictions=(), diagnostics=shared
         )
@@ -197,6 +196,10 @@ class NamedBounds(Displayed, ABC, Generic[_One]):
             else:
                 rows.append(Row(one, empty, empty, is_tested=False))
         return rows
+
+    def _shared_diagnostics(self) -> tuple[Diagnostic, ...]:
+        """Those that fall on every set alike."""
+        return tuple(one for one in self._first.diagnostics if one in self.diagnostics)
 
     def _remarks(self) -> list[str]:
         """Lines under the table."""

@@ -1,12 +1,17 @@
-"""Write output files whole or not at all."""
+"""Paths, and output files that are written whole or not at all."""
 
 import os
 import secrets
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TypeGuard
 
 PathLike = str | os.PathLike[str]
+
+
+def is_path(given: object) -> TypeGuard[PathLike]:
+    return isinstance(given, str | os.PathLike)
 
 
 def check_output(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:

@@ -9,13 +9,16 @@ import inspect
 import re
 import textwrap
 from collections.abc import Callable, Collection
-from typing import Any, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 from jaxtdp._support.wording import did_you_mean
 
+if TYPE_CHECKING:
+    from _typeshed import DataclassInstance
+
 _P = ParamSpec("_P")
 _Result = TypeVar("_Result")
-_Group = TypeVar("_Group")
+_Group = TypeVar("_Group", bound="DataclassInstance")
 _ARGUMENTS = re.compile(r"^Args:(\n {4}(?!\*\*).+)*", re.MULTILINE)
 
 
@@ -66,7 +69,7 @@ def keywords_of(group: Any) -> dict[str, Any]:
 
 def taken(group: type[_Group], keywords: dict[str, Any]) -> _Group:
     """A group, from those of a function's further keywords that belong to it. They are removed."""
-    own = [name for name in inspect.signature(group).parameters if name in keywords]
+    own = [field.name for field in dataclasses.fields(group) if field.name in keywords]
     return group(**{name: keywords.pop(name) for name in own})
 
 

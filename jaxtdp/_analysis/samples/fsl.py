@@ -1,6 +1,5 @@
 """FSL's design.mat as `samples`, with the files that `contrast` and `blocks` may name beside it."""
 
-import os
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,13 +7,14 @@ import numpy as np
 
 from jaxtdp._io.fsl import read_fsl_design
 from jaxtdp._resampling.specification import Specification, is_fsl_design
+from jaxtdp._support.files import is_path
 
 _CONTRASTS, _GROUPS = ".con", ".grp"
 
 
 def files_of(stated: Specification) -> list[Path]:
     """All that a model reads."""
-    if not isinstance(stated.samples, str | os.PathLike):
+    if not is_path(stated.samples):
         return []
     beside = [_contrasts(stated)[0], _groups(stated)] if is_fsl_design(stated.samples) else []
     return [Path(stated.samples), *filter(None, beside)]
@@ -50,5 +50,5 @@ def _contrasts(stated: Specification) -> tuple[Path, list[str]]:
 
 def _groups(stated: Specification) -> Path | None:
     blocks = stated.blocks
-    is_file = isinstance(blocks, str | os.PathLike) and str(blocks).endswith(_GROUPS)
+    is_file = is_path(blocks) and str(blocks).endswith(_GROUPS)
     return Path(str(blocks)) if is_file else None

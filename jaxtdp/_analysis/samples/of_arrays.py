@@ -31,13 +31,13 @@ def study_of_rows(
     if stated.sample_column and not stated.by_order and index is None:
         raise ValueError("`sample_column=` needs data whose rows have names, such as a DataFrame")
     if samples.is_by_order:
-        stated = samples.in_order(names or list(map(str, rows if index is None else index)))
+        stated = samples.in_order(len(rows))
     elif index is not None and (matched := _by_name(samples, index)):
         rows, stated = np.array(matched[0]), matched[1]
         index = index[rows]
     elif samples.frame is None:
         notice_order(samples.text.name)
-        stated = samples.in_order(list(map(str, rows)))
+        stated = samples.in_order(len(rows))
     elif index is not None:
         stated = replace(stated, samples=aligned("samples", samples.frame, index, shape))
     else:

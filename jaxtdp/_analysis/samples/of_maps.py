@@ -38,14 +38,14 @@ def study_of_maps(
     samples, kept = SampleTable(stated), list(range(len(names)))
     frame = samples.frame
     if samples.is_by_order or (frame is not None and (not files or list(frame.index) == names)):
-        stated = samples.in_order(names)
+        stated = samples.in_order(len(names))
     elif not files:
         raise ValueError(
             f"the volumes ({some_of(names[:1])}, and so on) have no names to match; if the rows "
             f"of {samples.text.name} are in their order, give `by_order=True`"
         )
     elif (key := _key_of(samples, files)) is None:
-        stated = samples.in_order(names)
+        stated = samples.in_order(len(names))
     else:
         kept, stated = _by_name(samples, key, files)
     names, index = [names[k] for k in kept], None

@@ -23,14 +23,14 @@ def columns_and_model(
     """
     names = [columns[k] for k in measured]
     if samples.is_by_order:
-        return list(measured), samples.in_order(names)
+        return list(measured), samples.in_order(len(names))
     key, match = samples.match(columns)
     if not match.key_of:
         _check_shape(samples, match, ids)
         if not samples.may_be_in_order:
             raise samples.unmatched("names the samples of the matrix", names)
         notice_order("samples")
-        return list(measured), samples.in_order(names)
+        return list(measured), samples.in_order(len(names))
     lost, spare = [name for name in names if name not in match.key_of], samples.spare(key, match)
     # Columns of numbers that are not listed are no samples, unless a name seems misspelt.
     if samples.stated.drop_unmatched or nearest_names(lost, spare, _MISSPELT):

@@ -7,7 +7,6 @@ from functools import cached_property
 
 import pandas as pd
 
-from jaxtdp._analysis.inputs import is_path
 from jaxtdp._analysis.samples.aligned import is_default
 from jaxtdp._analysis.samples.columns import model_frame, words_in_terms, words_of
 from jaxtdp._analysis.samples.fsl import with_fsl_design
@@ -17,6 +16,7 @@ from jaxtdp._model.noticing import notice
 from jaxtdp._model.sample_names import Match, SampleNames, nearest_names
 from jaxtdp._resampling.specification import Specification, is_fsl_design, names_in
 from jaxtdp._resampling.subjects import label_of, refuse_repeats
+from jaxtdp._support.files import is_path
 from jaxtdp._support.wording import some_of
 
 _MOST_PAIRS = 3
@@ -157,20 +157,18 @@ class SampleTable:
             )
         return self._with_rows(rows)
 
-    def in_order(self, names: Sequence[str]) -> Specification:
-        """The model, whose table has a row for each of these samples as it stands."""
+    def in_order(self, count: int) -> Specification:
+        """The model, whose table has a row for each of so many samples as it stands."""
         if self.stated.samples is None:
             return self.stated
         if self.frame is not None:
             return replace(self.stated, samples=self.frame)
         if self.has_table:
-            file, count = self.text.name, len(self.text.lines)
-        else:
-            file, (stated, count) = str(self.stated.samples), with_fsl_design(self.stated)
-        if count != len(names):
-            raise ValueError(f"{file} has {count} rows for {len(names)} samples")
-        notice(codes.MATCHED, f"Samples were matched to {file} by order")
-        return self._with_rows(range(count)) if self.has_table else stated
+            _match_by_order(self.text.name, len(self.text.lines), count)
+            return self._with_rows(range(count))
+        stated, rows = with_fsl_design(self.stated)
+        _match_by_order(str(self.stated.samples), rows, count)
+        return stated
 
     def _with_rows(self, rows: Sequence[int]) -> Specification:
         table = self.text
@@ -209,6 +207,12 @@ class SampleTable:
             f"{_nearest(names, [cell for cells in columns for cell in cells])}Correct the names; "
             "or, only if you know that its rows are in the order of the data, give `by_order=True`"
         )
+
+
+def _match_by_order(file: str, rows: int, samples: int) -> None:
+    if rows != samples:
+        raise ValueError(f"{file} has {rows} rows for {samples} samples")
+    notice(codes.MATCHED, f"Samples were matched to {file} by order")
 
 
 def _as_text(frame: pd.DataFrame) -> Samples:

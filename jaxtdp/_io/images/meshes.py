@@ -17,6 +17,7 @@ from jaxtdp._io.images.layout import STRUCTURE_KEY, UNNAMED
 from jaxtdp._io.images.surfaces import surface_of
 from jaxtdp._io.images.volumes import ImageLike
 from jaxtdp._support.extras import require
+from jaxtdp._support.files import is_path
 
 if TYPE_CHECKING:
     from nibabel.gifti import GiftiImage
@@ -100,7 +101,7 @@ def _read(source: object, unnamed: str, structure: str | None = None) -> Mesh:
     if isinstance(source, SurfaceMesh):
         name = str(getattr(source, "file_path", unnamed))
         return _checked(name, source.coordinates, source.faces, structure)
-    if not isinstance(source, str | os.PathLike):
+    if not is_path(source):
         raise ValueError(
             "surface must be a path, a GIFTI image or one of nilearn's meshes; got "
             f"{type(source).__name__}"

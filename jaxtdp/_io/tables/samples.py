@@ -1,7 +1,7 @@
 """Read a table that describes samples or subjects, one a row."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -58,11 +58,11 @@ class Samples:
             )
         return found[0]
 
-    def key_column(self, matches: Callable[[list[str]], int], given: str | None) -> int | None:
-        """The column that names the most samples, by `matches`; None if none names any."""
+    def _key_column(self, own: SampleNames, given: str | None) -> int | None:
+        """The column that names the most samples; None if none names any."""
         if given is not None:
             return self.index_of(given, "`sample_column=`")
-        counts = [matches(cells) for cells in self.columns]
+        counts = [own.count_among(cells) for cells in self.columns]
         most = max(counts)
         best = [k for k, count in enumerate(counts) if count == most]
         if not most:
@@ -75,7 +75,7 @@ class Samples:
     def match(self, names: Sequence[str], given: str | None) -> tuple[int, Match]:
         """The column that names the most of a matrix's columns, and how it names them."""
         own = SampleNames(names)
-        key = self.key_column(own.count_among, given)
+        key = self._key_column(own, given)
         if key is not None:
             cells = self.columns[key]
             if given is not None or own.count_among(cells) in (len(own), len(self.lines)):

@@ -92,8 +92,8 @@ def near_copies(seen: Seen) -> Diagnostic | None:
         return codes.DEPENDENT_SUBJECTS.seen(
             "the subjects fall into a few large groups of unequal size, as subtypes do, with "
             f"correlations of up to {correlations[pairs[0]]:.2f}",
-            "If each group is one person, "
-            "mouse or family, the bound can be far too high: name its column with `unit=`",
+            "If each group is one person, mouse or family, the bound can be far too high: "
+            "name its column with `unit=`",
             certain=False,
         )
     return codes.DEPENDENT_SUBJECTS.seen(

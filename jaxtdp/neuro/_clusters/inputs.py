@@ -1,6 +1,5 @@
 """Bring the maps, masks and atlases of two hemispheres into the form of one brain."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -18,6 +17,7 @@ from jaxtdp._io.images.meshes import LEFT, RIGHT, Mesh, Meshes, read_meshes
 from jaxtdp._io.images.volumes import ImageLike, is_image, open_image
 from jaxtdp._model import codes
 from jaxtdp._model.noticing import notice
+from jaxtdp._support.files import is_path
 from jaxtdp._support.wording import some_of
 from jaxtdp.neuro._maps.masks import Mask
 from jaxtdp.neuro._maps.region import Region, Union
@@ -118,7 +118,7 @@ def _in_pairs(maps: list[ImageLike], meshes: list[Mesh]) -> list[ImageLike]:
         return maps
     listed = some_of(f"{left.file} with {right.file}" for left, right in pairs)
     notice(codes.READ, f"Left and right maps were joined, under the name of the left: {listed}")
-    are_files = all(isinstance(one, str | os.PathLike) for one in maps)
+    are_files = all(is_path(one) for one in maps)
     return [joined(left, right, meshes, are_files) for left, right in pairs]
 
 
@@ -128,7 +128,7 @@ def _twin(source: ImageLike, role: str) -> ImageLike | None:
     side = side_of_image(image)
     if side is None:
         return None
-    twin = twin_of(source) if isinstance(source, str | os.PathLike) else None
+    twin = twin_of(source) if is_path(source) else None
     if twin is None or side_of_image(open_image(twin)) in (side, None):
         notice(
             codes.HEMISPHERES,

@@ -17,7 +17,7 @@ from jaxtdp._support.wording import printable, some_of
 # A file, a table, names by label, or names in the order of the labels.
 Names: TypeAlias = PathLike | pd.DataFrame | Mapping[int, str] | Iterable[str]
 
-# The decoder of text names a flag that only tables have.
+# The decoder of text names a keyword that only tables have.
 _ENCODING_HINT = re.compile(r";[^;]*`encoding=.*")
 
 

@@ -202,7 +202,7 @@ class RegionBounds(NamedBounds[RegionBound], OnGrid):
 
     def _concluded(self, log: Log) -> Self:
         results = super()._concluded(log)
-        shared = [one for one in results._first.diagnostics if one in results.diagnostics]
+        shared = results._shared_diagnostics()
         regions = (
             replace(
                 region, notes=warnings_in(one for one in region.diagnostics if one not in shared)
