@@ -1,12 +1,13 @@
 """The parts of a large design that a bound does not need, computed when first asked for."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from jaxtdp._design.theorems import lower_bound
+from jaxtdp._design.theorems import capped_bound
 from jaxtdp._engine.certify import certified_passes
 from jaxtdp._engine.estimates.interpolate import interpolated_moments
 from jaxtdp._engine.screen import surely_rejected
@@ -26,12 +27,12 @@ class Deferred:
     dropped: float
 
     @in_float64
-    def _tally(self, rows: tuple[int, int] | None, bounds: np.ndarray | None = None) -> Tally:
-        summands = Summands(self.threshold, bounds=bounds)
+    def _tally(self, rows: tuple[int, int] | None, worth: Callable | None = None) -> Tally:
+        summands = Summands(self.threshold, worth=worth)
         (done,) = certified_passes(
             null=self.null[None],
             alt=self.alt[None],
-            new_sink=lambda: Tally(len(self.null), summands),
+            new_sink=lambda _: Tally(len(self.null), summands),
             budget=self.budget,
             dropped=self.dropped,
             row_range=rows,
@@ -41,7 +42,7 @@ class Deferred:
     @cached_property
     def whole(self) -> Tally:
         """Every row, exactly."""
-        return self._tally(None, lower_bound(np.arange(len(self.null) + 1), self.gamma))
+        return self._tally(None, partial(capped_bound, gamma=self.gamma))
 
     @cached_property
     @in_float64

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from inspect import getattr_static
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -13,13 +13,14 @@ from numpy.typing import ArrayLike
 from jaxtdp._design.deferred import Deferred
 from jaxtdp._design.effect_check import EffectCheck, with_effect_checked
 from jaxtdp._design.file import read_design, write_design
-from jaxtdp._design.theorems import bound_by_rejections, gamma_star, lower_bound
+from jaxtdp._design.theorems import capped_bound, gamma_star, lower_bound
 from jaxtdp._engine import law_for
 from jaxtdp._engine.tally import Summands
 from jaxtdp._model import codes
 from jaxtdp._model.alternatives import describe
 from jaxtdp._model.bound import Bound
 from jaxtdp._model.cuts import with_cuts_checked
+from jaxtdp._model.diagnostic import Diagnostic
 from jaxtdp._model.display import Displayed
 from jaxtdp._model.noticing import Accept, notice, noticing
 from jaxtdp._model.p_values import PValues, as_p_values, step_up
@@ -65,16 +66,21 @@ class Trace(Displayed):
         names: the family's parameters.
         params: `[steps, starts, parameters]`. A grid search has one step, and a start a point.
         objective: `[steps, starts]`, the quantity being maximised; NaN where nothing was feasible.
+        endings: for each start of a gradient search, why it stopped: "settled" at a peak, "joined"
+            a start that had done better, "outclassed" by another peak, or "out of steps". Its
+            last point is repeated from then on.
     """
 
     names: tuple[str, ...]
     params: np.ndarray
     objective: np.ndarray
+    endings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         objective = validate.frozen(self.objective)
         params = validate.frozen(self.params).reshape(*objective.shape, len(self.names))
         object.__setattr__(self, "names", tuple(self.names))
+        object.__setattr__(self, "endings", tuple(self.endings))
         object.__setattr__(self, "params", params)
         object.__setattr__(self, "objective", objective)
 
@@ -94,7 +100,8 @@ class Trace(Displayed):
 
     def _caption(self) -> list[str]:
         steps, starts = self.objective.shape
-        return [f"The points that a search visited: {steps:,} step(s) from {starts:,} start(s)."]
+        visited = f"The points that a search visited: {steps:,} step(s) from {starts:,} start(s)."
+        return [visited, f"They ended: {', '.join(self.endings)}."] if self.endings else [visited]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -118,6 +125,8 @@ class Design(Displayed):
         trace: the path of a search over more than one parameter, or None.
         moment_error: 0 if `mean` and `variance` come from that law. Otherwise they are
             interpolated, and this is their relative error, which is estimated and not certified.
+        diagnostics: what the search noticed about its result, such as an optimum on the edge of a
+            range. None of them touches the level.
     """
 
     critical_values: np.ndarray
@@ -133,6 +142,7 @@ class Design(Displayed):
     params: Mapping[str, float] = field(default_factory=dict)
     trace: Trace | None = None
     moment_error: float = 0.0
+    diagnostics: tuple[Diagnostic, ...] = ()
     _deferred: ClassVar[Deferred | None] = None
 
     def __post_init__(self) -> None:
@@ -191,11 +201,11 @@ class Design(Displayed):
         if not self.gamma:
             return 0.0
         if self._deferred:
-            return float(self._deferred.whole.capped_mean.sum())
+            return float(self._deferred.whole.mean_worth.sum())
         law = law_for(self.m, self.alternative, self.alpha, self.correlation)
         law.refine(self.critical_values)
-        summands = Summands(law.threshold, bounds=bound_by_rejections(self.quantiles))
-        return float(law.summarise(self.critical_values[None], summands)[0].tally.capped_mean.sum())
+        summands = Summands(law.threshold, worth=partial(capped_bound, gamma=self.gamma))
+        return float(law.summarise(self.critical_values[None], summands)[0].tally.mean_worth.sum())
 
     @cached_property
     @in_float64
@@ -342,7 +352,7 @@ class Design(Displayed):
             tuned.insert(0, f"family {self.family}")
         if tuned:
             paragraphs.append(f"Tuned: {', '.join(tuned)}.")
-        return paragraphs
+        return paragraphs + [f"Noticed: {one}." for one in self.diagnostics]
 
     @property
     def _pending(self) -> bool:

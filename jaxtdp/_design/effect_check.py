@@ -4,28 +4,20 @@ If no effect is stronger than assumed, each p-value is at most t with a chance o
 the k-th smallest has a floor that it rarely passes, even if every null is false.
 """
 
-import functools
-
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from jaxtdp._engine.cdfs import cdf_at
+from jaxtdp._engine.cdfs import cdf_on_grid
 from jaxtdp._model import codes
-from jaxtdp._model.alternatives import Alternative, Described, is_built_in
+from jaxtdp._model.alternatives import Alternative, Described
 from jaxtdp._model.bound import Bound
 
 # The chance, at most, that a right assumption is said to be contradicted.
 LEVEL = 0.01
 # F is inverted on this grid, downwards, which can only lower a floor.
 _GRID = special.ndtr(np.concatenate([np.linspace(-37, -12, 256), np.linspace(-12, 4, 768)]))
-
-
-def _cdf_on_grid(alternative: Alternative) -> np.ndarray:
-    return cdf_at(alternative, _GRID[None])[0]
-
-
-_remembered = functools.lru_cache(maxsize=16)(_cdf_on_grid)
+_KEY = tuple(_GRID.tolist())
 
 
 class EffectCheck:
@@ -42,8 +34,7 @@ class EffectCheck:
             chances = share * self._ranks / m  # Markov's inequality, for any dependence
         else:
             chances = special.betaincinv(self._ranks, m + 1 - self._ranks, share)
-        # A user's own object may change between calls, so only built-in ones are remembered.
-        cdf = _remembered(alternative) if is_built_in(alternative) else _cdf_on_grid(alternative)
+        cdf = cdf_on_grid(alternative, _KEY)
         self._floors = np.append(-1.0, _GRID)[cdf.searchsorted(chances, side="right")]
 
     def __call__(self, ordered: np.ndarray) -> np.ndarray:

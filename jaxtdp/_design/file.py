@@ -8,6 +8,7 @@ import numpy as np
 
 from jaxtdp._design.theorems import gamma_star
 from jaxtdp._model.alternatives import from_record, to_record
+from jaxtdp._model.diagnostic import Diagnostic
 from jaxtdp._support import validate
 from jaxtdp._support.files import PathLike, write_text
 from jaxtdp._support.saved import digest, read_record
@@ -59,6 +60,11 @@ def _record_of(design: "Design") -> dict[str, object]:
             "params": _with_nulls(design.trace.params),
             "objective": _with_nulls(design.trace.objective),
         }
+    # A release that does not know these two passes over them, so they need no new version.
+    if design.trace and design.trace.endings:
+        record["endings"] = design.trace.endings
+    if design.diagnostics:
+        record["diagnostics"] = [one.to_record() for one in design.diagnostics]
     return record
 
 
@@ -84,7 +90,9 @@ def read_design(path: PathLike) -> tuple[dict[str, Any], dict[str, Any] | None, 
             raise ValueError("its γ* does not follow from its quantiles")
         values["moment_error"] = float(record.get("moment_error", 0))
         values["alternative"] = from_record(record["alternative"])
-        return values, record["trace"], float(record["capped_objective"])
+        values["diagnostics"] = tuple(Diagnostic(**one) for one in record.get("diagnostics", ()))
+        trace = record["trace"] and record["trace"] | {"endings": record.get("endings", ())}
+        return values, trace, float(record["capped_objective"])
     except (KeyError, TypeError, ValueError) as error:
         cause = f"it has no {error}" if isinstance(error, KeyError) else error
         raise ValueError(f"the design file {path} is damaged: {cause}") from None

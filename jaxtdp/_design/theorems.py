@@ -23,9 +23,9 @@ def lower_bound(rejections: np.ndarray, gamma: Fraction) -> np.ndarray:
     return -(-rejections * gamma.numerator // gamma.denominator)
 
 
-def bound_by_rejections(quantiles: np.ndarray) -> np.ndarray:
-    """Algorithm 1, for every r = 0..m. Its inner loop is the quantile, which the engine finds."""
-    return lower_bound(np.arange(len(quantiles)), gamma_star(quantiles))
+def capped_bound(rejections: np.ndarray, false_nulls: np.ndarray, gamma: Fraction) -> np.ndarray:
+    """min(m̂₁, m̃₁), which gives no credit for a bound above the truth."""
+    return np.minimum(lower_bound(rejections, gamma), false_nulls)
 
 
 def rejection_limits(m: int, gamma: Fraction) -> np.ndarray:

@@ -40,7 +40,7 @@ def certified_band(null: np.ndarray, alt: np.ndarray, budget: float, dropped: fl
     """One band for `[members, m]` pairs of CDFs, and for those between them."""
     widening, jumps = np.zeros(len(null), int), False
     depths = []
-    for done in certified_passes(null, alt, _Discard, budget, dropped):
+    for done in certified_passes(null, alt, lambda _: _Discard(), budget, dropped):
         widening[done.member] = done.widening
         jumps = jumps or any(block.jumps.any() for block in done.sweep.blocks)
         depths += [block.depth for block in done.sweep.blocks]

@@ -1,11 +1,14 @@
 """An alternative's CDF, and its slope, as checked NumPy arrays."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
 from typing import TypeGuard
 
 import jax
 import jax.numpy as jnp
 import numpy as np
+from jax.typing import ArrayLike
 
 from jaxtdp._model.alternatives import (
     NEAR_ZERO,
@@ -18,15 +21,16 @@ from jaxtdp._model.alternatives import (
     is_built_in,
     signed_effect,
 )
-from jaxtdp._support.compile import compiled, in_threads, padded
+from jaxtdp._support import validate
+from jaxtdp._support.compile import compiled, devices_in_use, in_threads, over_lanes, padded
 from jaxtdp._support.traces import kept_trace
 
 # A CDF may fall, or leave [0, 1], by this much through rounding alone, even in float32.
 _ROUNDING = 2e-6
 # Central differences with this relative step keep four digits of a float32 CDF's slope.
 _DIFFERENCE_STEP = 1e-3
-# Thresholds in a compiled call, and calls that are worth a thread.
-_PIECE, _PIECES_A_JOB = 256, 64
+# Thresholds that share an alternative and a loop, and such pieces in a compiled call.
+_PIECE, _PIECES_A_CALL = 128, 32
 
 
 def _parts(alternative: Alternative) -> Sequence[Alternative]:
@@ -80,25 +84,46 @@ def check_direction(alternative: Alternative) -> None:
         )
 
 
-def _value(alternative: Alternative, t: jax.Array) -> jax.Array:
-    return kept_trace("cdf", lambda alternative, t: alternative.cdf(t), alternative, t)
+def _value(alternative: Alternative, t: jax.Array) -> ArrayLike:
+    return alternative.cdf(t)
 
 
 def _slope(alternative: Alternative, t: jax.Array) -> jax.Array:
     return jax.jvp(alternative.cdf, (t,), (jnp.ones_like(t),))[1]
 
 
-def _of_built_in(function: Callable, alternative: Alternative, vectors: np.ndarray) -> np.ndarray:
-    """Apply an elementwise function in pieces of one fixed length, whatever m is."""
-    flat, run = vectors.ravel(), compiled(function)
+def _on_pieces(function: Callable, in_turn: bool, *lanes: object) -> jax.Array:
+    name = f"{function.__name__}{in_turn}"
+    return kept_trace(name, partial(over_lanes, function, in_turn), *lanes)
 
-    def through(pieces: np.ndarray) -> np.ndarray:
-        return np.concatenate([run(alternative, t) for t in pieces])
 
-    pieces = np.resize(flat, (-(-flat.size // _PIECE), _PIECE))
-    jobs = [(part,) for part in np.array_split(pieces, -(-len(pieces) // _PIECES_A_JOB))]
-    parts = list(in_threads(through, jobs)) if len(jobs) > 1 else [through(pieces)]
-    return np.concatenate(parts)[: flat.size].reshape(vectors.shape)
+def _of_built_in(
+    function: Callable, alternatives: Sequence[Alternative], thresholds: Sequence[np.ndarray]
+) -> list[np.ndarray]:
+    """Apply an elementwise function to alternatives of one kind, each at its own thresholds.
+
+    Calls have one shape, whatever the sizes are.
+    """
+    counts = np.array([-(-own.size // _PIECE) for own in thresholds])
+    pieces = np.concatenate(
+        [np.resize(own, (count, _PIECE)) for own, count in zip(thresholds, counts, strict=True)]
+    )
+    by_piece = jax.tree.map(lambda *leaves: np.repeat(leaves, counts), *alternatives)
+    run = compiled(_on_pieces, static_argnums=(0, 1))
+    in_turn = devices_in_use()[0].platform == "cpu"
+
+    def call(first: int) -> np.ndarray:
+        index = first + np.arange(_PIECES_A_CALL)
+        lanes = jax.tree.map(lambda part: part.take(index, 0, mode="clip"), (by_piece, pieces))
+        return np.asarray(run(function, in_turn, index < len(pieces), *lanes))
+
+    jobs = [(first,) for first in range(0, len(pieces), _PIECES_A_CALL)]
+    values = np.concatenate(list(in_threads(call, jobs)) if len(jobs) > 1 else [call(0)])
+    parts = np.split(values, counts.cumsum())
+    return [
+        part.ravel()[: own.size].reshape(own.shape)
+        for part, own in zip(parts, thresholds, strict=False)
+    ]
 
 
 def _of_own(function: Callable, vectors: np.ndarray) -> np.ndarray:
@@ -115,10 +140,37 @@ def monotone(values: np.ndarray) -> np.ndarray:
 
 def cdf_at(alternative: Alternative, vectors: np.ndarray) -> np.ndarray:
     """F at `[members, m]` critical values."""
-    if is_built_in(alternative):
-        values = _of_built_in(_value, alternative, vectors)
-    else:
-        values = _of_own(alternative.cdf, vectors)
+    return cdfs_at([alternative], [vectors])[0]
+
+
+def cdfs_at(alternatives: Sequence[Alternative], vectors: Sequence[np.ndarray]) -> list[np.ndarray]:
+    """`cdf_at` for each pair. Built-in alternatives of one kind share their compiled calls."""
+    values: dict[int, np.ndarray] = {}
+    kinds = defaultdict(list)
+    for index, alternative in enumerate(alternatives):
+        if is_built_in(alternative):
+            kinds[jax.tree.structure(alternative)].append(index)
+        else:
+            values[index] = _of_own(alternative.cdf, vectors[index])
+    for alike in kinds.values():
+        found = _of_built_in(_value, [alternatives[i] for i in alike], [vectors[i] for i in alike])
+        values.update(zip(alike, found, strict=True))
+    return [_checked(values[index], own) for index, own in enumerate(vectors)]
+
+
+def cdf_on_grid(alternative: Alternative, grid: tuple[float, ...]) -> np.ndarray:
+    """F at fixed thresholds. A user's own object may change, so only built-in ones are remembered."""
+    return (_remembered if is_built_in(alternative) else _on_grid)(alternative, grid)
+
+
+def _on_grid(alternative: Alternative, grid: tuple[float, ...]) -> np.ndarray:
+    return validate.frozen(cdf_at(alternative, np.array([grid]))[0])
+
+
+_remembered = lru_cache(maxsize=64)(_on_grid)
+
+
+def _checked(values: np.ndarray, vectors: np.ndarray) -> np.ndarray:
     cleaned = monotone(np.nan_to_num(values))
     wrong = ~(np.abs(cleaned - values) <= _ROUNDING)
     if wrong.any():
@@ -133,7 +185,7 @@ def slope_at(alternative: Alternative, vectors: np.ndarray) -> np.ndarray:
     """dF/dt at `[members, m]` critical values; by differences if JAX cannot trace the CDF."""
     vectors = np.maximum(vectors, NEAR_ZERO)
     if is_built_in(alternative):
-        return _of_built_in(_slope, alternative, vectors)
+        return _of_built_in(_slope, [alternative], [vectors])[0]
     try:
         slopes = _of_own(lambda t: _slope(alternative, jnp.asarray(t)), vectors)
     except (TypeError, AttributeError, NotImplementedError):

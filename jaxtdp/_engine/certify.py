@@ -19,7 +19,7 @@ from jaxtdp._engine.plan import (
     shape_menu,
 )
 from jaxtdp._engine.sweep import LawBlock, Sweep
-from jaxtdp._engine.windows import Windows, find_windows
+from jaxtdp._engine.windows import Windows, block_count, find_windows
 from jaxtdp._support.compile import in_threads, lane_count
 
 # The windows' share of the error budget, on each of the two sides.
@@ -58,26 +58,27 @@ class Pass(NamedTuple, Generic[_S]):
     lane: int
 
 
-def _batches(windows: Windows) -> Iterator[tuple[np.ndarray, int, np.ndarray]]:
-    """Members with like needs, the number of lanes to give them, and their menu of shapes."""
+def _batches(windows: Windows, lanes: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Members with like needs, and their menu of shapes."""
     needs = windows.needs
-    lanes = lane_count(len(needs) >= _BATCH_FROM) if len(needs) > 1 else 1
     groups = alike_groups(needs, lanes)
     joined = np.stack([needs[group].max(axis=0) for group in groups])
-    shared = shape_menu(joined, lanes) if lanes > 1 else None
+    shared = shape_menu(joined, lanes, fine=len(needs) >= _BATCH_FROM) if lanes > 1 else None
     for group, own in zip(groups, joined, strict=True):
-        yield group, lanes, shape_menu(own) if shared is None else shared
+        yield group, shape_menu(own) if shared is None else shared
 
 
 def certified_passes(
     null: np.ndarray,
     alt: np.ndarray,
-    new_sink: Callable[[], _S],
+    new_sink: Callable[[int], _S],
     budget: float | np.ndarray,
     dropped: float | np.ndarray,
     *,
+    sizes: np.ndarray | None = None,
+    lanes: int | None = None,
     widening: np.ndarray | None = None,
-    settle: Callable[[_S, float, int], bool] | None = None,
+    settle: Callable[[int, _S, float, int], bool] | None = None,
     keep: bool = False,
     row_range: tuple[int, int] | None = None,
 ) -> Iterator[Pass[_S]]:
@@ -86,49 +87,63 @@ def certified_passes(
     Args:
         null: `[members, m]`, the null CDF at the critical values.
         alt: the alternative's.
-        new_sink: makes an empty sink.
+        new_sink: makes an empty sink for a member.
         budget: the error to certify, for all members or for each.
         dropped: the part of it that the windows may leave out.
+        sizes: each member's own m, if they differ. Its entries past that are not read.
+        lanes: how many members share a call; by default, what suits their number.
         widening: where each member's band starts.
-        settle: given a sink, its error and its widening, says whether it will do uncertified.
+        settle: given a member, its sink, error and widening, says whether it will do uncertified.
         keep: whether the sweeps keep what gradients need.
         row_range: the first and last m̃₁ wanted; all by default.
     """
-    members, m = null.shape
-    first, last = row_range or (0, m)
+    members = len(null)
+    own_m = np.full(members, null.shape[1]) if sizes is None else sizes
     budgets, drops = np.broadcast_to(budget, members), np.broadcast_to(dropped, members)
     pending = dict(enumerate(np.zeros(members, int) if widening is None else widening))
+    rows = slice(row_range[0], row_range[1] + 1) if row_range else slice(None)
+
+    def windows_of(alike: np.ndarray, level: int) -> Windows:
+        """For members in the order of their m."""
+        parts = []
+        for m in np.unique(own_m[alike]).tolist():
+            own = alike[own_m[alike] == m]
+            parts.append(find_windows(null[own, :m], alt[own, :m], drops[own], level, row_range))
+        return Windows(*map(np.concatenate, zip(*parts, strict=True)))
 
     def run(
-        alike: np.ndarray, windows: Windows, chosen: np.ndarray, count: int, menu: np.ndarray
+        alike: np.ndarray, windows: Windows, count: int, chosen: np.ndarray, menu: np.ndarray
     ) -> list[Pass[_S]]:
-        group, lanes = alike[chosen].tolist(), np.resize(chosen, count)
-        cdfs, level = (null[alike[lanes]], alt[alike[lanes]]), int(pending[group[0]])
-        sweep = Sweep.plan(*cdfs, windows.of(lanes), drops[group].min(), level, menu)
-        sinks, totals = [new_sink() for _ in group], np.zeros((len(group), m + 1))
+        group, filled = alike[chosen].tolist(), np.resize(chosen, count)
+        inputs = (part[alike[filled]] for part in (null, alt, own_m))
+        wanted, level = np.arange(count) < len(group), int(pending[group[0]])
+        sweep = Sweep.plan(*inputs, wanted, windows.of(filled), drops[group].min(), level, menu)
+        sinks, totals = list(map(new_sink, group)), [np.zeros(m + 1) for m in own_m[group]]
         for piece in sweep.law_blocks(keep):
-            if piece.lane < len(group):
-                totals[piece.lane, piece.rows] += piece.masses.sum(axis=0)
-                sinks[piece.lane].append(piece)
-        errors = np.abs(totals[:, first : last + 1] - 1).max(axis=1) + 2 * drops[group]
+            totals[piece.lane][piece.rows] += piece.masses.sum(axis=0)
+            sinks[piece.lane].append(piece)
+        errors = [np.abs(own[rows] - 1).max() for own in totals] + 2 * drops[group]
         return [
             Pass(member, sinks[lane], float(errors[lane]), level, sweep, lane)
             for lane, member in enumerate(group)
         ]
 
     while pending:
-        level = int(min(pending.values()))
-        alike = np.array([member for member, own in pending.items() if own == level])
-        alike = alike[: members_at_once(m)]
-        windows = find_windows(null[alike], alt[alike], drops[alike], level, row_range)
-        jobs = [(alike, windows, *batch) for batch in _batches(windows)]
+        kinds = {member: (own, block_count(own_m[member])) for member, own in pending.items()}
+        kind = min(kinds.values())
+        alike = np.array(sorted((one for one in kinds if kinds[one] == kind), key=own_m.item))
+        alike, level = alike[: members_at_once(own_m[alike[-1]])], int(kind[0])
+        windows = windows_of(alike, level)
+        count = lanes or (lane_count(len(alike) >= _BATCH_FROM) if len(alike) > 1 else 1)
+        jobs = [(alike, windows, count, *batch) for batch in _batches(windows, count)]
         runner = in_threads if len(alike) >= _BATCH_FROM else itertools.starmap
         for done in itertools.chain.from_iterable(runner(run, jobs)):
-            certified = done.error <= budgets[done.member]
-            if certified or (settle and settle(done.sink, done.error, level)):
-                del pending[done.member]
+            member, m = done.member, int(own_m[done.member])
+            certified = done.error <= budgets[member]
+            if certified or (settle and settle(member, done.sink, done.error, level)):
+                del pending[member]
                 yield done
             elif level >= EVERY_JUMP_FROM and all(block.depth > m for block in done.sweep.blocks):
                 raise BandTooWide(m)
             else:
-                pending[done.member] = next_widening(level, null[done.member])
+                pending[member] = next_widening(level, null[member, :m])

@@ -1,12 +1,12 @@
 """The law of R for equicorrelated tests: a mixture of independent laws over quadrature nodes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from jaxtdp._engine.cdfs import monotone
 from jaxtdp._engine.certify import DROPPED_SHARE, Pass, certified_passes
-from jaxtdp._engine.law import Law, Summary, Table, cdf_gradients
+from jaxtdp._engine.law import Law, Settle, Summary, Table, cdf_gradients
 from jaxtdp._engine.quadrature import make_nodes, node_cdfs, node_slopes
 from jaxtdp._engine.sweep import LawBlock, Weights
 from jaxtdp._engine.tally import Summands, Tally
@@ -71,7 +71,7 @@ class CorrelatedLaw(Law):
         nodes = certified_passes(
             null=cdfs[:, 0],
             alt=cdfs[:, 1],
-            new_sink=list[LawBlock],
+            new_sink=lambda _: list[LawBlock](),
             budget=self.budget * slack,
             dropped=self.dropped * slack,
             widening=self._widening,
@@ -119,7 +119,7 @@ class CorrelatedLaw(Law):
         summands: Summands,
         *,
         keep: bool = False,
-        settle: Callable[[Tally, float, int], bool] | None = None,
+        settle: Settle | None = None,
         row_range: tuple[int, int] | None = None,
         widening: np.ndarray | None = None,
     ) -> list[Summary]:

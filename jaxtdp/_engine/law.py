@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,9 @@ from jaxtdp.kernels._criteria import tie_tolerance
 
 # From this m on, γ* is proved without most rows, and the rest of a design waits to be asked for.
 SCREENED_FROM = 10_000
+
+# Given a tally, its error and its widening: whether it will do uncertified.
+Settle = Callable[[Tally, float, int], bool]
 
 
 @dataclass
@@ -110,7 +114,7 @@ class Law:
         """P(R = k | m̃₁), by m̃₁ and then k."""
         null = vector[None]
         alt = cdf_at(self.alternative, null)
-        (done,) = certified_passes(null, alt, lambda: Table(self.m), self.budget, self.dropped)
+        (done,) = certified_passes(null, alt, lambda _: Table(self.m), self.budget, self.dropped)
         return done.sink.masses.T
 
     def summarise(
@@ -119,45 +123,20 @@ class Law:
         summands: Summands,
         *,
         keep: bool = False,
-        settle: Callable[[Tally, float, int], bool] | None = None,
+        settle: Settle | None = None,
         row_range: tuple[int, int] | None = None,
         widening: np.ndarray | None = None,
     ) -> list[Summary]:
         """Tally each of `[members, m]` vectors. The options are those of `certified_passes`."""
-        passes = certified_passes(
-            vectors,
-            self.alt_cdf(vectors),
-            lambda: Tally(self.m, summands),
-            self.budget,
-            self.dropped,
-            widening=widening,
-            settle=settle,
-            keep=keep,
-            row_range=row_range,
-        )
-        computed: bool | np.ndarray = True
-        if row_range is not None:
-            first, last = row_range
-            rows = np.arange(self.m + 1)
-            computed = (first <= rows) & (rows <= last)
-        return [
-            Summary(
-                vector=vectors[one.member],
-                tally=one.sink,
-                error=one.error,
-                certified=one.error <= self.budget,
-                passes=[one] if keep else [],
-                computed=computed,
-                widening=one.widening,
-            )
-            for one in sorted(passes, key=lambda one: one.member)
-        ]
+        pairs = zip(vectors, self.alt_cdf(vectors), strict=True)
+        tasks = [Task(self, vector, alt, summands, settle) for vector, alt in pairs]
+        return summarise_each(tasks, keep=keep, row_range=row_range, widening=widening)
 
     def screened(
         self,
         vector: np.ndarray,
         summands: Summands,
-        settle: Callable[[Tally, float, int], bool] | None = None,
+        settle: Settle | None = None,
     ) -> Summary:
         """Tally only the rows whose tail beyond `summands.limits` may exceed α.
 
@@ -187,3 +166,63 @@ class Law:
         passes = [summary.passes[0] for summary in summaries]
         pairs = (cdf_gradients(passes, weights) for weights in functionals)
         return [pair[:, 0] + pair[:, 1] * slopes for pair in pairs]
+
+
+class Task(NamedTuple):
+    """A vector to tally, with the alternative's CDF at it."""
+
+    law: Law
+    vector: np.ndarray
+    alt: np.ndarray
+    summands: Summands
+    settle: Settle | None
+
+
+def summarise_each(
+    tasks: Sequence[Task],
+    *,
+    keep: bool = False,
+    row_range: tuple[int, int] | None = None,
+    widening: np.ndarray | None = None,
+    lanes: int | None = None,
+) -> list[Summary]:
+    """`Law.summarise` for independent tests of any sizes, effects and levels, in shared calls."""
+    sizes = np.array([task.law.m for task in tasks], int)
+    cdfs = np.zeros((2, len(tasks), sizes.max(initial=0)))
+    for index, task in enumerate(tasks):
+        cdfs[:, index, : task.law.m] = task.vector, task.alt
+
+    def settle(member: int, tally: Tally, error: float, widening: int) -> bool:
+        rule = tasks[member].settle
+        return rule is not None and rule(tally, error, widening)
+
+    def summary_of(done: Pass[Tally]) -> Summary:
+        law, vector, *_ = tasks[done.member]
+        computed: bool | np.ndarray = True
+        if row_range is not None:
+            rows = np.arange(law.m + 1)
+            computed = (row_range[0] <= rows) & (rows <= row_range[1])
+        return Summary(
+            vector=vector,
+            tally=done.sink,
+            error=done.error,
+            certified=done.error <= law.budget,
+            passes=[done] if keep else [],
+            computed=computed,
+            widening=done.widening,
+        )
+
+    passes = certified_passes(
+        null=cdfs[0],
+        alt=cdfs[1],
+        new_sink=lambda member: Tally(tasks[member].law.m, tasks[member].summands),
+        budget=np.array([task.law.budget for task in tasks]),
+        dropped=np.array([task.law.dropped for task in tasks]),
+        sizes=sizes,
+        lanes=lanes,
+        widening=widening,
+        settle=settle,
+        keep=keep,
+        row_range=row_range,
+    )
+    return [summary_of(done) for done in sorted(passes, key=lambda done: done.member)]

@@ -118,9 +118,9 @@ def few_shapes(
         spent -= savings[best]
 
 
-def shape_menu(needs: np.ndarray, lanes: int = 1) -> np.ndarray:
+def shape_menu(needs: np.ndarray, lanes: int = 1, fine: bool = False) -> np.ndarray:
     """`few_shapes` for the `[..., 3]` needs of blocks that each run in this many lanes."""
-    shapes = fitting_shapes(needs[needs[..., 1] > 0], fine=lanes > 1)
+    shapes = fitting_shapes(needs[needs[..., 1] > 0], fine)
     largest = shapes.max(axis=0, keepdims=True)
     if lanes * (_work(largest) - _work(shapes)).sum() < _SHAPE_COST:
         return largest
@@ -148,11 +148,11 @@ def cheapest(menu: np.ndarray, needs: np.ndarray) -> np.ndarray:
 
 
 def _typical_jumps(
-    null: np.ndarray, alt: np.ndarray, m: int, first: int, arrivals: int
+    null: np.ndarray, alt: np.ndarray, m: np.ndarray, first: int, arrivals: int
 ) -> np.ndarray:
     """Levels at which the row that is on the boundary expects a burst."""
     u, f, levels = null[:, :-1], alt[:, :-1], first + np.arange(LEVELS)
-    row = np.clip(np.divide(levels - m * u, f - u, np.full_like(u, m), where=f != u), 0, m)
+    row = np.clip(np.divide(levels - m * u, f - u, m * np.ones_like(u), where=f != u), 0, m)
     return (row * np.diff(alt) + (m - row) * np.diff(null) > arrivals / 4).any(axis=0)
 
 
@@ -166,7 +166,7 @@ def _possible_jumps(cdf: np.ndarray, most: np.ndarray, arrivals: int, dropped: f
 def plan_blocks(
     null: np.ndarray,
     alt: np.ndarray,
-    m: int,
+    sizes: np.ndarray,
     windows: Windows,
     dropped: float,
     widening: int,
@@ -177,13 +177,14 @@ def plan_blocks(
     Args:
         null: `[lanes, levels]`, the null CDF up to the end of the last block.
         alt: the alternative's.
-        m: the number of hypotheses.
+        sizes: `[lanes]`, the number of hypotheses.
         windows: those of the lanes.
         dropped: the mass that the windows leave out.
         widening: how often the certificate has failed.
         menu: the shapes to choose from, one of which holds every window.
     """
     rows, false, rejected, _ = windows
+    m = int(sizes.max())
     needs = windows.needs.max(axis=0)
     active = np.flatnonzero(needs[:, 1] > 0)
     shapes = menu[cheapest(menu, needs[active])]
@@ -196,9 +197,9 @@ def plan_blocks(
         u, f = (cdf[:, first_level : first_level + LEVELS + 1] for cdf in (null, alt))
         arrivals = arrivals_followed(deep)
         if widening:
-            jumps = _typical_jumps(u, f, m, first_level, arrivals)
+            jumps = _typical_jumps(u, f, sizes[:, None], first_level, arrivals)
         if widening >= EVERY_JUMP_FROM:
-            most_true, most_false = m - first_level + deep - first_false, false[:, 1, index]
+            most_true, most_false = sizes - first_level + deep - first_false, false[:, 1, index]
             true_jumps = _possible_jumps(u, most_true, arrivals, dropped)
             false_jumps = _possible_jumps(f, most_false, arrivals, dropped)
             jumps = jumps | true_jumps | false_jumps

@@ -1,19 +1,19 @@
 """Run the kernels over a planned band, a block at a time, for a few lanes at once."""
 
-import functools
 import itertools
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cache, partial
 from typing import NamedTuple, TypeVar
 
 import jax
 import numpy as np
 
 from jaxtdp._engine.plan import Block, plan_blocks
-from jaxtdp._engine.windows import LEVELS, Windows, overlap
+from jaxtdp._engine.windows import LEVELS, Windows, block_count, overlap
 from jaxtdp._support import progress
 from jaxtdp._support.arrays import Array
-from jaxtdp._support.compile import compiled, in_threads, lane_count, sharded
+from jaxtdp._support.compile import compiled, in_threads, lane_count, over_lanes, sharded
 from jaxtdp._support.traces import kept_trace
 from jaxtdp.kernels._descent import ascend, ascend_jump, descend, descend_jump, descend_jumps
 from jaxtdp.kernels._first_sum import first_row, first_sum, tiles, weighted_sum
@@ -49,21 +49,21 @@ class LawBlock(NamedTuple):
     masses: np.ndarray
 
 
-@functools.cache
-def _over_lanes(kernel: Callable, *static: int) -> Callable:
-    def all_lanes(side_by_side: bool, *arrays: jax.Array) -> _Outputs:
-        if side_by_side:
-            return jax.vmap(lambda *lane: kernel(*lane, *static))(*arrays)
-        return kept_trace(f"{kernel.__name__}{static}", in_turn, arrays)
+@cache
+def _compiled_over_lanes(kernel: Callable, *static: int) -> Callable:
+    def one(*lane: jax.Array) -> _Outputs:
+        return kernel(*lane, *static)
 
-    def in_turn(arrays: tuple) -> _Outputs:
+    def all_lanes(in_turn: bool, *arrays: jax.Array) -> _Outputs:
+        if not in_turn:
+            return over_lanes(one, False, *arrays)
         # One lane's state stays in a CPU's cache, which a whole batch's would not.
-        return jax.lax.map(lambda lane: kernel(*lane, *static), arrays)
+        return kept_trace(f"{kernel.__name__}{static}", partial(over_lanes, one, True), *arrays)
 
-    def run(*arrays: Array) -> _Outputs:
-        if len(arrays[0]) == 1 or lane_count() == 1:
-            return staged(False, *arrays)
-        return staged(True, *map(sharded, arrays))
+    def run(wanted: np.ndarray, *arrays: Array) -> _Outputs:
+        if len(wanted) == 1 or lane_count() == 1:
+            return staged(True, wanted, *arrays)
+        return staged(False, wanted, *map(sharded, arrays))
 
     all_lanes.__name__ = kernel.__name__
     staged = compiled(all_lanes, static_argnums=0)
@@ -90,9 +90,13 @@ def _net_rate(cdf: np.ndarray, k: np.ndarray, gained: np.ndarray, lost: np.ndarr
 
 @dataclass
 class Sweep:
-    """One band for `[lanes, m]` pairs of CDFs, and the passes over it."""
+    """One band for `[lanes, m]` pairs of CDFs, and the passes over it.
 
-    m: int
+    `sizes` has each lane's own m. The lanes that are not `wanted` only fill a call.
+    """
+
+    sizes: np.ndarray
+    wanted: np.ndarray
     null: np.ndarray
     alt: np.ndarray
     blocks: list[Block]
@@ -103,45 +107,57 @@ class Sweep:
         cls,
         null_cdf: np.ndarray,
         alt_cdf: np.ndarray,
+        sizes: np.ndarray,
+        wanted: np.ndarray,
         windows: Windows,
         dropped: float,
         widening: int,
         menu: np.ndarray,
     ) -> "Sweep":
         """The sweep of `[lanes, m]` CDFs. The other arguments are those of `plan_blocks`."""
-        m = null_cdf.shape[1]
         # Levels past m repeat the last one: nothing arrives there, so they change nothing.
-        index = np.minimum(np.arange(-1, (m // LEVELS + 1) * LEVELS), m - 1)
-        null, alt = (np.where(index < 0, 0.0, cdf[:, index]) for cdf in (null_cdf, alt_cdf))
-        return cls(m, null, alt, plan_blocks(null, alt, m, windows, dropped, widening, menu))
+        index = np.minimum(np.arange(-1, block_count(sizes.max()) * LEVELS), sizes[:, None] - 1)
+        null, alt = (
+            np.where(index < 0, 0.0, np.take_along_axis(cdf, index, 1))
+            for cdf in (null_cdf, alt_cdf)
+        )
+        blocks = plan_blocks(null, alt, sizes, windows, dropped, widening, menu)
+        return cls(sizes, wanted, null, alt, blocks)
+
+    @property
+    def m(self) -> int:
+        return int(self.sizes.max())
+
+    def _kernel(self, kernel: Callable, *static: int) -> Callable:
+        return partial(_compiled_over_lanes(kernel, *static), self.wanted)
 
     def _step_inputs(self, block: Block, start: int, count: int) -> tuple[np.ndarray, ...]:
         level = block.first_level + start
         levels = slice(level, level + count + 1)
-        above = np.full(len(self.null), float(self.m - level))
+        above = self.sizes - float(level)
         return self.null[:, levels], self.alt[:, levels], above, block.first_false.astype(float)
 
     def _descend(self, block: Block, state: Array) -> tuple[Array, np.ndarray]:
-        calm = _over_lanes(descend, block.arrivals, True)
+        calm = self._kernel(descend, block.arrivals, True)
         if block.jumps.all() or not block.jumps.any():
-            whole = _over_lanes(descend_jumps) if block.jumps.all() else calm
+            whole = self._kernel(descend_jumps) if block.jumps.all() else calm
             state, clear = whole(state, *self._step_inputs(block, 0, LEVELS))
             return state, np.asarray(clear)
         levels = []
         for i in reversed(range(LEVELS)):
-            step = _over_lanes(descend_jump) if block.jumps[i] else calm
+            step = self._kernel(descend_jump) if block.jumps[i] else calm
             state, clear = step(state, *self._step_inputs(block, i, 1))
             levels.append(clear)
         return state, np.concatenate(levels[::-1], axis=1)
 
     def _ascend(self, block: Block, mass: Array, sources: np.ndarray) -> tuple[Array, np.ndarray]:
-        calm = _over_lanes(ascend, block.arrivals)
+        calm = self._kernel(ascend, block.arrivals)
         if not block.jumps.any():
             mass, near = calm(mass, sources, *self._step_inputs(block, 0, LEVELS))
             return mass, np.asarray(near)
         levels = []
         for i in range(LEVELS):
-            step = _over_lanes(ascend_jump) if block.jumps[i] else calm
+            step = self._kernel(ascend_jump) if block.jumps[i] else calm
             mass, near = step(mass, sources[:, i : i + 1], *self._step_inputs(block, i, 1))
             levels.append(near)
         return mass, np.concatenate(levels, axis=1)
@@ -151,7 +167,7 @@ class Sweep:
         levels = slice(block.first_level, block.first_level + LEVELS)
         for columns, offset, spread in tiles(block.width, block.spread):
             corner = np.empty((len(self.null), 4))
-            corner[:, :2] = self.m, block.first_level
+            corner[:, 0], corner[:, 1] = self.sizes, block.first_level
             corner[:, 2] = block.first_false + columns.start
             corner[:, 3] = block.first_rejected + offset
             inputs = (self.null[:, levels], self.alt[:, levels], corner)
@@ -164,12 +180,12 @@ class Sweep:
                 lane, block.first_level, slice(low, high + 1), np.zeros((LEVELS, high + 1 - low))
             )
             for lane, (low, high) in enumerate(block.rows.tolist())
-            if low <= high
+            if low <= high and self.wanted[lane]
         ]
         if not pieces:
             return []
         for columns, spread, inputs, first_rows in self._tiles(block):
-            tile = np.asarray(_over_lanes(first_sum, spread)(clear[:, :, columns], *inputs))
+            tile = np.asarray(self._kernel(first_sum, spread)(clear[:, :, columns], *inputs))
             for lane, _, rows, masses in pieces:
                 into, out_of = overlap(rows.start, masses.shape[1], first_rows[lane], tile.shape[2])
                 masses[:, into] += tile[lane, :, out_of]
@@ -214,7 +230,7 @@ class Sweep:
                 into, out_of = overlap(first_rows[lane], size, rows[0], len(rows))
                 tile[lane, :, into] = values[:, out_of]
             if tile.any():
-                sums[..., columns] += np.asarray(_over_lanes(weighted_sum, spread)(tile, *inputs))
+                sums[..., columns] += np.asarray(self._kernel(weighted_sum, spread)(tile, *inputs))
         return np.moveaxis(sums, 1, 0)
 
     def gradient(self, weights: dict[int, Weights]) -> tuple[np.ndarray, np.ndarray]:
@@ -245,7 +261,8 @@ class Sweep:
 
             gained_true = np.vecdot(clear, times_true)
             gained_false = k * np.vecdot(clear, arrived) - gained_true
-            lost_true = np.vecdot(clear, near * np.maximum(self.m - k[:, None] + 1 - false, 0))
+            above = self.sizes[:, None, None] - k[:, None] + 1
+            lost_true = np.vecdot(clear, near * np.maximum(above - false, 0))
             lost_false = np.vecdot(clear[..., :-1], (near * false)[..., 1:])
             by_null[:, levels] = _net_rate(self.null, k, gained_true, lost_true)
             by_alt[:, levels] = _net_rate(self.alt, k, gained_false, lost_false)

@@ -1,6 +1,7 @@
 """Reduce the law of R to a few vectors as it streams past, so that it is never held whole."""
 
 import functools
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -19,12 +20,12 @@ class Summands(NamedTuple):
     Attributes:
         threshold: the largest upper tail that a quantile may leave.
         limits: by m̃₁, for the overshoot P(R > limit).
-        bounds: by R, for the mean of min(bound, m̃₁).
+        worth: a function of R and m̃₁, for its mean. It gets a column of levels, and rows.
     """
 
     threshold: float
     limits: np.ndarray | None = None
-    bounds: np.ndarray | None = None
+    worth: Callable[[np.ndarray, np.ndarray], np.ndarray] | None = None
 
 
 class Tally:
@@ -39,7 +40,7 @@ class Tally:
         # A row whose quantile is never found keeps the one that gives the lowest bound.
         self.quantiles = np.full(m + 1, m, dtype=np.int64)
         self.overshoot = np.zeros(m + 1)
-        self.capped_mean = np.zeros(m + 1)
+        self.mean_worth = np.zeros(m + 1)
 
     def append(self, piece: LawBlock) -> None:
         rows, masses = piece.rows, piece.masses
@@ -48,7 +49,7 @@ class Tally:
         origin[origin < 0] = piece.first_level
         shift = piece.first_level - origin
 
-        threshold, limits, bounds = self._summands
+        threshold, limits, worth = self._summands
         ending = np.flatnonzero((moments[0] <= threshold) & (moments[0] + mass > threshold))
         tails = moments[0, ending] + np.cumsum(masses[:0:-1, ending], axis=0)
         self.quantiles[rows.start + ending] = piece.first_level + (tails > threshold).sum(axis=0)
@@ -57,10 +58,10 @@ class Tally:
         levels = piece.first_level + np.arange(len(masses))[:, None]
         if limits is not None:
             self.overshoot[rows] += masses.sum(axis=0, where=levels > limits[rows])
-        if bounds is not None:
+        if worth is not None:
             # The last block runs past m, where there is no mass.
-            capped = np.minimum(bounds.take(levels, mode="clip"), self._rows[rows])
-            self.capped_mean[rows] += np.einsum("kj,kj->j", capped, masses)
+            values = worth(np.minimum(levels, self._rows[-1]), self._rows[rows])
+            self.mean_worth[rows] += np.einsum("kj,kj->j", values, masses)
 
     def take(self, other: "Tally", rows: slice) -> None:
         """Adopt another tally's figures for these rows."""
@@ -68,7 +69,7 @@ class Tally:
         self._moments[:, rows] = other._moments[:, rows]
         self.quantiles[rows] = other.quantiles[rows]
         self.overshoot[rows] = other.overshoot[rows]
-        self.capped_mean[rows] = other.capped_mean[rows]
+        self.mean_worth[rows] = other.mean_worth[rows]
 
     def _about_origin(self, power: int) -> np.ndarray:
         """NaN for a row that has not been seen."""

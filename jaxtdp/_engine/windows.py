@@ -44,6 +44,11 @@ class Windows(NamedTuple):
         return np.stack([self.depth, widths, spreads], axis=-1) * (widths > 0)[..., None]
 
 
+def block_count(m: int) -> int:
+    """How many blocks hold the levels 0..m."""
+    return m // LEVELS + 1
+
+
 def overlap(first: int, size: int, other_first: int, other_size: int) -> tuple[slice, slice]:
     """The common part of two runs of integers, as a slice of each."""
     low = max(first, other_first)

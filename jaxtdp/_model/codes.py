@@ -131,6 +131,26 @@ HIGHER_GAMMA = Code(
     "No vector of the family has exactly the γ* that was asked for, so a higher one was taken.",
     "The bound holds all the same",
 )
+EDGE_OF_RANGE = Code(
+    "edge-of-range",
+    "warning",
+    "The best vector that was found has a parameter at an end of its range, so a better one may "
+    "lie beyond. For a built-in family, whose ranges are fixed, it is a note.",
+    "The bound holds all the same. Widen that range, if the formula allows it",
+)
+PINNED_SCALE = Code(
+    "pinned-scale",
+    "note",
+    "The case of no true discovery sets the scale λ, as when BH has λ = α. In all other cases the "
+    "test then errs less often than α allows, and the bound is lower than it could be.",
+    'Before you see the data, choose a family with a shape, such as "exp", or `method="likelihood"`',
+)
+OUT_OF_STEPS = Code(
+    "out-of-steps",
+    "note",
+    "The search was still gaining when its steps ran out.",
+    "The bound holds all the same. More `steps=` may raise it",
+)
 EMPTY_BOUND = Code(
     "empty-bound",
     "warning",

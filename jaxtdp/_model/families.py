@@ -8,6 +8,7 @@ from typing import overload
 import jax
 import jax.numpy as jnp
 import numpy as np
+from jax.lax import digamma
 
 from jaxtdp._support import validate
 from jaxtdp._support.arrays import Array, Scalar
@@ -108,21 +109,25 @@ def traced_vectors(
         ) from error
 
 
-def ranks_for(family: Family, m: int) -> np.ndarray:
+def ranks_for(family: Family, m: int, length: int | None = None) -> np.ndarray:
     """1..m. Only a built-in formula is known to be elementwise, and so may see them padded."""
     ranks = np.arange(1.0, m + 1)
-    return padded(ranks) if family in FAMILIES.values() else ranks
+    if family not in FAMILIES.values():
+        return ranks
+    return np.pad(ranks, (0, length - m), mode="edge") if length else padded(ranks)
 
 
 def values_at(
     family: Family, m: int, parameters: np.ndarray, ranks: np.ndarray | None = None
 ) -> np.ndarray:
     """`[points, ranks]`, unchecked, for `[points, parameters]`; at all ranks by default."""
-    run = compiled(traced_vectors, static_argnums=0)
-    wanted = np.arange(1, m + 1) if ranks is None else ranks
-    given, picked = ranks_for(family, m), wanted - 1
+    given = np.arange(1.0, m + 1)
+    picked = slice(None) if ranks is None else ranks - 1
     if family in FAMILIES.values():
-        given, picked = padded(wanted.astype(float)), np.arange(len(wanted))
+        # A built-in formula is elementwise and takes NumPy too, so the host need not wait for it.
+        with np.errstate(all="ignore"):
+            return family.function(given[picked], float(m), *parameters.T[..., None]).clip(0, 1)
+    run = compiled(traced_vectors, static_argnums=0)
     # Points go one at a time or in batches of one size, so that only two shapes compile.
     size = 1
     if len(parameters) >= 4:
@@ -148,22 +153,23 @@ def vectors_of(family: Family, m: int, parameters: np.ndarray) -> np.ndarray:
     return rising
 
 
-def _bh(i: jax.Array, m: jax.Array, scale: jax.Array) -> jax.Array:
+def _bh(i: Array, m: Scalar, scale: Array) -> Array:
     # Not i/m·λ: XLA divides by way of 1/m, and t_m must be λ to the last digit.
-    return jnp.where(i == m, scale, scale * i / m)
+    return i.__array_namespace__().where(i == m, scale, scale * i / m)
 
 
-def _by(i: jax.Array, m: jax.Array, scale: jax.Array) -> jax.Array:
-    return _bh(i, m, scale / (jax.lax.digamma(m + 1) + np.euler_gamma))
+def _by(i: Array, m: Scalar, scale: Array) -> Array:
+    harmonic = _by_range(int(m))[1] if isinstance(m, float) else digamma(m + 1) + np.euler_gamma
+    return _bh(i, m, scale / harmonic)
 
 
-def _aorc(i: jax.Array, m: jax.Array, scale: jax.Array, beta: jax.Array) -> jax.Array:
+def _aorc(i: Array, m: Scalar, scale: Array, beta: Array) -> Array:
     denominator = (m - i) + beta + i * scale
     # At λ = β = 0 the last entry is 0/0. It is taken as 0, like all the others.
-    return i * scale / jnp.where(denominator == 0, 1.0, denominator)
+    return i * scale / (denominator + (denominator == 0))
 
 
-def _exp(i: jax.Array, m: jax.Array, scale: jax.Array, beta: jax.Array) -> jax.Array:
+def _exp(i: Array, m: Scalar, scale: Array, beta: Array) -> Array:
     return scale * (i / m) ** beta
 
 

@@ -10,6 +10,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, ParamSpec, TypeVar
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 
 from jaxtdp._support.arrays import Array
@@ -167,22 +168,41 @@ def sharded(batch: Array) -> Array:
     return jax.device_put(batch, jax.NamedSharding(mesh, jax.P("batch")))
 
 
-def map_lanes(function: Callable[..., _T], devices: tuple[jax.Device, ...], *lanes: object) -> _T:
-    """`vmap` inside a compiled function, with neighbouring lanes on different `devices`.
+def over_lanes(function: Callable[..., _T], in_turn: bool, wanted: jax.Array, *lanes: object) -> _T:
+    """`vmap` inside a compiled function, or else a loop, which suits a CPU.
 
-    Their number must divide that of the lanes. A CPU takes its own one after another, so that it
-    spends nothing on a lane whose loop has ended.
+    The `wanted` lanes come first. The loop spends nothing on the others, and gives zeros for them.
     """
+    if not in_turn:
+        return jax.vmap(function)(*lanes)
+    if len(wanted) == 1:
+        return jax.lax.map(lambda lane: function(*lane), lanes)
+
+    @jax.jit
+    def one(index: jax.Array, lanes: tuple) -> _T:
+        return function(*jax.tree.map(lambda part: part[index], lanes))
+
+    def step(index: jax.Array, results: _T) -> _T:
+        return jax.tree.map(lambda old, new: old.at[index].set(new), results, one(index, lanes))
+
+    count = wanted.sum(dtype=np.uint32)
+    shapes = jax.eval_shape(one, count, lanes)
+    zeros = jax.tree.map(lambda own: jnp.zeros((len(wanted), *own.shape), own.dtype), shapes)
+    return jax.lax.fori_loop(np.uint32(0), count, step, zeros)
+
+
+def map_lanes(
+    function: Callable[..., _T], devices: tuple[jax.Device, ...], wanted: jax.Array, *lanes: object
+) -> _T:
+    """`over_lanes`, with neighbouring lanes on different `devices`, whose number divides theirs."""
 
     def own_share(lanes: tuple) -> _T:
-        if devices[0].platform == "cpu":
-            return jax.lax.map(lambda lane: function(*lane), lanes)
-        return jax.vmap(function)(*lanes)
+        return over_lanes(function, devices[0].platform == "cpu", *lanes)
 
+    lanes = wanted, *lanes
     if len(devices) == 1:
         return own_share(lanes)
-    count = len(jax.tree.leaves(lanes)[0])
-    dealt = np.arange(count).reshape(-1, len(devices)).T.ravel()
+    dealt = np.arange(len(wanted)).reshape(-1, len(devices)).T.ravel()
     mesh, split = jax.sharding.Mesh(np.array(devices), "batch"), jax.P("batch")
     shares = jax.shard_map(own_share, mesh=mesh, in_specs=split, out_specs=split, check_vma=False)
     results = shares(jax.tree.map(lambda part: part[dealt], lanes))

@@ -1,7 +1,7 @@
 """Choose a critical vector before any data."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, TypedDict, Unpack, overload
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,10 +14,12 @@ from jaxtdp._support import validate
 from jaxtdp._support.compile import host_function
 from jaxtdp._support.keywords import takes
 from jaxtdp._support.progress import bars
-from jaxtdp._tuning.named import Tuned, tune_family
+from jaxtdp._tuning.named import tune_family
+from jaxtdp._tuning.objective import Worth
 from jaxtdp._tuning.problem import Problem
+from jaxtdp._tuning.result import Tuned, design_of
 from jaxtdp._tuning.search import Search, search_for
-from jaxtdp._tuning.settings import for_each, problem_for, settings_of, warn_if_gamma_is_higher
+from jaxtdp._tuning.settings import for_each, problem_for, settings_of
 
 if TYPE_CHECKING:
     from optax import GradientTransformation
@@ -25,7 +27,7 @@ if TYPE_CHECKING:
 
 class _Options(TypedDict, total=False):
     correlation: float
-    objective: str
+    objective: str | Worth
     weights: ArrayLike | None
     optimizer: "GradientTransformation | None"
     steps: int | None
@@ -58,10 +60,10 @@ def tune(
 
 @overload
 def tune(
-    m: int,
+    m: int | Sequence[int] | np.ndarray,
     alternative: Alternative | Sequence[Alternative],
     alpha: float | Sequence[float] | np.ndarray = ...,
-    family: str | Family = ...,
+    family: str | Family | Sequence[str | Family] = ...,
     gamma: validate.Ratio | Sequence[validate.Ratio] | np.ndarray = ...,
     search: str = ...,
     **options: Unpack[_Options],
@@ -71,15 +73,15 @@ def tune(
 @takes()
 @host_function("jaxtdp.kernels.criteria in a loop of your own")
 def tune(
-    m: int,
+    m: int | Sequence[int] | np.ndarray,
     alternative: Alternative | Sequence[Alternative],
     alpha: float | Sequence[float] | np.ndarray = 0.05,
-    family: str | Family = "bh",
+    family: str | Family | Sequence[str | Family] = "bh",
     gamma: validate.Ratio | Sequence[validate.Ratio] | np.ndarray = 1,
     search: str = "gradient",
     *,
     correlation: float = 0.0,
-    objective: str = "rejections",
+    objective: str | Worth = "rejections",
     weights: ArrayLike | None = None,
     optimizer: "GradientTransformation | None" = None,
     steps: int | None = None,
@@ -94,8 +96,8 @@ def tune(
     This is Section 4 of Preusse, Vesely and Dickhaus. However the vector was found, its γ* is
     then recomputed exactly, and a vector that fails is never returned.
 
-    Any of `alternative`, `alpha` and `gamma` may be a list. Lists have one length, and give a list
-    of designs. They are searched together, over the local devices.
+    Any of `m`, `alternative`, `alpha`, `family` and `gamma` may be a list. Lists have one length,
+    and give a list of designs. Each family's settings are searched together, over the devices.
 
     Args:
         m: the number of hypotheses.
@@ -105,7 +107,9 @@ def tune(
         gamma: the least γ*, as a number or a `Fraction`; 0.95 means 19/20.
         search: "gradient", or "grid" for the paper's rule. One parameter needs neither.
         correlation: the correlation between any two tests.
-        objective: "rejections" for Σ E[R·γ], or "capped" for Σ E[min(⌈R·γ⌉, m̃₁)].
+        objective: "rejections" for Σ E[R·γ], "capped" for Σ E[min(⌈R·γ⌉, m̃₁)], or a function
+            `worth(bound, m1)` for Σ E[worth(⌈R·γ⌉, m̃₁)]. It gets two arrays of integers, and
+            acts on each pair. Where it falls with the bound, λ may stay below its limit.
         weights: `[m+1]` weights of the m̃₁ in that sum.
         optimizer: an optax optimiser in place of Rprop. It sees each shape parameter's
             range as [0, 1]. For "free" it finds the named families that the search starts from.
@@ -118,7 +122,8 @@ def tune(
         progress: whether a list shows a progress bar, in a terminal or a notebook.
 
     Returns:
-        The tuned `Design`; or, if a setting is a list, a list of them in its order.
+        The tuned `Design`, whose `diagnostics` say what the search noticed; or, if a setting
+        is a list, a list of them in its order.
 
     >>> import jaxtdp
     >>> design = tune(100, jaxtdp.TTest.one_sample(n=50, theta=0.8), alpha=0.2)
@@ -128,31 +133,37 @@ def tune(
     >>> [str(design.gamma) for design in designs]
     ['1', '9/10']
     """
-    listed = settings_of(alternative=alternative, alpha=alpha, gamma=gamma)
+    given = {"m": m, "alternative": alternative, "alpha": alpha, "family": family, "gamma": gamma}
+    listed = settings_of(**given)
+    settings: list[dict[str, Any]] = listed or [given]
+    families = [as_family_or_free(one.pop("family")) for one in settings]
     problems = [
-        problem_for(m, *setting, correlation, objective, weights)
-        for setting in listed or [(alternative, alpha, gamma)]
+        problem_for(**one, correlation=correlation, objective=objective, weights=weights)
+        for one in settings
     ]
-    named = as_family_or_free(family)
-    how = search_for(
-        named,
-        problems[0].law.m,
-        search=search,
-        optimizer=optimizer,
-        steps=steps,
-        starts=starts,
-        start=start,
-        tie_tolerance=tie_tolerance,
-        grid=grid,
-    )
-    with bars(wanted=progress and len(problems) > 1):
-        found = _tuned(problems, named, how)
-
-    name, designs = named.name if named else "free", []
-    for index, (problem, one) in enumerate(zip(problems, found, strict=True)):
-        design = design_from(
-            problem.law, one.summary, family=name, params=one.params, trace=one.trace
+    searches = {
+        named: search_for(
+            named,
+            problem.law.m,
+            search=search,
+            optimizer=optimizer,
+            steps=steps,
+            starts=starts,
+            start=start,
+            tie_tolerance=tie_tolerance,
+            grid=grid,
         )
-        warn_if_gamma_is_higher(problem, design, f"at index {index}, " if listed else "")
-        designs.append(design)
+        for named, problem in zip(families, problems, strict=True)
+    }
+    found: dict[int, Tuned] = {}
+    with bars(wanted=progress and len(problems) > 1):
+        for named, how in searches.items():
+            own = [index for index, other in enumerate(families) if other is named]
+            found.update(zip(own, _tuned([problems[i] for i in own], named, how), strict=True))
+
+    names = [named.name if named else "free" for named in families]
+    designs = [
+        design_of(problem, found[index], names[index], f"at index {index}, " if listed else "")
+        for index, problem in enumerate(problems)
+    ]
     return designs if listed else designs[0]

@@ -4,6 +4,7 @@ The profile of a shape is its score at the largest feasible λ. Arrays have one 
 """
 
 from collections.abc import Callable
+from enum import IntEnum
 from typing import Generic, NamedTuple, TypeVar
 
 import jax
@@ -36,46 +37,73 @@ class Profile(NamedTuple, Generic[_A]):
         missing, flat = np.full(len(units), np.nan), np.zeros_like(units)
         return Profile(units, x, slope, score=missing, variance=missing, ascent=flat, drift=flat)
 
+    def packed(self) -> _A:
+        """As one array. XLA compiles a kernel for every array that a loop selects from or stores."""
+        xp = self.unit.__array_namespace__()
+        scalars = xp.stack([self.x, self.slope, self.score, self.variance], axis=-1)
+        return xp.concatenate([scalars, self.unit, self.ascent, self.drift], axis=-1)
+
+
+def unpacked(values: _A) -> Profile[_A]:
+    """The inverse of `Profile.packed`."""
+    unit, ascent, drift = values.__array_namespace__().split(values[..., 4:], 3, axis=-1)
+    x, slope, score, variance = (values[..., index] for index in range(4))
+    return Profile(unit, x, slope, score, variance, ascent, drift)
+
 
 def x_near(profile: Profile[_A], unit: _A) -> _A:
     """Where the root search should start at a shape near the profile's."""
     return profile.x + (profile.drift * (unit - profile.unit)).sum(axis=-1).clip(-1, 1)
 
 
+class Ending(IntEnum):
+    """Why a start has stopped. One that is `UNUSED` never began."""
+
+    MOVING, SETTLED, JOINED, OUTCLASSED, UNUSED = range(5)
+
+
 class Climb(NamedTuple, Generic[_A]):
-    """A climb in progress. `history` holds `here` after each step so far."""
+    """A climb in progress. `latest` is a packed profile, and `history` has one for each step."""
 
     step: np.int64 | _A
-    here: Profile[_A]
+    latest: _A
     wanted: _A
-    moving: _A
+    endings: _A
     memory: object
-    history: Profile[_A]
+    history: _A
+
+    @property
+    def here(self) -> Profile[_A]:
+        return unpacked(self.latest)
+
+    @property
+    def moving(self) -> _A:
+        return self.endings == Ending.MOVING.value
 
 
 def begin(
     here: Profile[np.ndarray], moving: np.ndarray, optimizer: Optimizer, capacity: int
 ) -> Climb[np.ndarray]:
     """A climb whose first step assesses the starts themselves."""
-    memory = jax.tree.map(lambda *parts: np.stack(parts), *map(optimizer.init, here.unit))
-    history = Profile(*(np.full((capacity, *part.shape), np.nan) for part in here))
+    latest = here.packed()
     return Climb(
-        step=np.int64(0), here=here, wanted=here.unit, moving=moving, memory=memory, history=history
+        step=np.int64(0),
+        latest=latest,
+        wanted=here.unit,
+        endings=np.where(moving, Ending.MOVING, Ending.UNUSED),
+        memory=jax.tree.map(lambda *parts: np.stack(parts), *map(optimizer.init, here.unit)),
+        history=np.full((capacity, *latest.shape), np.nan),
     )
 
 
-def accept(climb: Climb[jax.Array], found: Profile[jax.Array]) -> Climb[jax.Array]:
-    """Move to the profiles `found` at the wanted shapes."""
-    usable = climb.moving & ~jnp.isnan(found.score)
+def accept(climb: Climb[jax.Array], found: jax.Array) -> Climb[jax.Array]:
+    """Move to the packed profiles `found` at the wanted shapes."""
+    usable = climb.moving & ~jnp.isnan(unpacked(found).score)
     # A start that stepped into a region with no usable vector stays put and is sent back.
     stayed = climb.here._replace(ascent=-climb.here.ascent)
-    here = jax.tree.map(lambda new, old: jnp.where(usable, new.T, old.T).T, found, stayed)
-    history = jax.tree.map(
-        lambda past, now: lax.dynamic_update_index_in_dim(past, now, climb.step, 0),
-        climb.history,
-        here,
-    )
-    return climb._replace(step=climb.step + 1, here=here, history=history)
+    latest = jnp.where(usable[:, None], found, stayed.packed())
+    history = lax.dynamic_update_index_in_dim(climb.history, latest, climb.step, 0)
+    return climb._replace(step=climb.step + 1, latest=latest, history=history)
 
 
 def _loss(profile_at: Callable[[jax.Array], Profile[jax.Array]], hope: jax.Array) -> Callable:
@@ -108,7 +136,7 @@ def propose(
     """
     here, moving = climb.here, climb.moving
     steepness = jnp.abs(here.ascent).sum(axis=1)
-    best = jnp.nanmax(climb.history.score, axis=0)
+    best = jnp.nanmax(unpacked(climb.history).score, axis=0)
     hopes = jnp.zeros_like(best)
     if optimizer.hopeful:
         # The loss is measured from the best score so far, plus a hoped-for gain that dwindles.
@@ -122,12 +150,24 @@ def propose(
     def rest(own: Profile[jax.Array], memory: object, _: jax.Array) -> tuple:
         return jnp.zeros_like(own.unit), memory
 
-    starts = moving, here, climb.memory, hopes
-    change, memory = lax.map(lambda one: lax.cond(one[0], update, rest, *one[1:]), starts)
-    wanted = jnp.clip(here.unit + change, 0.0, 1.0)
+    if optimizer.hopeful:
+        # It may search along a line, which is too dear for a start that rests.
+        starts = moving, here, climb.memory, hopes
+        change, memory = lax.map(lambda one: lax.cond(one[0], update, rest, *one[1:]), starts)
+    else:
+        change, memory = jax.vmap(update)(here, climb.memory, hopes)
+    wanted = jnp.where(moving[:, None], jnp.clip(here.unit + change, 0.0, 1.0), here.unit)
     gain = jnp.abs((wanted - here.unit) * here.ascent).sum(axis=1)
     close = jnp.abs(here.unit[:, None] - here.unit).max(axis=2) < spacing / 8
-    caught_up = (close & (best > best[:, None])).any(axis=1)
-    outclassed = best + spacing * steepness < jnp.nanmax(best)
-    moving &= (gain > resting_gain * jnp.abs(here.score)) & ~caught_up & ~outclassed
-    return climb._replace(wanted=wanted, moving=moving, memory=memory)
+    # On a line, the survey has left each peak within one spacing, so the slope limits its height.
+    # With more parameters, a start on a ridge has a gentle slope and can follow it much further.
+    on_a_line = here.unit.shape[1] == 1
+    stops = {
+        Ending.SETTLED: ~(gain > resting_gain * jnp.abs(here.score)),
+        Ending.JOINED: (close & (best > best[:, None])).any(axis=1),
+        Ending.OUTCLASSED: on_a_line & (best + spacing * steepness < jnp.nanmax(best)),
+    }
+    endings = climb.endings
+    for ending, has_come in stops.items():
+        endings = jnp.where(has_come & (endings == Ending.MOVING.value), ending.value, endings)
+    return climb._replace(wanted=wanted, endings=endings, memory=memory)

@@ -15,8 +15,9 @@ from jaxtdp._engine.law import Summary
 from jaxtdp._model.families import FAMILIES
 from jaxtdp._support import progress
 from jaxtdp._tuning.check import checked
-from jaxtdp._tuning.named import Tuned, tune_family
+from jaxtdp._tuning.named import tune_family
 from jaxtdp._tuning.problem import Problem, normal_scores
+from jaxtdp._tuning.result import Tuned
 from jaxtdp._tuning.search import Search
 
 DEFAULT_STEPS = 25
@@ -136,7 +137,7 @@ def tune_free(problem: Problem, search: Search) -> Tuned:
         if trial and gained > 0:
             best, model = trial, None
         scores.append(problem.score(best))
-        if promised <= _RESTING_GAIN * scores[-1]:
+        if promised <= _RESTING_GAIN * abs(scores[-1]):
             break
         if gained > 0.7 * promised:
             radius = min(2 * radius, 1.0)

@@ -2,18 +2,21 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import jax
 import numpy as np
 
 from jaxtdp._engine.estimates.extents import shared_extents
+from jaxtdp._model.families import ranks_for
 from jaxtdp._support import progress
 from jaxtdp._support.compile import compiled, devices_in_use, in_threads
-from jaxtdp._tuning.climb import Profile, begin
+from jaxtdp._tuning.climb import Ending, Profile, begin, unpacked
 from jaxtdp._tuning.cube import Cube
 from jaxtdp._tuning.loop import Plan, Setting, certified_step, run_climbs
 from jaxtdp._tuning.optimizers import Optimizer, optimizer_for
 from jaxtdp._tuning.profile import Frame, certified_survey, compiled_with
+from jaxtdp._tuning.remarks import OUT_OF_STEPS
 from jaxtdp._tuning.scale import Scale
 from jaxtdp._tuning.search import Search
 from jaxtdp._tuning.shapes import Visited, surveyed, trace_of
@@ -36,19 +39,23 @@ class _Climber:
     def __init__(
         self, scale: Scale, units: np.ndarray, optimizer: Optimizer, search: Search
     ) -> None:
-        self.scale, self.frame, self._units = scale, Frame.of(scale), units
+        self.scale, self._cube = scale, Cube.of(scale.ranges[1:])
+        if search.start is not None:
+            units = np.vstack([units, self._cube.units(search.start)])
+        self._units = units
         self._optimizer, self._search = optimizer, search
-        x, slopes, _ = scale.guesses(self.frame.cube.shapes(units))
+        x, slopes, _ = scale.guesses(self._cube.shapes(units))
         vectors = self._vectors(x, units)
-        hopes = scale.problem.approximation.means(vectors) @ scale.problem.weights
-        least = min(np.sort(hopes)[-_FEWEST_CONTENDERS], (1 - _NEAR_BEST) * hopes.max())
-        self.contenders = hopes >= least
+        problem, rows = scale.problem, np.arange(scale.problem.law.m + 1)
+        hopes = problem.gains(problem.approximation.means(vectors), rows).sum(axis=1)
+        margin = _NEAR_BEST * abs(hopes.max() - problem.gains(0 * rows, rows).sum())
+        self.contenders = hopes >= min(np.sort(hopes)[-_FEWEST_CONTENDERS], hopes.max() - margin)
         self.contenders[-1] |= search.start is not None
         self.guide = Guide(scale.problem, vectors[self.contenders])
         self._begin(Profile.unknown(units, x, slopes), np.ones(len(units), bool))
 
     def _vectors(self, x: np.ndarray, units: np.ndarray) -> np.ndarray:
-        return self.scale.vectors(self.scale.parameters(x, self.frame.cube.shapes(units)))
+        return self.scale.vectors(self.scale.parameters(x, self._cube.shapes(units)))
 
     def _begin(self, here: Profile[np.ndarray], moving: np.ndarray) -> None:
         self.climb = begin(here, moving, self._optimizer, max(self._search.steps or 0, _STEPS))
@@ -64,9 +71,9 @@ class _Climber:
 
     def finish_on_certified_law(self, plan: Plan) -> None:
         if plan.survey and self.unfinished(plan):
-            shapes = self.frame.cube.shapes(self._units)
+            shapes = self._cube.shapes(self._units)
             found = certified_survey(self.scale, self._units, shapes, rough=True)
-            self.climb = self.climb._replace(step=np.int64(1), here=found)
+            self.climb = self.climb._replace(step=np.int64(1), latest=found.packed())
         while self.unfinished(plan):
             progress.report("Gradient steps", int(self.climb.step), int(plan.steps))
             self.climb = certified_step(
@@ -88,14 +95,20 @@ class _Climber:
         self._begin(here, self.contenders)
 
     def visited(self) -> Visited:
-        shapes = self.frame.cube.shapes
+        shapes = self._cube.shapes
         if not self._chosen.size:
             return surveyed(self.scale, shapes(self._units), self._survey)
-        path = Profile(*(part[: self.climb.step, self._chosen] for part in self.climb.history))
+        path = unpacked(self.climb.history[: self.climb.step, self._chosen])
         pairs = zip(self._survey, path, strict=True)
         every = Profile(*(np.concatenate([first, *later]) for first, later in pairs))
         trace = trace_of(self.scale, shapes(path.unit), path.x, path.score)
-        return Visited(shapes(every.unit), every, trace)
+        endings = (Ending(code) for code in self.climb.endings[self._chosen])
+        words = tuple(OUT_OF_STEPS if one is Ending.MOVING else one.name.lower() for one in endings)
+        return Visited(shapes(every.unit), every, replace(trace, endings=words))
+
+    def setting(self, extent: Extent) -> Setting:
+        frame = Frame.of(self.scale, extent.levels)
+        return Setting(frame, self.guide.goal(extent), self.contenders)
 
 
 def _batches(climbers: Sequence[_Climber], plan: Plan) -> Iterator[tuple[Extent, list[_Climber]]]:
@@ -103,13 +116,14 @@ def _batches(climbers: Sequence[_Climber], plan: Plan) -> Iterator[tuple[Extent,
     planned = {one: one.guide.extent for one in climbers if one.guide.extent}
     if not planned:
         return
-    groups: dict[Extent, list[_Climber]] = {}
+    groups: dict[tuple[Extent, int], list[_Climber]] = {}
     for one, extent in zip(planned, shared_extents(list(planned.values())), strict=True):
         one.guide.extent = extent
         if one.unfinished(plan):
-            groups.setdefault(extent, []).append(one)
+            ranks = ranks_for(one.scale.family, one.scale.problem.law.m, extent.levels)
+            groups.setdefault((extent, len(ranks)), []).append(one)
     size = _SETTINGS_A_DEVICE * len(devices_in_use())
-    for extent, group in groups.items():
+    for (extent, _), group in groups.items():
         for start in range(0, len(group), size):
             yield extent, group[start : start + size]
 
@@ -119,11 +133,9 @@ def _advance(climbers: Sequence[_Climber], optimizer: Optimizer, plan: Plan) -> 
     devices, families = devices_in_use(), compiled_with(climbers[0].scale.family)
 
     def run(extent: Extent, group: list[_Climber]) -> None:
-        entries = [
-            (Setting(one.frame, one.guide.goal(extent), one.contenders), one.climb) for one in group
-        ]
+        entries = [(one.setting(extent), one.climb) for one in group]
         setting, climb = entries[0]
-        idle = setting, climb._replace(moving=np.zeros_like(climb.moving))
+        idle = setting, climb._replace(endings=np.full_like(climb.endings, Ending.UNUSED))
         entries += [idle] * (_SETTINGS_A_DEVICE * len(devices) - len(group))
         stacked = jax.tree.map(lambda *parts: np.stack(parts), *entries)
         loop = compiled(run_climbs, static_argnums=(0, 1, 2, 3))
@@ -146,13 +158,11 @@ def _advance(climbers: Sequence[_Climber], optimizer: Optimizer, plan: Plan) -> 
 
 
 def gradient_search(scales: Sequence[Scale], search: Search) -> list[Visited]:
-    """Search one family at one m in several settings, all settings and starts in step."""
+    """Search one family in several settings, all settings and starts in step."""
     cube = Cube.of(scales[0].ranges[1:])
     dimensions = len(cube.low)
     units = cube.scattered(max(_ON_A_LINE if dimensions == 1 else _IN_A_CUBE, search.starts or 0))
     spacing = min(1 / (len(units) ** (1 / dimensions) - 1), _WIDEST_SPACING)
-    if search.start is not None:
-        units = np.vstack([units, cube.units(search.start)])
     optimizer = optimizer_for(search.optimizer, dimensions, spacing)
 
     climbers = [_Climber(scale, units, optimizer, search) for scale in scales]

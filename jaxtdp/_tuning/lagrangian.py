@@ -19,7 +19,7 @@ from jaxtdp._engine.sweep import Weights
 from jaxtdp._support.arrays import Array
 from jaxtdp._support.compile import compiled_afresh
 from jaxtdp._tuning.problem import Problem
-from jaxtdp._tuning.traced import STRAY, Goal, assess
+from jaxtdp._tuning.traced import STRAY, Goal, assess, gradients
 from jaxtdp.kernels._returns import Extent
 
 # For each normal score by which a constraint is broken: its price, and the rise of its multiplier.
@@ -44,14 +44,16 @@ class State(NamedTuple):
 
 
 class Descent:
-    """Takes the steps for one `vector` of a list of weights."""
+    """Takes the steps for one `vector` of a list of weights, with the score counted in `unit`s."""
 
     def __init__(
         self,
         problem: Problem,
         vector: Callable[[list[Array]], jax.Array],
         optimizer: optax.GradientTransformation,
+        unit: float,
     ) -> None:
+        self._unit = unit
         self._problem, self._vector, self._optimizer = problem, vector, optimizer
         self.on_band = compiled_afresh(self._on_band, static_argnums=0)
         self._compiled_prices = compiled_afresh(self._prices)
@@ -96,12 +98,12 @@ class Descent:
 
         def step(carry: tuple[State, jax.Array]) -> tuple[State, jax.Array]:
             state = carry[0]
-            (score, overshoot), pull_back, (_, stray) = jax.vjp(
-                lambda t: assess(goal, extent, t), self._thresholds(state.point), has_aux=True
-            )
-            prices, multipliers = self._prices(jnp.asarray(state.multipliers), overshoot[:rows])
-            (ascent,) = pull_back((1.0, -jnp.pad(prices, (0, extent.levels - rows))))
-            moved, covered = self._update(state, score, ascent, multipliers), stray <= STRAY
+            t = self._thresholds(state.point)
+            law = assess(goal, extent, t)
+            prices, multipliers = self._prices(jnp.asarray(state.multipliers), law.overshoot[:rows])
+            prices = jnp.pad(prices, (0, extent.levels - rows))
+            (ascent,) = gradients(goal, extent, t, law, jnp.array([1 / self._unit]), -prices[None])
+            moved, covered = self._update(state, law.score, ascent, multipliers), law.stray <= STRAY
             return jax.tree.map(lambda *pair: jnp.where(covered, *pair), moved, state), covered
 
         def unfinished(carry: tuple[State, jax.Array]) -> jax.Array:
@@ -117,7 +119,7 @@ class Descent:
         prices, gain = np.asarray(prices), problem.score_weights.weigh
 
         def lagrangian(levels: np.ndarray, rows: np.ndarray) -> np.ndarray:
-            return gain(levels, rows) - prices[rows] * (levels > problem.limits[rows])
+            return gain(levels, rows) / self._unit - prices[rows] * (levels > problem.limits[rows])
 
         ((ascent,),) = problem.law.gradients([summary], [Weights(lagrangian, 0, problem.law.m)])
         return self._compiled_update(state, problem.score(summary), ascent, multipliers)

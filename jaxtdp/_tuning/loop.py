@@ -11,7 +11,7 @@ from jax import lax
 from jaxtdp._model.families import Family
 from jaxtdp._support.arrays import Array
 from jaxtdp._support.compile import compiled, map_lanes
-from jaxtdp._tuning.climb import Climb, Profile, accept, propose
+from jaxtdp._tuning.climb import Climb, Ending, Profile, accept, propose, unpacked
 from jaxtdp._tuning.optimizers import Optimizer
 from jaxtdp._tuning.profile import Frame, Request, certified_profiles, traced_profile
 from jaxtdp._tuning.scale import Scale
@@ -45,8 +45,9 @@ def _entry(tree: _Tree, index: jax.Array) -> _Tree:
     return jax.tree.map(lambda part: part[index], tree)
 
 
-def _trusted(found: Profile[jax.Array], covered: jax.Array) -> Profile[jax.Array]:
-    return found._replace(score=jnp.where(covered, found.score, jnp.nan))
+def _trusted(found: jax.Array, covered: jax.Array) -> Profile[jax.Array]:
+    profile = unpacked(found)
+    return profile._replace(score=jnp.where(covered, profile.score, jnp.nan))
 
 
 def run_climbs(
@@ -67,30 +68,29 @@ def run_climbs(
     count, starts = climbs.moving.shape
     profile = jax.jit(partial(traced_profile, families, extent))
 
-    def in_lane(index: jax.Array, request: Request) -> tuple[Profile[jax.Array], jax.Array]:
+    def in_lane(index: jax.Array, request: Request) -> tuple[jax.Array, jax.Array]:
         frame, goal, _ = _entry(settings, index)
         return profile(frame, goal, request, plan.survey)
 
-    def profiles(requests: Request) -> tuple[Profile[jax.Array], jax.Array]:
+    def profiles(requests: Request) -> tuple[jax.Array, jax.Array]:
         # The starts that still move come first, so that each device gets its share of them.
         order = jnp.argsort(~requests.wanted.ravel())
         lanes = jax.tree.map(lambda part: part[order // starts, order % starts], requests)
-        results = map_lanes(in_lane, devices, order // starts, lanes)
+        results = map_lanes(in_lane, devices, lanes.wanted, order // starts, lanes)
         return _entry(results, jnp.argsort(order).reshape(count, starts))
 
-    def move(index: jax.Array, climb: Climb[jax.Array], found: Profile[jax.Array]) -> Climb:
+    def move(index: jax.Array, climb: Climb[jax.Array], found: jax.Array, goes: jax.Array) -> Climb:
         def for_line_search(own: Profile[jax.Array], unit: jax.Array) -> Profile[jax.Array]:
-            return _trusted(*in_lane(index, Request(own, unit, jnp.array(True), jnp.array(False))))
+            request = Request(own.packed(), unit, jnp.array(True), jnp.array(False))
+            return _trusted(*in_lane(index, request))
 
-        climb = accept(climb, found)
-        return lax.cond(
-            climb.step < plan.steps,
-            lambda: propose(climb, optimizer, plan.spacing, _RESTING_GAIN, for_line_search),
-            lambda: climb,
-        )
-
-    def stay(_: jax.Array, climb: Climb[jax.Array], __: Profile[jax.Array]) -> Climb:
-        return climb
+        moved = accept(climb, found)
+        # After the last step, or if the setting waits, no start asks the optimiser for more.
+        asks = goes & (moved.step < plan.steps)
+        asking = moved._replace(endings=jnp.where(asks, moved.endings, Ending.UNUSED.value))
+        proposed = propose(asking, optimizer, plan.spacing, _RESTING_GAIN, for_line_search)
+        moved = jax.tree.map(partial(jnp.where, asks), proposed, moved)
+        return jax.tree.map(partial(jnp.where, goes), moved, climb)
 
     def active(climbs: Climb[jax.Array], lost: jax.Array) -> jax.Array:
         return climbs.moving.any(axis=1) & jnp.isnan(lost).all(axis=1) & (climbs.step < plan.steps)
@@ -99,15 +99,18 @@ def run_climbs(
         climbs, lost = carry
         wanted = climbs.moving & active(climbs, lost)[:, None]
         contenders = jnp.asarray(settings.contenders)
-        found, covered = profiles(Request(climbs.here, climbs.wanted, wanted, contenders))
+        found, covered = profiles(Request(climbs.latest, climbs.wanted, wanted, contenders))
+        covered &= wanted
         if extent.spread == extent.levels:
             # Only the width can be short, which flatters a score. One that loses even so will do.
             known = jnp.stack([_trusted(found, covered).score, climbs.here.score])
-            covered |= found.score < jnp.nanmax(known, axis=(0, 2))[:, None]
-        lost = jnp.where(~covered & contenders, found.x, lost)
-        found = _trusted(found, covered)
-        each = active(climbs, lost), jnp.arange(count), climbs, found
-        return lax.map(lambda one: lax.cond(one[0], move, stay, *one[1:]), each), lost
+            covered |= unpacked(found).score < jnp.nanmax(known, axis=(0, 2))[:, None]
+        lost = jnp.where(wanted & ~covered & contenders, unpacked(found).x, lost)
+        each = jnp.arange(count), climbs, _trusted(found, covered).packed(), active(climbs, lost)
+        # Under `vmap`, a line search would run for every start at once.
+        if optimizer.hopeful:
+            return lax.map(lambda one: move(*one), each), lost
+        return jax.vmap(move)(*each), lost
 
     start = climbs, jnp.full((count, starts), jnp.nan)
     return lax.while_loop(lambda carry: active(*carry).any(), step, start)
@@ -138,7 +141,7 @@ def certified_step(
         return Profile(*(part[0] for part in found))
 
     found = certified_profiles(scale, climb.here, climb.wanted, climb.moving)
-    moved = compiled(accept)(climb, found)
+    moved = compiled(accept)(climb, found.packed())
     try:
         proposed = compiled(_propose_alone, static_argnums=0)(optimizer, moved, spacing)
     except _LineSearchError:

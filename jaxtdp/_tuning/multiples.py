@@ -9,8 +9,9 @@ from jaxtdp._model.alternatives import Alternative
 from jaxtdp._model.families import Family
 from jaxtdp._support import validate
 from jaxtdp._support.compile import host_function
-from jaxtdp._tuning.named import Tuned, largest_checked
+from jaxtdp._tuning.named import best_scale
 from jaxtdp._tuning.problem import Problem
+from jaxtdp._tuning.result import Tuned
 from jaxtdp._tuning.scale import Scale
 from jaxtdp._tuning.settings import problem_for
 
@@ -58,9 +59,9 @@ def rising_vector(name: str, values: object) -> np.ndarray:
     return rising
 
 
-def largest_multiple(problem: Problem, vector: np.ndarray) -> Tuned:
+def best_multiple(problem: Problem, vector: np.ndarray) -> Tuned:
     """For a `rising_vector`. Its one parameter is "scale"."""
-    tuned = largest_checked(_Multiples(problem, vector / vector[-1]), np.empty(0))
+    tuned = best_scale(_Multiples(problem, vector / vector[-1]))
     return Tuned(tuned.summary, {"scale": tuned.params["scale"] / vector[-1]})
 
 
@@ -88,5 +89,5 @@ def rescale(
     """
     vector = rising_vector("critical_values", critical_values)
     problem = problem_for(len(vector), alternative, alpha, gamma, correlation)
-    tuned = largest_multiple(problem, vector)
+    tuned = best_multiple(problem, vector)
     return design_from(problem.law, tuned.summary, family="rescaled", params=tuned.params)

@@ -1,16 +1,19 @@
 """Tune one `Family`: find its best shape, and then the largest λ that passes the exact check."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeVar
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import numpy as np
 
 from jaxtdp._design.design import Trace
-from jaxtdp._engine.law import Summary
 from jaxtdp._model.families import Family
+from jaxtdp._support import progress
 from jaxtdp._tuning.check import checked
+from jaxtdp._tuning.largest import Point, can_share_calls, final_root, final_roots, largest
 from jaxtdp._tuning.problem import Problem
+from jaxtdp._tuning.remarks import remarks_on
+from jaxtdp._tuning.result import Tuned
 from jaxtdp._tuning.root import Root
 from jaxtdp._tuning.scale import Scale
 from jaxtdp._tuning.search import Search
@@ -27,12 +30,12 @@ _ROUGH = 1e-2
 _T = TypeVar("_T")
 
 
-@dataclass
-class Tuned:
-    """A vector that has passed the discrete check."""
+class _Choice(NamedTuple):
+    """The shape that a search chose, and where its λ is thought to lie."""
 
-    summary: Summary
-    params: dict[str, float]
+    scale: Scale
+    shape: np.ndarray
+    start: Root | None = None
     trace: Trace | None = None
 
 
@@ -42,15 +45,38 @@ def _feasible(scale: Scale, found: _T | None) -> _T:
     return found
 
 
-def largest_checked(scale: Scale, shape: np.ndarray, start: Root | None = None) -> Tuned:
-    """The largest vector of one shape with γ* ≥ γ."""
-    law = scale.problem.law
-    if law.correlation:
+def _root_alone(choice: _Choice) -> Point | None:
+    scale, shape, start, _ = choice
+    if scale.problem.law.correlation:
         if start is None:
-            rough = _feasible(scale, scale.largest(shape[None], closeness=_ROUGH)[0])
+            rough = _feasible(scale, largest(scale, shape[None], closeness=_ROUGH)[0])
             start = Root(rough.x, rough.slope)
-        law.refine(scale.vectors(scale.parameters(np.array([start.x]), shape[None]))[0])
-    point = _feasible(scale, scale.final(shape, start))
+        scale.problem.law.refine(
+            scale.vectors(scale.parameters(np.array([start.x]), shape[None]))[0]
+        )
+    return final_root(scale, shape, start)
+
+
+def _roots(choices: Sequence[_Choice]) -> list[Point | None]:
+    shared = [index for index, one in enumerate(choices) if can_share_calls(one.scale)]
+    if len(shared) == 1:
+        shared = []
+    others = [index for index in range(len(choices)) if index not in shared]
+    found = final_roots([choices[index][:3] for index in shared])
+    if others:
+        problems = [choices[index].scale.problem for index in others]
+        found += for_each(problems, lambda i: _root_alone(choices[others[i]]))
+    return [found[place] for place in np.argsort(shared + others)]
+
+
+def _checked_at(choice: _Choice, root: Point | None) -> Tuned:
+    scale, point = choice.scale, _feasible(choice.scale, root)
+    if not scale.problem.rises:
+        from jaxtdp._tuning.retreat import best_inside  # scipy.optimize is slow to load
+
+        point = best_inside(scale, point)
+        if scale.problem.law.refine(point.summary.vector):
+            point = replace(point, summary=scale.problem.assess(point.summary.vector[None])[0])
 
     def parameters_at(factor: float) -> np.ndarray:
         parameters = point.parameters.copy()
@@ -60,10 +86,17 @@ def largest_checked(scale: Scale, shape: np.ndarray, start: Root | None = None) 
     factor, summary = checked(
         scale.problem, lambda factor: scale.vectors(parameters_at(factor)[None])[0], point.summary
     )
-    return Tuned(summary, dict(zip(scale.family.ranges, parameters_at(factor), strict=True)))
+    params = dict(zip(scale.family.ranges, parameters_at(factor), strict=True))
+    return Tuned(summary, params, choice.trace, remarks_on(scale, point, choice.trace))
 
 
-def _best_of(scale: Scale, visited: "Visited", tolerance: float) -> Tuned:
+def best_scale(scale: Scale) -> Tuned:
+    """The best vector with γ* ≥ γ, of a family that has no shape."""
+    choice = _Choice(scale, np.empty(0))
+    return _checked_at(choice, _root_alone(choice))
+
+
+def _best_of(scale: Scale, visited: "Visited", tolerance: float) -> _Choice:
     found = visited.profiles
     if np.isnan(found.score).all():
         raise ValueError(scale.infeasible())
@@ -71,15 +104,13 @@ def _best_of(scale: Scale, visited: "Visited", tolerance: float) -> Tuned:
     highest = np.nanmax(found.score)
     near = found.score >= highest - tolerance * abs(highest)
     best = np.where(near, found.variance, np.inf).argmin()
-    tuned = largest_checked(scale, visited.shapes[best], Root(found.x[best], found.slope[best]))
-    return Tuned(tuned.summary, tuned.params, visited.trace)
+    start = Root(found.x[best], found.slope[best])
+    return _Choice(scale, visited.shapes[best], start, visited.trace)
 
 
-def tune_family(problems: Sequence[Problem], family: Family, search: Search) -> list[Tuned]:
-    """The family's best vector with γ* ≥ γ, for each problem of one m."""
-    scales = [Scale(problem, family) for problem in problems]
-    if len(family.ranges) == 1:
-        return for_each(problems, lambda i: largest_checked(scales[i], np.empty(0)))
+def _choices(scales: Sequence[Scale], search: Search) -> list[_Choice]:
+    if len(scales[0].family.ranges) == 1:
+        return [_Choice(scale, np.empty(0)) for scale in scales]
 
     # One-parameter families never need these modules.
     from jaxtdp._tuning.gradient import gradient_search
@@ -88,8 +119,17 @@ def tune_family(problems: Sequence[Problem], family: Family, search: Search) -> 
     if search.by_grid:
         tolerance = _GRID_TIE_TOLERANCE if search.tie_tolerance is None else search.tie_tolerance
         return for_each(
-            problems,
+            [scale.problem for scale in scales],
             lambda i: _best_of(scales[i], grid_search(scales[i], search.shapes), tolerance),
         )
-    visited = gradient_search(scales, search)
-    return for_each(problems, lambda i: _best_of(scales[i], visited[i], search.tie_tolerance or 0))
+    pairs = zip(scales, gradient_search(scales, search), strict=True)
+    return [_best_of(scale, visited, search.tie_tolerance or 0) for scale, visited in pairs]
+
+
+def tune_family(problems: Sequence[Problem], family: Family, search: Search) -> list[Tuned]:
+    """The family's best vector with γ* ≥ γ, for each problem."""
+    choices = _choices([Scale(problem, family) for problem in problems], search)
+    found = list(map(_checked_at, choices, _roots(choices)))
+    if len(found) > 1:
+        progress.report("Settings", len(found), len(found))
+    return found

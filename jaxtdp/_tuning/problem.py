@@ -13,9 +13,10 @@ from scipy import special
 
 from jaxtdp._design.theorems import lower_bound, rejection_limits
 from jaxtdp._engine.estimates.approximate import Approximation
-from jaxtdp._engine.law import Law, Summary
+from jaxtdp._engine.law import Law, Settle, Summary
 from jaxtdp._engine.sweep import Weights
 from jaxtdp._engine.tally import Summands, Tally
+from jaxtdp._tuning.objective import Worth
 
 # How often a search widens a band before it gives up on the vector: in a first survey, and later.
 _SURVEY_PATIENCE, _PATIENCE = 1, 4
@@ -30,12 +31,17 @@ def normal_scores(overshoot: np.ndarray | float) -> np.ndarray:
 
 @dataclass
 class Problem:
-    """Maximise Σ weights[m̃₁]·E[R·γ], or the same with min(⌈R·γ⌉, m̃₁), subject to γ* ≥ γ."""
+    """Maximise Σ weights[m̃₁]·E[worth(⌈R·γ⌉, m̃₁)] subject to γ* ≥ γ. With no `worth`, it is R·γ."""
 
     law: Law
     gamma: Fraction
-    capped: bool
+    worth: Worth | None
     weights: np.ndarray
+
+    @property
+    def rises(self) -> bool:
+        """Whether a higher bound is known to be worth no less, so that the largest λ is best."""
+        return self.worth is None or self.worth is np.minimum
 
     @property
     def ceiling(self) -> float:
@@ -49,6 +55,36 @@ class Problem:
     @cached_property
     def approximation(self) -> Approximation:
         return Approximation(self.law.alternative)
+
+    def gains(self, rejections: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        """The weighted worth of R = `rejections` in `[n]` rows, which broadcast with them."""
+        weights = self.weights[rows]
+        if self.worth is None:
+            return weights * float(self.gamma) * rejections
+        bounds = lower_bound(np.round(rejections).astype(int).clip(0, self.law.m), self.gamma)
+        values = np.where(weights > 0, self.worth(bounds, rows), 0.0)
+        if not np.isfinite(values).all():
+            at = np.unravel_index(np.isfinite(values).argmin(), values.shape)
+            raise ValueError(
+                f"objective must be finite, got {values[at]} for a bound of "
+                f"{np.broadcast_to(bounds, values.shape)[at]} with {rows[at[-1]]} false nulls"
+            )
+        return weights * values
+
+    @property
+    def summands(self) -> Summands:
+        return Summands(self.law.threshold, self.limits, self.gains if self.worth else None)
+
+    def settling(self, accuracy: float | None, survey: bool = False) -> Settle | None:
+        """When a search that needs only `accuracy` may do without a certificate."""
+        patience = _SURVEY_PATIENCE if survey else _PATIENCE
+
+        def settle(tally: Tally, error: float, widening: int) -> bool:
+            # An uncertified overshoot is still an upper bound, so stopping early is safe.
+            hopeless = tally.overshoot.max() - error > (1 + self.law.alpha) / 2
+            return error <= (accuracy or 0) or hopeless or widening >= patience
+
+        return settle if accuracy else None
 
     def assess(
         self,
@@ -65,24 +101,11 @@ class Problem:
 
         With `screen`, a large law is computed only in the rows that may break a constraint.
         """
-        patience = _SURVEY_PATIENCE if survey else _PATIENCE
-
-        def settle(tally: Tally, error: float, widening: int) -> bool:
-            # An uncertified overshoot is still an upper bound, so stopping early is safe.
-            hopeless = tally.overshoot.max() - error > (1 + self.law.alpha) / 2
-            return error <= (accuracy or 0) or hopeless or widening >= patience
-
-        bounds = lower_bound(np.arange(self.law.m + 1), self.gamma) if self.capped else None
-        summands = Summands(self.law.threshold, self.limits, bounds)
+        settle = self.settling(accuracy, survey)
         if screen and self.law.screens:
-            return [self.law.screened(t, summands, settle if accuracy else None) for t in vectors]
+            return [self.law.screened(t, self.summands, settle) for t in vectors]
         return self.law.summarise(
-            vectors,
-            summands,
-            keep=keep,
-            settle=settle if accuracy else None,
-            row_range=row_range,
-            widening=widening,
+            vectors, self.summands, keep=keep, settle=settle, row_range=row_range, widening=widening
         )
 
     def whole(self, summary: Summary) -> Summary:
@@ -93,18 +116,16 @@ class Problem:
         return summary.certified or summary.error <= _USABLE_ERROR
 
     def score(self, summary: Summary) -> float:
-        tally = summary.tally
-        by_row = tally.capped_mean if self.capped else float(self.gamma) * tally.mean
-        return float(self.weights @ by_row)
+        if self.worth:
+            return float(summary.tally.mean_worth.sum())
+        return float(self.gamma) * float(self.weights @ summary.tally.mean)
 
     @property
     def score_weights(self) -> Weights:
         """The score as weights on the law, less a constant a row, which only adds rounding."""
 
         def weigh(levels: np.ndarray, rows: np.ndarray) -> np.ndarray:
-            if self.capped:
-                return self.weights[rows] * np.minimum(lower_bound(levels, self.gamma) - rows, 0)
-            return self.weights[rows] * (float(self.gamma) * levels - rows)
+            return self.gains(levels, rows) - self.gains(rows / float(self.gamma), rows)
 
         return Weights(weigh, 0, self.law.m)
 

@@ -1,7 +1,7 @@
 """The profile of a shape: λ at its largest, and the gradient as λ follows the constraint.
 
-The law is differentiated in reverse mode, at one cost for any number of parameters: by JAX on a
-search's band, or by the engine's adjoint on the certified law. Both end in `_profile_at_root`.
+The law is differentiated by its adjoint, at one cost for any number of parameters: on a search's
+band, or on the certified law. Both end in `_profile_at_root`, where JAX differentiates the family.
 """
 
 from functools import partial
@@ -18,12 +18,13 @@ from jaxtdp._model.families import FAMILIES, Family, ranks_for, traced_vectors
 from jaxtdp._support import progress
 from jaxtdp._support.arrays import Array, Scalar
 from jaxtdp._support.compile import compiled, lane_count
-from jaxtdp._tuning.climb import Profile, x_near
+from jaxtdp._tuning.climb import Profile, unpacked, x_near
 from jaxtdp._tuning.cube import Cube
+from jaxtdp._tuning.largest import Point, largest
 from jaxtdp._tuning.problem import Problem
 from jaxtdp._tuning.root import Root, Target, advance
-from jaxtdp._tuning.scale import Point, Scale
-from jaxtdp._tuning.traced import STRAY, Goal, assess
+from jaxtdp._tuning.scale import Scale
+from jaxtdp._tuning.traced import STRAY, Goal, assess, gradients
 from jaxtdp.kernels._returns import Extent
 
 # λ is found to within a share of α: a smaller one as the steps get shorter.
@@ -63,12 +64,13 @@ class Frame(NamedTuple):
     ceiling: Scalar
 
     @classmethod
-    def of(cls, scale: Scale) -> "Frame":
+    def of(cls, scale: Scale, length: int | None = None) -> "Frame":
+        """`length` is that of the ranks, if the family bears padding."""
         law = scale.problem.law
         return cls(
             family=compiled_with(scale.family).index(scale.family),
             m=float(law.m),
-            ranks=ranks_for(scale.family, law.m),
+            ranks=ranks_for(scale.family, law.m, length),
             low=scale.low,
             top=scale.top,
             cube=Cube.of(scale.ranges[1:]),
@@ -132,12 +134,12 @@ def _profile_at_root(
 
 
 class Request(NamedTuple):
-    """A shape to assess, if it is `wanted`, and a profile `near` it.
+    """A shape to assess, if it is `wanted`, and a packed profile `near` it.
 
     A shape that is no `contender` is given up as soon as it proves far outside the band.
     """
 
-    near: Profile[jax.Array]
+    near: jax.Array
     unit: jax.Array
     wanted: jax.Array
     contender: jax.Array
@@ -150,9 +152,10 @@ def traced_profile(
     goal: Goal,
     request: Request,
     survey: jax.Array,
-) -> tuple[Profile[jax.Array], jax.Array]:
-    """The profile, and whether the band covers it. A survey takes no gradients."""
-    near, unit, wanted, contender = request
+) -> tuple[jax.Array, jax.Array]:
+    """The packed profile, and whether the band covers it. A survey takes no gradients."""
+    _, unit, wanted, contender = request
+    near = unpacked(request.near)
     step = jnp.abs(unit - near.unit).max()
     share = jnp.where(survey, _IN_A_SURVEY, jnp.clip(_SHARE_OF_STEP * step, _TIGHTEST, _LOOSEST))
     window = share * frame.alpha
@@ -166,24 +169,25 @@ def traced_profile(
 
     def evaluate(carry: tuple[Root, _Reading, jax.Array]) -> tuple[Root, _Reading, jax.Array]:
         t = _vector(families, frame, jnp.append(carry[0].x, unit))
-        (score, overshoot), pull_back, (variance, stray) = jax.vjp(
-            lambda t: assess(goal, extent, t), t, has_aux=True
-        )
-        root = advance(carry[0], target, overshoot, ndtri)
-        tightest = _binding(overshoot, frame.alpha, unit - near.unit)
-        seeds = jnp.array([1.0, 0.0]), jnp.stack([jnp.zeros_like(tightest), tightest])
-        by_threshold = lax.cond(
-            root.found & ~survey, lambda: jax.vmap(pull_back)(seeds)[0], lambda: flat
-        )
-        reading = _Reading(root.last_x, root.slope, score, variance, overshoot.max(), by_threshold)
-        return root, reading, stray
+        law = assess(goal, extent, t)
+        root = advance(carry[0], target, law.overshoot, ndtri)
+
+        def differentiate() -> jax.Array:
+            tightest = _binding(law.overshoot, frame.alpha, unit - near.unit)
+            of_score = jnp.array([1.0, 0.0])
+            return gradients(goal, extent, t, law, of_score, jnp.outer(1 - of_score, tightest))
+
+        by_threshold = lax.cond(root.found & ~survey, differentiate, lambda: flat)
+        worst = law.overshoot.max()
+        reading = _Reading(root.last_x, root.slope, law.score, law.variance, worst, by_threshold)
+        return root, reading, law.stray
 
     x = jnp.minimum(x_near(near, unit), frame.top)
     start = Root(x, near.slope, jnp.full(extent.levels, jnp.nan))
     nothing = _Reading(x, near.slope, score=0.0, variance=0.0, worst=0.0, by_threshold=flat)
     root, reading, stray = lax.while_loop(unfinished, evaluate, (start, nothing, jnp.zeros(())))
     reading = reading._replace(score=jnp.where(root.found, reading.score, jnp.nan))
-    return _profile_at_root(families, frame, unit, reading), stray <= STRAY
+    return _profile_at_root(families, frame, unit, reading).packed(), stray <= STRAY
 
 
 def _without_gradients(
@@ -210,7 +214,7 @@ def certified_survey(
     for start in range(0, len(shapes), size):
         progress.report("Shapes", start, len(shapes))
         chunk = slice(start, start + size)
-        points = scale.largest(shapes[chunk], closeness=closeness, survey=rough)
+        points = largest(scale, shapes[chunk], closeness=closeness, survey=rough)
         parts.append(_without_gradients(scale, units[chunk], points))
     return Profile(*map(np.concatenate, zip(*parts, strict=True)))
 
@@ -229,7 +233,7 @@ def certified_profiles(
     problem, frame = scale.problem, Frame.of(scale)
     starts = list(map(Root, np.minimum(x_near(near, units), scale.top)[wanted], near.slope[wanted]))
     shapes = frame.cube.shapes(units[wanted])
-    found = iter(scale.largest(shapes, starts, closeness=_CERTIFIED, keep=True))
+    found = iter(largest(scale, shapes, starts, closeness=_CERTIFIED, keep=True))
     points = [next(found) if flag else None for flag in wanted]
     profiles = _without_gradients(scale, units, points)
     usable = {
@@ -238,7 +242,7 @@ def certified_profiles(
     if not usable:
         return profiles
     steps = units - near.unit
-    gradients = problem.law.gradients(
+    slopes = problem.law.gradients(
         [point.summary for point in usable.values()],
         [problem.score_weights] * len(usable),
         [
@@ -247,7 +251,7 @@ def certified_profiles(
         ],
     )
     padding = (0, 0), (0, len(frame.ranks) - problem.law.m)
-    for (i, point), by_threshold in zip(usable.items(), np.stack(gradients, axis=1), strict=True):
+    for (i, point), by_threshold in zip(usable.items(), np.stack(slopes, axis=1), strict=True):
         reading = _Reading(
             x=point.x,
             slope=point.slope,

@@ -1,19 +1,17 @@
-"""From a user's alternatives, α and γ to problems, and from those to designs."""
+"""From a user's settings to problems, and the work on a list of those."""
 
 import itertools
 from collections.abc import Callable, Iterable, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from numpy.typing import ArrayLike
 
-from jaxtdp._design.design import Design
 from jaxtdp._engine import law_for
 from jaxtdp._engine.cdfs import check_direction
-from jaxtdp._model import codes
 from jaxtdp._model.alternatives import is_built_in
-from jaxtdp._model.noticing import notice
 from jaxtdp._support import progress, validate
 from jaxtdp._support.compile import on_devices
+from jaxtdp._tuning.objective import worth_of
 from jaxtdp._tuning.problem import Problem
 
 _T = TypeVar("_T")
@@ -29,11 +27,8 @@ def _entries(value: object) -> list[object] | None:
     return None
 
 
-def settings_of(
-    alternative: object, alpha: object, gamma: object
-) -> list[tuple[object, object, object]] | None:
-    """The three arguments of each setting, if any is a list. The others hold for all."""
-    arguments = {"alternative": alternative, "alpha": alpha, "gamma": gamma}
+def settings_of(**arguments: object) -> list[dict[str, Any]] | None:
+    """The arguments of each setting, if any is a list. The others hold for all."""
     lists = {name: own for name, value in arguments.items() if (own := _entries(value)) is not None}
     if not lists:
         return None
@@ -42,10 +37,7 @@ def settings_of(
         given = " and ".join(f"{len(own)} for {name}" for name, own in lists.items())
         raise ValueError(f"lists of settings must have one length, of at least 1; got {given}")
     (count,) = lengths
-    alternatives, alphas, gammas = (
-        lists.get(name, [one] * count) for name, one in arguments.items()
-    )
-    return list(zip(alternatives, alphas, gammas, strict=True))
+    return [arguments | {name: own[i] for name, own in lists.items()} for i in range(count)]
 
 
 def problem_for(
@@ -54,25 +46,24 @@ def problem_for(
     alpha: object,
     gamma: object,
     correlation: float = 0.0,
-    objective: str = "rejections",
+    objective: object = "rejections",
     weights: ArrayLike | None = None,
 ) -> Problem:
     """One setting, checked."""
     law = law_for(m, alternative, alpha, correlation)
     check_direction(law.alternative)
-    capped = validate.choice("objective", objective, ("rejections", "capped")) == "capped"
     by_row = validate.by_row("weights", weights, law.m, 1.0)
     if by_row.min() < 0 or not by_row.any():
         raise ValueError(f"weights must be non-negative and not all zero, got {by_row.min()}")
-    return Problem(law, validate.ratio(gamma), capped, by_row)
+    return Problem(law, validate.ratio(gamma), worth_of(objective), by_row)
 
 
 def for_each(problems: Sequence[Problem], work: Callable[[int], _T]) -> list[_T]:
     """`work` for the index of each problem, over the devices."""
     if len(problems) == 1:
         return [work(0)]
-    # A user's own cdf may not be safe to call from several threads.
-    built_in = all(is_built_in(problem.law.alternative) for problem in problems)
+    # A user's own cdf or objective may not be safe to call from several threads.
+    built_in = all(is_built_in(one.law.alternative) and one.rises for one in problems)
     runner = on_devices if built_in else itertools.starmap
     results: list[_T] = []
     progress.report("Settings", 0, len(problems))
@@ -80,12 +71,3 @@ def for_each(problems: Sequence[Problem], work: Callable[[int], _T]) -> list[_T]
         results.append(result)
         progress.report("Settings", len(results), len(problems))
     return results
-
-
-def warn_if_gamma_is_higher(problem: Problem, design: Design, where: str = "") -> None:
-    if design.gamma != problem.gamma:
-        notice(
-            codes.HIGHER_GAMMA,
-            f"{where}γ* = {problem.gamma} cannot be met exactly with m = {design.m} and this "
-            f"effect; the tuned vector has γ* = {design.gamma}",
-        )

@@ -1,9 +1,10 @@
-"""A `Problem` as arrays, and its score and constraints as a differentiable function of the vector.
+"""A `Problem` as arrays, and its score and constraints with their gradients in the vector.
 
 It only guides. F comes from a table, so any alternative will do, and the band is not certified.
-Nothing but sizes is static, so another effect, α or γ runs the same program.
+Nothing but sizes is static, so another effect, α, γ or objective runs the same program.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import jax
@@ -11,16 +12,16 @@ import jax.numpy as jnp
 import numpy as np
 from scipy import special
 
-from jaxtdp._design.theorems import lower_bound
-from jaxtdp._engine.cdfs import cdf_at
+from jaxtdp._engine.cdfs import cdf_on_grid
 from jaxtdp._engine.estimates.extents import plan_extent
 from jaxtdp._support.arrays import Array, Scalar
 from jaxtdp._tuning.problem import Problem
-from jaxtdp.kernels._returns import Extent, masses_by_returns
+from jaxtdp.kernels._returns import Extent, Terms, Ways, cdf_slopes, masses_of, terms_by_returns
 
 # F is tabulated at these values of logit t.
 _LOGITS = np.linspace(-45.0, 15.0, 1024)
 _THRESHOLDS = special.expit(_LOGITS)
+_GRID = tuple(_THRESHOLDS.tolist())
 # A band no longer covers a vector when a row's total is further than this from 1.
 STRAY = 3e-4
 # How often a band is enlarged before the certified law takes over.
@@ -28,14 +29,13 @@ _ENLARGEMENTS = 4
 
 
 class Goal(NamedTuple):
-    """`limits`, `weights` and `bounds` have an entry for each level of the band."""
+    """The score is `least` + Σ gains·masses. `limits` has an entry for each level of the band."""
 
-    m: np.int64 | jax.Array
+    ways: Ways
     table: Array
     limits: Array
-    weights: Array
-    gamma: Scalar
-    bounds: Array | None
+    gains: Array
+    least: Scalar
 
 
 class Guide:
@@ -45,7 +45,7 @@ class Guide:
         self._problem, self._enlargements = problem, 0
         self.extent: Extent | None = None
         if not problem.law.correlation:
-            self._table = cdf_at(problem.law.alternative, _THRESHOLDS[None])[0]
+            self._table = cdf_on_grid(problem.law.alternative, _GRID)
             self._plan(vectors)
 
     def _plan(self, vectors: np.ndarray) -> None:
@@ -61,14 +61,17 @@ class Guide:
             self._plan(vectors)
 
     def goal(self, extent: Extent) -> Goal:
-        problem, rows = self._problem, np.arange(extent.levels)
+        problem, m = self._problem, self._problem.law.m
+        rows = np.arange(m + 1)
+        # Mass that is missing mostly lies just beyond the band's width, and is valued as there.
+        beyond = problem.gains(np.maximum(rows - extent.width, 0), rows)
+        gains = problem.gains(rows + extent.excess[:, None], rows) - beyond
         return Goal(
-            m=np.int64(problem.law.m),
+            ways=Ways.of(m, extent),
             table=self._table,
-            limits=problem.limits.take(rows, mode="clip"),
-            weights=np.pad(problem.weights, (0, len(rows) - len(problem.weights))),
-            gamma=float(problem.gamma),
-            bounds=lower_bound(rows, problem.gamma) if problem.capped else None,
+            limits=problem.limits.take(np.arange(extent.levels), mode="clip"),
+            gains=np.pad(gains, ((0, 0), (0, extent.levels - m - 1))),
+            least=beyond.sum(),
         )
 
 
@@ -83,25 +86,55 @@ def _tabulated(table: jax.Array, t: jax.Array) -> jax.Array:
     return jnp.clip(b + s * (c - b) + bend, 0.0, 1.0)
 
 
-def assess(
-    goal: Goal, extent: Extent, t: jax.Array
-) -> tuple[tuple[jax.Array, jax.Array], tuple[jax.Array, jax.Array]]:
-    """The score and each row's overshoot; then Σ Var, and how far a row's total strays."""
-    rows, excess = np.arange(extent.levels), extent.excess
-    t = t.at[jnp.minimum(rows[1:], goal.m) - 1].get(mode="clip")
-    null, alt = jnp.pad(t, (1, 0)), jnp.pad(_tabulated(jnp.asarray(goal.table), t), (1, 0))
-    masses = masses_by_returns(null, alt, jnp.asarray(goal.m), extent)
+class Assessment(NamedTuple):
+    """`variance` is Σ Var[R], and `stray` is how far a row's total lies from 1 at most."""
+
+    score: jax.Array
+    overshoot: jax.Array
+    variance: jax.Array
+    stray: jax.Array
+    terms: Terms
+    alt_slope: jax.Array
+
+
+def _overshoots(goal: Goal, extent: Extent) -> jax.Array:
+    """Which of the masses lie beyond their row's limit."""
+    return jnp.asarray(extent.excess[:, None] > goal.limits - np.arange(extent.levels), float)
+
+
+def assess(goal: Goal, extent: Extent, t: jax.Array) -> Assessment:
+    """The score and each row's overshoot, for a vector of at least m entries."""
+    levels = jnp.arange(extent.levels)
+    null = t.at[jnp.minimum(levels, jnp.asarray(goal.ways.m, int)) - 1].get(mode="clip")
+    table = partial(_tabulated, jnp.asarray(goal.table))
+    alt, alt_slope = jax.jvp(table, (null,), (jnp.ones_like(null),))
+    null, alt = jnp.where(levels > 0, jnp.stack([null, alt]), 0.0)
+    terms = terms_by_returns(null, alt, goal.ways, extent)
+    masses = masses_of(terms, extent)
 
     # Sums are matrix products, which XLA runs far faster than reductions.
-    total, first, second = excess ** np.arange(3.0)[:, None] @ masses
-    rejections, ones = rows + excess[:, None], np.ones(len(excess))
-    overshoot = jnp.dot(ones, masses * (rejections > goal.limits).astype(float))
-    missing = (rows <= goal.m) - total
-    if goal.bounds is None:
-        by_row = goal.gamma * (rows + first)
-    else:
-        bounds = jnp.asarray(goal.bounds).at[np.maximum(rejections, 0)].get(mode="clip")
-        by_row = rows + ones @ (masses * jnp.minimum(bounds - rows, 0))
-    # Mass that is missing mostly lies just beyond the band's width.
-    score = (by_row - goal.gamma * extent.width * missing) @ goal.weights
-    return (score, overshoot), ((second - first**2).sum(), jnp.abs(missing).max())
+    total, first, second = extent.excess ** np.arange(3.0)[:, None] @ masses
+    return Assessment(
+        score=goal.least + jnp.vdot(goal.gains, masses),
+        overshoot=jnp.ones(len(masses)) @ (masses * _overshoots(goal, extent)),
+        variance=(second - first**2).sum(),
+        stray=jnp.abs((levels <= goal.ways.m) - total).max(),
+        terms=terms,
+        alt_slope=alt_slope,
+    )
+
+
+def gradients(
+    goal: Goal,
+    extent: Extent,
+    t: jax.Array,
+    law: Assessment,
+    of_score: jax.Array,
+    of_overshoots: jax.Array,
+) -> jax.Array:
+    """The gradient in `t` of each sum of_score[s]·score + of_overshoots[s] @ overshoot."""
+    weights = of_score[:, None, None] * goal.gains
+    weights += of_overshoots[:, None] * _overshoots(goal, extent)
+    by_null, by_alt = cdf_slopes(law.terms, weights, extent)
+    by_level = jnp.pad(by_null + by_alt * law.alt_slope, ((0, 0), (0, len(t))))
+    return by_level[:, 1 : len(t) + 1]

@@ -1,6 +1,7 @@
 """Fit any traceable critical vector, such as a small network."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 import jax
@@ -9,16 +10,18 @@ import numpy as np
 from jax.typing import ArrayLike
 
 from jaxtdp._design.design import Design, Trace
-from jaxtdp._design.evaluate import design_from
+from jaxtdp._engine.tally import Tally
 from jaxtdp._model.alternatives import Alternative
 from jaxtdp._support import validate
 from jaxtdp._support.arrays import Array
 from jaxtdp._support.compile import compiled_afresh, host_function
 from jaxtdp._support.progress import bars, report
-from jaxtdp._tuning.multiples import largest_multiple, rising_vector
+from jaxtdp._tuning.multiples import best_multiple, rising_vector
+from jaxtdp._tuning.objective import Worth
 from jaxtdp._tuning.problem import Problem
+from jaxtdp._tuning.result import design_of
 from jaxtdp._tuning.search import check_optimizer
-from jaxtdp._tuning.settings import problem_for, warn_if_gamma_is_higher
+from jaxtdp._tuning.settings import problem_for
 from jaxtdp._tuning.traced import Guide
 
 if TYPE_CHECKING:
@@ -78,6 +81,16 @@ class _Model(Generic[_Weights]):
         return np.minimum(np.exp(state.point.log_scale) * vector, 1.0)
 
 
+def _unit_of_score(problem: Problem, tally: Tally) -> float:
+    """What one more discovery is worth where R tends to lie, which the penalties must match."""
+    if problem.rises:
+        return 1.0
+    rows, reach = np.arange(problem.law.m + 1), 2 * np.sqrt(tally.variance) + 1
+    counts = (tally.mean + np.linspace(-1, 1, 5)[:, None] * reach).clip(0, problem.law.m)
+    change = np.abs(np.diff(problem.gains(counts, rows), axis=0)).sum()
+    return float(change / (counts[-1] - counts[0]).sum()) or 1.0
+
+
 def _stages(
     problem: Problem, model: _Model, descent: "Descent", state: "State"
 ) -> Iterator["State"]:
@@ -104,7 +117,7 @@ def train(
     gamma: validate.Ratio = 1,
     *,
     correlation: float = 0.0,
-    objective: str = "rejections",
+    objective: str | Worth = "rejections",
     optimizer: "GradientTransformation | None" = None,
     steps: int = 1500,
     progress: bool = True,
@@ -122,7 +135,7 @@ def train(
         alpha: the error level.
         gamma: the least γ*.
         correlation: the correlation between any two tests.
-        objective: "rejections" or "capped", as in `tune`.
+        objective: "rejections", "capped" or a function `worth(bound, m1)`, as in `tune`.
         optimizer: an optax optimiser that needs only gradients. The default is Adam, with a rate
             that falls from 0.05 to 0.
         steps: how many updates it makes.
@@ -151,19 +164,17 @@ def train(
     problem = problem_for(len(first), alternative, alpha, gamma, correlation, objective)
 
     # Starting at the edge of the constraints makes the size of the first vector irrelevant.
-    best, trained = largest_multiple(problem, first), model.start
-    highest = problem.score(problem.whole(best.summary))
-    descent = Descent(problem, model.traced, optimizer)
+    best, trained = best_multiple(problem, first), model.start
+    whole = problem.whole(best.summary)
+    highest = problem.score(whole)
+    descent = Descent(problem, model.traced, optimizer, _unit_of_score(problem, whole.tally))
     begun = descent.begin(model.start, best.params["scale"], steps)
     with bars(wanted=progress):
         for state in _stages(problem, model, descent, begun):
-            found = largest_multiple(problem, model.checked(state.point.weights, int(state.step)))
+            found = best_multiple(problem, model.checked(state.point.weights, int(state.step)))
             if (score := problem.score(problem.whole(found.summary))) > highest:
                 best, trained, highest = found, state.point.weights, score
 
     trace = Trace((), np.empty((steps, 1, 0)), np.asarray(state.scores)[:, None])
-    design = design_from(
-        problem.law, best.summary, family="trained", params=best.params, trace=trace
-    )
-    warn_if_gamma_is_higher(problem, design)
+    design = design_of(problem, replace(best, trace=trace), "trained")
     return design, model.weights(trained)

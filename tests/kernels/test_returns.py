@@ -6,7 +6,7 @@ import pytest
 from judges import line, numpy_pmf, z_cdf
 
 from jaxtdp._engine.estimates.extents import plan_extent
-from jaxtdp.kernels._returns import Extent, masses_by_returns
+from jaxtdp.kernels._returns import Extent, Ways, cdf_slopes, masses_of, terms_by_returns
 
 M = 20
 EXTENT = Extent(levels=24, width=24, spread=24, leap=24)
@@ -24,12 +24,13 @@ def pmf_and_gradient(null, alt):
     rows, counts = np.ogrid[: M + 1, : M + 1]
     ranks = np.minimum(np.arange(EXTENT.levels - 1), M - 1)
 
-    def pmf(null, alt):
-        cdfs = (jax.numpy.pad(cdf[ranks], (1, 0)) for cdf in (null, alt))
-        return masses_by_returns(*cdfs, M, EXTENT)[EXTENT.spread - 1 - counts + rows, rows]
-
-    value, pull_back = jax.vjp(pmf, null, alt)
-    return value, pull_back(WEIGHTS)
+    cdfs = (jax.numpy.pad(cdf[ranks], (1, 0)) for cdf in (null, alt))
+    terms = terms_by_returns(*cdfs, Ways.of(M, EXTENT), EXTENT)
+    places = EXTENT.spread - 1 - counts + rows, rows
+    weights = np.zeros((len(EXTENT.excess), EXTENT.levels))
+    weights[places] = WEIGHTS
+    slopes = cdf_slopes(terms, jax.numpy.asarray(weights[None]), EXTENT)
+    return masses_of(terms, EXTENT)[places], [slope[0, 1 : M + 1] for slope in slopes]
 
 
 @pytest.mark.parametrize("shift", [0.0, 3.0, 40.0])
@@ -52,11 +53,13 @@ def test_law_and_gradient(name, shift):
 
 def test_a_short_leap_keeps_the_law_or_shows_in_the_totals():
     m, extent = 79, Extent(levels=80, width=20, spread=20, leap=8)
-    masses_of = jax.jit(lambda t, f: masses_by_returns(t, f, m, extent))
+    law = jax.jit(
+        lambda t, f: masses_of(terms_by_returns(t, f, Ways.of(m, extent), extent), extent)
+    )
 
     def masses(t):
         with jax.enable_x64(True):
-            return np.asarray(masses_of(np.r_[0, t], np.r_[0, z_cdf(t, 5)]))
+            return np.asarray(law(np.r_[0, t], np.r_[0, z_cdf(t, 5)]))
 
     t, rows = line(m, 0.05), np.arange(m + 1)
     padded = np.pad(numpy_pmf(t * (1 - 1e-9), z_cdf(t, 5)), ((0, 0), (20, 20)))

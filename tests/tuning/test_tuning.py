@@ -113,7 +113,7 @@ def test_a_gamma_that_cannot_be_met_exactly_is_reported():
 
 def test_a_failed_check_moves_back_or_raises():
     with jax.enable_x64(True):
-        problem = Problem(law_for(20, ZTest(4), 0.05, 0), Fraction(1), False, np.ones(21))
+        problem = Problem(law_for(20, ZTest(4), 0.05, 0), Fraction(1), None, np.ones(21))
         over = jaxtdp.tune(20, ZTest(4)).critical_values * 1.001
         factor, summary = checked(problem, lambda factor: factor * over)
         assert 0.99 < factor < 1 / 1.001

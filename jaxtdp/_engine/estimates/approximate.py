@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from jaxtdp._engine.cdfs import cdf_at
+from jaxtdp._engine.cdfs import cdf_on_grid
 from jaxtdp._model.alternatives import Alternative
 
 _SCORES = np.linspace(-10.0, 5.0, 128)
@@ -20,7 +20,7 @@ class Approximation:
     """Holds F as a table of normal scores, on which scale it is nearly a straight line."""
 
     def __init__(self, alternative: Alternative) -> None:
-        values = cdf_at(alternative, special.ndtr(_SCORES)[None])[0]
+        values = cdf_on_grid(alternative, tuple(special.ndtr(_SCORES).tolist()))
         self._scores = _finite_scores(values)
 
     def _counts(self, m: int, false: int | np.ndarray, t: np.ndarray) -> tuple[np.ndarray, ...]:

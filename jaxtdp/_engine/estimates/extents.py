@@ -6,6 +6,7 @@ They are estimates. The search sees from a row's total when it has outgrown them
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from jaxtdp._engine.plan import cheapest, few_shapes, round_up
 from jaxtdp.kernels._returns import Extent
@@ -26,8 +27,8 @@ _MOST_WORK = 4e9
 _COMPILING = 1e8
 
 
-def _work(levels: int, sides: np.ndarray) -> np.ndarray:
-    width, spread, leap = np.moveaxis(sides, -1, 0)
+def _work(extents: ArrayLike) -> np.ndarray:
+    levels, width, spread, leap = np.moveaxis(np.asarray(extents), -1, 0)
     reach = np.minimum(width + spread, levels)
     return (reach * reach + (levels - reach) * np.minimum(leap, reach)) * width**2.0
 
@@ -71,8 +72,8 @@ def _longest_return(null: np.ndarray, alt: np.ndarray, reach: int) -> int:
 
 def _leap(null: np.ndarray, alt: np.ndarray, levels: int, width: int, spread: int) -> int:
     """A leap for `[members, m]` CDFs, or `levels` if a short one would not repay its compiling."""
-    full = _work(levels, np.array([width, spread, levels]))
-    leaps = [n for n in _LEAPS if full - _work(levels, np.array([width, spread, n])) > _COMPILING]
+    full = _work([levels, width, spread, levels])
+    leaps = [n for n in _LEAPS if full - _work([levels, width, spread, n]) > _COMPILING]
     if not leaps:
         return levels
     needed = max(_longest_return(u, f, width + spread) for u, f in zip(null, alt, strict=True))
@@ -104,13 +105,13 @@ def plan_extent(
             width = min(int(round_up(np.median(needs[:, 0]).astype(int), _SIDES)), levels)
     # A row's total cannot tell whether the leap was what fell short.
     leap = levels if outgrown else _leap(null, alt, levels, width, spread)
-    if _work(levels, np.array([width, spread, leap])) > _MOST_WORK:
+    if _work([levels, width, spread, leap]) > _MOST_WORK:
         return None
     return Extent(levels, width, spread, leap)
 
 
 def shared_extents(extents: list[Extent]) -> list[Extent]:
-    """Enlarge some of the extents of one m, so that only those compile that are worth it."""
-    levels, sides = extents[0].levels, np.array(extents)[:, 1:]
-    menu = few_shapes(sides, lambda sides: _work(levels, sides), _COMPILING)
-    return [Extent(levels, *chosen) for chosen in menu[cheapest(menu, sides)].tolist()]
+    """Enlarge some of the extents, so that only those compile that are worth it."""
+    sizes = np.array(extents)
+    menu = few_shapes(sizes, _work, _COMPILING)
+    return [Extent(*chosen) for chosen in menu[cheapest(menu, sizes)].tolist()]

@@ -1,0 +1,71 @@
+"""What a search should say about where it ended."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from jaxtdp._design.design import Trace
+from jaxtdp._model import codes
+from jaxtdp._model.diagnostic import Diagnostic
+from jaxtdp._model.families import FAMILIES
+from jaxtdp._tuning.cube import Cube
+from jaxtdp._tuning.largest import Point
+from jaxtdp._tuning.scale import Scale
+
+OUT_OF_STEPS = "out of steps"
+# A parameter is at an end within this share of its range, and a constraint is tight within it of α.
+_NEAR = 1e-4
+# A search is still gaining if its last steps added this share of the score.
+_LAST_STEPS, _STILL_GAINING = 5, 1e-5
+
+
+def _is_pinned(scale: Scale, point: Point) -> bool:
+    """Whether the case of no true discovery alone keeps a family without a shape from growing."""
+    tight = point.summary.tally.overshoot > (1 - _NEAR) * scale.problem.ceiling
+    is_plain = len(scale.ranges) == 1 and scale.problem.law.m > 1
+    return is_plain and bool(tight[0]) and not tight[1:].any()
+
+
+def _ends_reached(scale: Scale, point: Point) -> Iterator[str]:
+    first, *names = scale.family.ranges
+    # Once every critical value is 1, or BH has λ = α, there is nothing beyond.
+    if point.x >= scale.top and not scale.is_simes and point.summary.vector[0] < 1:
+        yield f"{first} = {scale.high:g} at the high end"
+    shape = point.parameters[1:]
+    for name, value, unit in zip(names, shape, Cube.of(scale.ranges[1:]).units(shape), strict=True):
+        if min(unit, 1 - unit) < _NEAR:
+            yield f"{name} = {value:g} at the {'low' if unit < _NEAR else 'high'} end"
+
+
+def _was_gaining(trace: Trace) -> bool:
+    if OUT_OF_STEPS not in trace.endings:
+        return False
+    earlier = trace.objective[: max(len(trace.objective) - _LAST_STEPS, 1)]
+    highest = np.nanmax(trace.objective)
+    return bool(highest - np.nanmax(earlier) > _STILL_GAINING * abs(highest))
+
+
+def remarks_on(scale: Scale, point: Point, trace: Trace | None) -> tuple[Diagnostic, ...]:
+    """The diagnostics of a family's best point."""
+    found, name = [], scale.family.name
+    if _is_pinned(scale, point):
+        scale_is = "λ is pinned at α" if scale.is_simes else "the scale is pinned"
+        found.append(
+            codes.PINNED_SCALE.seen(
+                f"{scale_is} by the case of no true discovery, so the family {name!r} leaves part "
+                "of the error level unused. One with a shape, such as 'exp', tends to give more"
+            )
+        )
+    if ends := " and ".join(_ends_reached(scale, point)):
+        seen = codes.EDGE_OF_RANGE.seen(
+            f"the best vector of the family {name!r} has {ends} of the range that is searched"
+        )
+        is_built_in = scale.family in FAMILIES.values()
+        found.append(replace(seen, severity="note") if is_built_in else seen)
+    if trace and _was_gaining(trace):
+        message = (
+            f"the search was still gaining after {len(trace.objective)} steps; give more `steps=`"
+        )
+        found.append(codes.OUT_OF_STEPS.seen(message))
+    return tuple(found)
