@@ -26,7 +26,8 @@ if TYPE_CHECKING:
     from jaxtdp._report import write_report
     from jaxtdp._resampling.result import Permutations
     from jaxtdp._sets.gene_results import SetBound, SetBounds
-    from jaxtdp._sets.power_curve import PowerCurve, power_curve
+    from jaxtdp._sets.power.curve import power_curve
+    from jaxtdp._sets.power.result import PowerCurve
     from jaxtdp._sets.sensitivity import Sensitivity, sensitivity
     from jaxtdp._simulation import Performance, Simulation, simulate
     from jaxtdp._simulation.study import Study, run_study
@@ -58,7 +59,8 @@ _EXPORTS = {
     "_resampling.result": ["Permutations"],
     "_report": ["write_report"],
     "_sets.gene_results": ["SetBound", "SetBounds"],
-    "_sets.power_curve": ["PowerCurve", "power_curve"],
+    "_sets.power.curve": ["power_curve"],
+    "_sets.power.result": ["PowerCurve"],
     "_sets.sensitivity": ["Sensitivity", "sensitivity"],
     "_simulation": ["Performance", "Simulation", "simulate"],
     "_simulation.study": ["Study", "run_study"],

@@ -281,22 +281,42 @@ class Design(Displayed):
             result, np.logical_or(too_small, self._too_many(rejections, method))
         )
 
-    def power(self, m1: int, tdp: validate.Ratio, method: str = "stepup") -> float:
+    def power(
+        self, m1: int, tdp: validate.Ratio, method: str = "stepup", *, true_alternative: Any = None
+    ) -> float:
         """The exact chance that the bound reaches `tdp` when `m1` nulls are false.
 
-        It assumes what the design does, and that every false null has exactly the assumed effect.
+        It assumes what the design does, and that every false null has exactly the same effect.
 
         Args:
             m1: the number of false nulls.
             tdp: the share of all m hypotheses that the bound is to reach.
             method: "stepup" or "inversion".
+            true_alternative: the law that the false nulls follow, if not the assumed one. If it is
+                stronger, the bound has no level, and a `ContradictionWarning` says so.
 
         Returns:
             That chance, as a float from 0 to 1.
         """
         from jaxtdp._design.power import power_of
 
-        return power_of(self, m1, tdp, method)
+        return power_of(self, m1, tdp, method, true_alternative)
+
+    def error_rates(self, method: str = "stepup", *, true_alternative: Any = None) -> np.ndarray:
+        """The exact chance P(bound > m̃₁) that the bound is too high, for each m̃₁.
+
+        Under the assumed effect none exceeds α. Their error is absolute, as in `error`.
+
+        Args:
+            method: "stepup" or "inversion".
+            true_alternative: the law that the false nulls follow, if not the assumed one.
+
+        Returns:
+            `[m+1]` chances, by the number m̃₁ of false nulls.
+        """
+        from jaxtdp._design.power import error_rates_of
+
+        return error_rates_of(self, method, true_alternative)
 
     def save(self, path: PathLike) -> None:
         """Write the design as JSON, atomically. A user's own alternative keeps only its name."""

@@ -1,23 +1,20 @@
 """`jaxtdp power`."""
 
-import math
 import re
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Option
 
-from jaxtdp._model.bound import percent_at_least
-from jaxtdp._model.diagnostic import warnings_in
-from jaxtdp._model.methods import METHODS
-from jaxtdp._model.names import Side, parameters_in_words
-from jaxtdp._model.noticing import current_log
+from jaxtdp._model.names import Side
 from jaxtdp._support import validate
 from jaxtdp._support.extras import require
 from jaxtdp._support.files import atomic_path
 from jaxtdp.cli import _files, _output
+from jaxtdp.cli._families import family_files, load_family
 from jaxtdp.cli._options import Json, Tuning
+from jaxtdp.cli._wording import flag_of
 
 if TYPE_CHECKING:
     from jaxtdp import PowerCurve
@@ -60,17 +57,27 @@ class Planned:
     m1: Annotated[int, Option("--m1", help="How many of them are false nulls.")]
     tdp: Annotated[str, Option(metavar="Q", help="The TDP to reach, as 0.4 or 2/5.")]
     n: Annotated[
-        str,
-        Option("--n", metavar="SIZES", help="Numbers of subjects: 20,30,40 or 20:60 or 20:60:5."),
-    ]
-    theta: Annotated[float | None, Option(help="The effect, as the paper's θ = √2·d.")] = None
-    cohens_d: Annotated[float | None, Option(help="The effect, as Cohen's d.")] = None
+        str | None,
+        Option(
+            "--n",
+            metavar="SIZES",
+            help="Numbers of subjects: 20,30,40 or 20:60 or 20:60:5.  [default: search for the "
+            "least that reaches --power]",
+        ),
+    ] = None
+    theta: Annotated[float | None, Option(help="The true effect, as the paper's θ = √2·d.")] = None
+    cohens_d: Annotated[float | None, Option(help="The true effect, as Cohen's d.")] = None
+    assumed_theta: Annotated[
+        float | None, Option(help="The θ that the analysis will assume.  [default: the true one]")
+    ] = None
+    assumed_cohens_d: Annotated[float | None, Option(help="The same, as Cohen's d.")] = None
     sided: Annotated[Side, Option(help="The side of the tests.")] = "two"
     two_groups: Annotated[
         bool, Option("--two-groups", help="Compare two groups of --n each. Needs --cohens-d.")
     ] = False
     power: Annotated[
-        float | None, Option(help="Find the least size with this chance, such as 0.8.")
+        float | None,
+        Option(help="Find the least size with this chance.  [default: 0.8 if there is no --n]"),
     ] = None
 
     def __post_init__(self) -> None:
@@ -81,8 +88,56 @@ class Planned:
             raise ValueError("give the effect as exactly one of --theta and --cohens-d")
         if self.two_groups and self.theta is not None:
             raise ValueError("--theta is the effect in one sample; --two-groups needs --cohens-d")
+        if self.assumed_theta is not None and self.assumed_cohens_d is not None:
+            raise ValueError("give at most one of --assumed-theta and --assumed-cohens-d")
+        if self.two_groups and self.assumed_theta is not None:
+            raise ValueError(
+                "--assumed-theta is the effect in one sample; --two-groups needs --assumed-cohens-d"
+            )
+        for name in ("assumed_theta", "assumed_cohens_d"):
+            if (effect := getattr(self, name)) is not None:
+                validate.effect(flag_of(name), effect)
         if self.power is not None:
             validate.level(self.power, "--power")
+
+
+@dataclass(frozen=True)
+class TuningOfFamilies(Tuning):
+    """As for the other commands, but with a list of families."""
+
+    family: Annotated[
+        str | None,
+        Option(
+            help="bh, by, aorc, exp, free or FILE.py:NAME, or several as bh,exp.  [default: bh, "
+            "and beside it aorc and exp where that is quick]"
+        ),
+    ] = None
+
+    def __post_init__(self) -> None:
+        if "" in self.families:
+            raise ValueError(f"--family takes a list such as bh,exp, got {self.family!r}")
+        for name in [None, *self.families]:
+            self.with_family(name)
+
+    @property
+    def families(self) -> list[str]:
+        """Each as it was typed, once."""
+        if not self.family:
+            return []
+        # The path of one family's file may have a comma of its own.
+        if any(file.is_file() for file in family_files(self.family)):
+            return [self.family]
+        return list(dict.fromkeys(name.strip() for name in self.family.split(",")))
+
+    @property
+    def inputs(self) -> list[Path]:
+        files = [file for name in self.families for file in family_files(name)]
+        return self.with_family(None).inputs + files
+
+    def with_family(self, name: str | None) -> Tuning:
+        """The options for one family, checked."""
+        options: dict[str, Any] = asdict(self) | {"family": name}
+        return Tuning(**options)
 
 
 def _check_plot(path: Path) -> None:
@@ -91,80 +146,18 @@ def _check_plot(path: Path) -> None:
     require("matplotlib", "plot")
 
 
-def _write_plot(path: Path, curve: "PowerCurve") -> None:
+def _write_plot(path: Path, curves: list["PowerCurve"]) -> None:
     from jaxtdp import plot
 
     figure = require("matplotlib.figure", "plot").Figure((6.4, 4.4), layout="constrained")
-    plot.power(curve, figure.add_subplot())
+    plot.power(curves, figure.add_subplot())
     with atomic_path(path) as scratch:
         figure.savefig(scratch, format=path.suffix[1:], dpi=150)
 
 
-def _record(curve: "PowerCurve", theta: float | None) -> dict[str, object]:
-    from jaxtdp.cli._results import design_record
-
-    first = curve.designs[0]
-    points = zip(curve.n.tolist(), curve.power.tolist(), curve.designs, strict=True)
-    record: dict[str, object] = {
-        "m": curve.m,
-        "m1": curve.m1,
-        "discoveries": curve.discoveries,
-        "tdp": curve.discoveries / curve.m,
-        "alpha": first.alpha,
-        "method": curve.method,
-        "correlation": first.correlation,
-        "sided": first.alternative.sided,
-        "two_groups": curve.two_groups,
-        "cohens_d": curve.cohens_d,
-    }
-    if not curve.two_groups:
-        record["theta"] = theta or math.sqrt(2) * curve.cohens_d
-    return record | {
-        "target": curve.target,
-        "least_n": curve.least_n,
-        "short_again": curve.short_again,
-        "curve": [
-            {"n": n, "power": chance, "design": design_record(design)}
-            for n, chance, design in points
-        ],
-        "error": curve.error,
-        "statement": curve.statement,
-        "assumptions": curve.assumptions,
-        "warnings": warnings_in(current_log().found),
-    }
-
-
-def _text(curve: "PowerCurve") -> list[str]:
-    from jaxtdp._sets.power_curve import power_in_digits
-
-    first = curve.designs[0]
-    share = percent_at_least(curve.discoveries, curve.m)
-    kind = "estimated" if first.correlation else "certified"
-    setting = [
-        ("Hypotheses (m)", curve.m),
-        ("False nulls (m₁)", curve.m1),
-        ("Bound to reach", f"{curve.discoveries} (TDP ≥ {share})"),
-        ("Level (alpha)", f"{first.alpha:g}"),
-        ("Method", METHODS[curve.method].title),
-        ("Numerical error", f"{curve.error:.0e} ({kind})"),
-    ]
-    rows: list[tuple[object, ...]] = [
-        ("Per group" if curve.two_groups else "Subjects", "Power", "γ*", "Critical vector")
-    ]
-    for n, chance, design in zip(curve.n, curve.power, curve.designs, strict=True):
-        vector = ", ".join([str(design.family), *parameters_in_words(design.params)])
-        rows.append((n, power_in_digits(chance), design.gamma, vector))
-    return [
-        _output.table(setting),
-        _output.table(rows, right=(0, 1, 2)),
-        _output.wrapped(curve.statement),
-        _output.assumed(curve.assumptions),
-    ]
-
-
 def power(
     planned: Planned,
-    tuning: Tuning,
+    tuning: TuningOfFamilies,
     method: Annotated[
         Literal["stepup", "inversion"], Option(help="The bound that the study will use.")
     ] = "stepup",
@@ -175,30 +168,36 @@ def power(
 ) -> None:
     """Plan a study: the exact chance that the bound reaches a TDP, by number of subjects.
 
+    With no --family it compares bh, aorc and exp, if m is at most 200, there is no correlation,
+    --n lists at most 12 sizes, and none of --search, --optimizer, --steps and --starts is given.
+    That can take minutes; --family bh takes seconds.
+
     Power need not rise with every subject. To try every size, give a range without a step.
     """
-    sizes = _sizes(planned.n)
+    sizes = None if planned.n is None else _sizes(planned.n)
     _files.check_outputs(tuning.inputs, plot=plot)
     if plot:
         _check_plot(plot)
 
     import jaxtdp
+    from jaxtdp._sets.power.comparison import named_curves
+    from jaxtdp.cli import _power_output
 
-    curve = jaxtdp.power_curve(
-        planned.m,
-        planned.m1,
-        planned.tdp,
-        sizes,
-        theta=planned.theta,
-        cohens_d=planned.cohens_d,
-        sided=planned.sided,
-        two_groups=planned.two_groups,
-        power=planned.power,
-        method=method,
-        **tuning.keywords(),
-    )
-    _files.save(plot, "plot", _write_plot, curve)
-    if as_json:
-        _output.show_json(_record(curve, planned.theta))
+    keywords = tuning.with_family(None).keywords()
+    study: dict[str, Any] = asdict(planned) | {"n": sizes}
+
+    def curves_of(families: list[str]) -> list["PowerCurve"]:
+        loaded = [load_family(name) for name in families]
+        return jaxtdp.power_curve(**study, family=loaded, method=method, **keywords)
+
+    if tuning.families:
+        curves, left_out = curves_of(tuning.families), None
     else:
-        _output.show(*_text(curve))
+        curves, left_out = named_curves(curves_of, planned.m, sizes, keywords)
+    _files.save(plot, "plot", _write_plot, curves)
+    if as_json:
+        record = _power_output.record(curves, planned.theta, planned.assumed_theta, left_out)
+        _output.show_json(record)
+    else:
+        names = tuning.families or [str(curve.family) for curve in curves]
+        _output.show(*_power_output.text(curves, names, left_out))

@@ -3,6 +3,7 @@
 from jaxtdp.plot._bounds import bounds
 from jaxtdp.plot._brain import clusters, regions
 from jaxtdp.plot._chosen import confidence_curve, volcano
+from jaxtdp.plot._error_rates import error_rates
 from jaxtdp.plot._law import gamma, rejection_law
 from jaxtdp.plot._p_values import p_values
 from jaxtdp.plot._power import power
@@ -13,6 +14,7 @@ __all__ = [
     "bounds",
     "clusters",
     "confidence_curve",
+    "error_rates",
     "gamma",
     "p_values",
     "power",

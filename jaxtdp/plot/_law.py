@@ -7,9 +7,17 @@ from jaxtdp._design.evaluate import rejection_pmf
 from jaxtdp._design.theorems import gamma_by_candidate
 from jaxtdp._model.alternatives import Described
 from jaxtdp._model.bound import confidence
-from jaxtdp.plot._style import BOUND, COMPARATOR, MARK, Axes, axes_or_new, legend_below, whole_ticks
+from jaxtdp.plot._style import (
+    BOUND,
+    COMPARATOR,
+    FALSE_NULLS,
+    MARK,
+    Axes,
+    axes_or_new,
+    legend_below,
+    whole_ticks,
+)
 
-_FALSE_NULLS = "Number of false nulls, m₁"
 _MOST_FOR_MASSES = 1000
 # Rows of the picture in which no probability reaches this are left out.
 _VISIBLE_MASS = 2e-3
@@ -45,7 +53,7 @@ def rejection_law(design: Design, ax: Axes | None = None, *, masses: bool | None
     ax.plot(rows, mean, color=MARK, linewidth=1.2, label="Mean")
     label = f"{confidence(float(f'{design.alpha:.2g}'))} quantile"
     ax.step(rows, design.quantiles - rows, where="mid", color=COMPARATOR, lw=1.2, label=label)
-    ax.set(xlabel=_FALSE_NULLS, ylabel="Rejections beyond the false nulls, R − m₁")
+    ax.set(xlabel=FALSE_NULLS, ylabel="Rejections beyond the false nulls, R − m₁")
     whole_ticks(ax.xaxis, ax.yaxis)
     legend_below(ax, 4)
     return ax
@@ -89,7 +97,7 @@ def gamma(design: Design, ax: Axes | None = None) -> Axes:
     ax.plot(rows, ratios, ".-" if design.m <= 200 else "-", color=BOUND, lw=1, label="γ at this m₁")
     ax.axhline(float(design.gamma), color=COMPARATOR, linestyle="--", label=f"γ* = {design.gamma}")
     span = max(1 - float(design.gamma), 0.05)
-    ax.set(xlabel=_FALSE_NULLS, ylabel="γ", ylim=(1 - 1.1 * span, 1 + 0.1 * span))
+    ax.set(xlabel=FALSE_NULLS, ylabel="γ", ylim=(1 - 1.1 * span, 1 + 0.1 * span))
     whole_ticks(ax.xaxis)
     legend_below(ax)
     return ax

@@ -1,0 +1,1 @@
+"""How the chance of reaching a TDP depends on the number of subjects."""
