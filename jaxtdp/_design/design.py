@@ -293,7 +293,7 @@ class Design(Displayed):
             tdp: the share of all m hypotheses that the bound is to reach.
             method: "stepup" or "inversion".
             true_alternative: the law that the false nulls follow, if not the assumed one. If it is
-                stronger, the bound has no level, and a `ContradictionWarning` says so.
+                stronger, the bound has no level, and a `TDPWarning` says so.
 
         Returns:
             That chance, as a float from 0 to 1.

@@ -125,7 +125,8 @@ class TuningOfFamilies(Tuning):
         if not self.family:
             return []
         # The path of one family's file may have a comma of its own.
-        if any(file.is_file() for file in family_files(self.family)):
+        source, _, attribute = self.family.rpartition(":")
+        if "," not in attribute and Path(source).is_file():
             return [self.family]
         return list(dict.fromkeys(name.strip() for name in self.family.split(",")))
 

@@ -6,9 +6,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from jaxtdp._design.design import Design
-from jaxtdp._model.alternatives import Alternative, describe
+from jaxtdp._model.alternatives import Alternative, TTest, ZTest, describe
 from jaxtdp._model.methods import METHODS
-from jaxtdp.plot._labels import DESIGN_TRAITS, labelled
+from jaxtdp._model.names import SIDES
+from jaxtdp.plot._labels import Traits, labelled
 from jaxtdp.plot._style import (
     FALSE_NULLS,
     LITERAL,
@@ -21,7 +22,23 @@ from jaxtdp.plot._style import (
     whole_ticks,
 )
 
-_TRAITS = (*DESIGN_TRAITS, lambda design: f"γ* = {design.gamma}")
+
+def _briefly(alternative: object) -> str:
+    """A legend has no room for a test's whole description."""
+    if type(alternative) is TTest:
+        return f"{SIDES[alternative.sided]} t({alternative.df:g}), ncp = {alternative.ncp:.4g}"
+    if type(alternative) is ZTest:
+        return f"{SIDES[alternative.sided]} z, shift = {alternative.shift:.4g}"
+    return describe(alternative)
+
+
+_TRAITS: Traits[Design] = (
+    lambda design: f"m = {design.m}",
+    lambda design: f"α = {design.alpha:g}",
+    lambda design: f"γ* = {design.gamma}",
+    lambda design: f"correlation {design.correlation:g}",
+    lambda design: _briefly(design.alternative),
+)
 
 
 def error_rates(

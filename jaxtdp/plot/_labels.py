@@ -4,8 +4,6 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
-from jaxtdp._design.design import Design
-from jaxtdp._model.alternatives import describe
 from jaxtdp.plot._style import short
 
 _T = TypeVar("_T")
@@ -13,12 +11,6 @@ _T = TypeVar("_T")
 Traits = Sequence[Callable[[_T], str]]
 
 _LONGEST_LABEL = 90
-DESIGN_TRAITS: Traits[Design] = (
-    lambda design: f"m = {design.m}",
-    lambda design: f"α = {design.alpha:g}",
-    lambda design: f"correlation {design.correlation:g}",
-    lambda design: f"assumed: {describe(design.alternative)}",
-)
 
 
 def shared_and_own(results: Sequence[_T], traits: Traits[_T]) -> tuple[list[str], list[list[str]]]:

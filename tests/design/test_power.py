@@ -3,7 +3,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from judges import line, numpy_pmf, z_cdf
+from judges import error_rates, line, numpy_pmf, z_cdf, z_p_values
 from scipy import stats
 
 import jaxtdp
@@ -70,6 +70,10 @@ def test_a_saved_design_has_the_same_power_unless_its_effect_is_lost(tmp_path):
     assert Design.load(tmp_path / "z").power(10, 0.3) == pytest.approx(designs[1].power(10, 0.3))
     with pytest.raises(ValueError, match="keeps only the name of the user-supplied law Own"):
         Design.load(tmp_path / "own").power(10, 0.3)
+    lost = Design.load(tmp_path / "own")
+    with pytest.raises(ValueError, match="give it as `true_alternative=`"):
+        lost.error_rates()
+    assert lost.error_rates(true_alternative=Own()) == pytest.approx(designs[0].error_rates())
 
 
 @pytest.mark.parametrize(
@@ -86,3 +90,66 @@ def test_bad_arguments_are_named(arguments, message):
     design = jaxtdp.evaluate(line(20, 0.04), TTest.one_sample(20, theta=1))
     with pytest.raises(ValueError, match=message):
         design.power(*arguments)
+
+
+def test_power_under_another_effect_warns_only_if_that_is_stronger():
+    t = line(20, 0.04)
+    design = jaxtdp.evaluate(t, ZTest(3), 0.2)
+    reached = bounds_by_rejections(design, "stepup") >= 6
+    weaker = design.power(10, 0.3, true_alternative=ZTest(2.5))
+    with pytest.warns(jaxtdp.TDPWarning, match="its bound has no level"):
+        stronger = design.power(10, 0.3, true_alternative=ZTest(3.01))
+    expected = [numpy_pmf(t, z_cdf(t, shift))[10, reached].sum() for shift in (2.5, 3.01)]
+    assert [weaker, stronger] == pytest.approx(expected, abs=1e-10)
+    assert design.power(10, 0.3, true_alternative=ZTest(-3)) == pytest.approx(design.power(10, 0.3))
+
+
+@pytest.mark.parametrize("method", ["stepup", "inversion"])
+@pytest.mark.parametrize("shift", [None, 2, 4.5])
+def test_error_rates_are_tails_of_the_plain_law(method, shift):
+    t = line(20, 0.15)
+    design = jaxtdp.evaluate(t, ZTest(3), 0.2)
+    rates = design.error_rates(method, true_alternative=shift and ZTest(shift))
+    pmf = numpy_pmf(t, z_cdf(t, shift or 3))
+    assert rates == pytest.approx(error_rates(pmf, bounds_by_rejections(design, method)), abs=1e-10)
+    assert (rates.max() > 0.2) == (shift == 4.5)
+
+
+def test_an_empty_bound_never_errs():
+    assert jaxtdp.evaluate(line(20, 0.5), ZTest(3)).error_rates().tolist() == [0] * 21
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"method": "simes"}, "method must be one of"),
+        ({"true_alternative": 0.8}, "must be a TTest"),
+    ],
+)
+def test_bad_arguments_of_error_rates_are_named(options, message):
+    with pytest.raises(ValueError, match=message):
+        jaxtdp.evaluate(line(20, 0.04), ZTest(3)).error_rates(**options)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("m", "correlation"), [(300, 0), (20, 0.3)])
+@pytest.mark.parametrize("method", ["stepup", "inversion"])
+def test_error_rates_are_tails_of_the_whole_table(m, correlation, method):
+    design = jaxtdp.evaluate(line(m, 0.05), ZTest(3), 0.2, correlation=correlation)
+    pmf = jaxtdp.rejection_pmf(design.critical_values, ZTest(3.5), correlation=correlation)
+    expected = error_rates(pmf, bounds_by_rejections(design, method))
+    rates = design.error_rates(method, true_alternative=ZTest(3.5))
+    assert rates == pytest.approx(expected, abs=2 * design.error + 1e-10)
+    assert design.error_rates(method).max() <= 0.2 + 1e-9
+
+
+@pytest.mark.parametrize("method", ["stepup", "inversion"])
+@pytest.mark.parametrize("m1", [0, 6, 15])
+def test_error_rates_match_simulated_p_values(method, m1):
+    t, replicates = line(20, 0.15), 40_000
+    design = jaxtdp.evaluate(t, ZTest(3), 0.2)
+    p = z_p_values(np.random.default_rng(m1), (replicates, 20), m1, 3.5)
+    rejections = ((np.sort(p) <= t) * np.arange(1, 21)).max(axis=1)
+    simulated = np.mean(bounds_by_rejections(design, method)[rejections] > m1)
+    exact = design.error_rates(method, true_alternative=ZTest(3.5))[m1]
+    assert abs(simulated - exact) <= 3.5 * math.sqrt(exact * (1 - exact) / replicates)

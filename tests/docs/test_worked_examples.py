@@ -79,7 +79,7 @@ def in_a_checkout(tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", ["README.md", *WALK_THROUGHS, "docs/research/simulation.md"])
+@pytest.mark.parametrize("page", ["README.md", *WALK_THROUGHS, "docs/research/power.md"])
 def test_the_output_shown_is_the_output(page):
     check_examples(page)
 

@@ -63,7 +63,7 @@ class Effect:
         return test
 
     def size_for(self, noncentrality: float) -> int:
-        """The least number of subjects at which the test has this noncentrality."""
+        """The number of subjects at which the test comes nearest to this noncentrality."""
         groups = 2 if self.two_groups else 1
         ratio = noncentrality / self.cohens_d
         size = groups * ratio * ratio
@@ -72,7 +72,7 @@ class Effect:
                 f"an effect of d = {self.cohens_d:g} needs more than {_MOST_SUBJECTS:,} subjects; "
                 "give the sizes to try as `n=`"
             )
-        return max(2, math.ceil(size))
+        return max(2, round(size))
 
     def is_stronger_than(self, other: "Effect") -> bool:
         return abs(self.cohens_d) > abs(other.cohens_d) * (1 + SAME_EFFECT)

@@ -133,7 +133,7 @@ class PowerCurve(Displayed):
             "confidence level, and its power counts bounds that are too high. With "
             f"{self.n[worst]} {self._subjects} it exceeds the {self.m1} false nulls with a chance "
             f"of {error_rate_in_digits(self.error_rate[worst])}, where α = "
-            f"{self.designs[0].alpha:g}."
+            f"{self.designs[0].alpha:g}. With another number of false nulls it can err more often."
         )
 
     @property
