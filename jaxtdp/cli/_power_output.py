@@ -150,7 +150,8 @@ def text(curves: Sequence[PowerCurve], names: Sequence[str], left_out: str | Non
         whose = f"Family {name}: " if len(curves) > 1 else ""
         paragraphs += [_by_size(curve), _output.wrapped(whose + curve.statement)]
     # Where no plan is sound, no family is to be recommended.
-    if len(curves) > 1 and not voids(curves[0].diagnostics):
+    is_sound = not voids(curves[0].diagnostics) and curves[0].discoveries <= curves[0].m1
+    if len(curves) > 1 and is_sound:
         paragraphs += [_by_family(curves, names), _output.wrapped(_how_to_use(curves, names))]
     if left_out:
         paragraphs.append(_output.wrapped(left_out))

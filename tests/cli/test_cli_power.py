@@ -114,6 +114,11 @@ def test_an_assumed_effect_is_used_and_stated():
     assert "will assume θ = 1.2" in " ".join(record["assumptions"])
 
 
+def test_no_family_is_recommended_for_reaching_a_wrong_bound():
+    text = words_of("power --m 20 --m1 10 --tdp 0.55 --theta 1 --n 30 --family bh,by")
+    assert "Family by:" in text and "--family" not in text
+
+
 def test_no_size_or_family_is_recommended_if_the_true_effect_is_stronger():
     line = f"{STUDY} --theta 1 --assumed-theta 0.6 --n 30 --power 0.5 --family bh,by"
     result, record = run(line), answer(line)
