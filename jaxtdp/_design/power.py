@@ -45,7 +45,7 @@ def _true_law(design: Design, true_alternative: Alternative | None) -> Law:
     if true_alternative is None and isinstance(design.alternative, Described):
         raise ValueError(
             "power and error rates need the effect, and a saved design keeps only the name of "
-            f"{design.alternative}; give it as `true_alternative=`"
+            f"{design.alternative}; give it as true_alternative"
         )
     alternative = design.alternative if true_alternative is None else true_alternative
     law = law_for(design.m, alternative, design.alpha, design.correlation)

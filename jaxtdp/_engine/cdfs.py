@@ -159,8 +159,9 @@ def cdfs_at(alternatives: Sequence[Alternative], vectors: Sequence[np.ndarray]) 
 
 
 def cdf_on_grid(alternative: Alternative, grid: tuple[float, ...]) -> np.ndarray:
-    """F at fixed thresholds. A user's own object may change, so only built-in ones are remembered."""
-    return (_remembered if is_built_in(alternative) else _on_grid)(alternative, grid)
+    """F at fixed thresholds. Only built-in ones are remembered: a user's own may change."""
+    on_grid: Callable = _remembered if is_built_in(alternative) else _on_grid
+    return on_grid(alternative, grid)
 
 
 def _on_grid(alternative: Alternative, grid: tuple[float, ...]) -> np.ndarray:

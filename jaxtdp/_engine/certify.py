@@ -115,9 +115,9 @@ def certified_passes(
         alike: np.ndarray, windows: Windows, count: int, chosen: np.ndarray, menu: np.ndarray
     ) -> list[Pass[_S]]:
         group, filled = alike[chosen].tolist(), np.resize(chosen, count)
-        inputs = (part[alike[filled]] for part in (null, alt, own_m))
-        wanted, level = np.arange(count) < len(group), int(pending[group[0]])
-        sweep = Sweep.plan(*inputs, wanted, windows.of(filled), drops[group].min(), level, menu)
+        in_lanes, level = alike[filled], int(pending[group[0]])
+        inputs = null[in_lanes], alt[in_lanes], own_m[in_lanes], np.arange(count) < len(group)
+        sweep = Sweep.plan(*inputs, windows.of(filled), drops[group].min(), level, menu)
         sinks, totals = list(map(new_sink, group)), [np.zeros(m + 1) for m in own_m[group]]
         for piece in sweep.law_blocks(keep):
             totals[piece.lane][piece.rows] += piece.masses.sum(axis=0)

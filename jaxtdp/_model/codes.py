@@ -143,7 +143,7 @@ PINNED_SCALE = Code(
     "note",
     "The case of no true discovery sets the scale λ, as when BH has λ = α. In all other cases the "
     "test then errs less often than α allows, and the bound is lower than it could be.",
-    'Before you see the data, choose a family with a shape, such as "exp", or `method="likelihood"`',
+    'Before you see the data, choose `family="exp"` or `method="likelihood"`',
 )
 OUT_OF_STEPS = Code(
     "out-of-steps",

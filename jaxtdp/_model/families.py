@@ -126,7 +126,8 @@ def values_at(
     if family in FAMILIES.values():
         # A built-in formula is elementwise and takes NumPy too, so the host need not wait for it.
         with np.errstate(all="ignore"):
-            return family.function(given[picked], float(m), *parameters.T[..., None]).clip(0, 1)
+            values = family.function(given[picked], float(m), *parameters.T[..., None])
+        return np.clip(np.asarray(values), 0, 1)
     run = compiled(traced_vectors, static_argnums=0)
     # Points go one at a time or in batches of one size, so that only two shapes compile.
     size = 1

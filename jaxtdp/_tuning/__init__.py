@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jaxtdp._design.design import Design
-from jaxtdp._design.evaluate import design_from
 from jaxtdp._model.alternatives import Alternative
 from jaxtdp._model.families import Family, as_family_or_free
 from jaxtdp._support import validate

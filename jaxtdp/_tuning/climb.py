@@ -37,15 +37,17 @@ class Profile(NamedTuple, Generic[_A]):
         missing, flat = np.full(len(units), np.nan), np.zeros_like(units)
         return Profile(units, x, slope, score=missing, variance=missing, ascent=flat, drift=flat)
 
-    def packed(self) -> _A:
-        """As one array. XLA compiles a kernel for every array that a loop selects from or stores."""
-        xp = self.unit.__array_namespace__()
-        scalars = xp.stack([self.x, self.slope, self.score, self.variance], axis=-1)
-        return xp.concatenate([scalars, self.unit, self.ascent, self.drift], axis=-1)
+
+def packed(profile: Profile[_A]) -> _A:
+    """As one array. XLA compiles a kernel for every array that a loop selects from or stores."""
+    unit, x, slope, score, variance, ascent, drift = profile
+    xp = unit.__array_namespace__()
+    scalars = xp.stack([x, slope, score, variance], axis=-1)
+    return xp.concatenate([scalars, unit, ascent, drift], axis=-1)
 
 
 def unpacked(values: _A) -> Profile[_A]:
-    """The inverse of `Profile.packed`."""
+    """The inverse of `packed`."""
     unit, ascent, drift = values.__array_namespace__().split(values[..., 4:], 3, axis=-1)
     x, slope, score, variance = (values[..., index] for index in range(4))
     return Profile(unit, x, slope, score, variance, ascent, drift)
@@ -85,7 +87,7 @@ def begin(
     here: Profile[np.ndarray], moving: np.ndarray, optimizer: Optimizer, capacity: int
 ) -> Climb[np.ndarray]:
     """A climb whose first step assesses the starts themselves."""
-    latest = here.packed()
+    latest = packed(here)
     return Climb(
         step=np.int64(0),
         latest=latest,
@@ -101,7 +103,7 @@ def accept(climb: Climb[jax.Array], found: jax.Array) -> Climb[jax.Array]:
     usable = climb.moving & ~jnp.isnan(unpacked(found).score)
     # A start that stepped into a region with no usable vector stays put and is sent back.
     stayed = climb.here._replace(ascent=-climb.here.ascent)
-    latest = jnp.where(usable[:, None], found, stayed.packed())
+    latest = jnp.where(usable[:, None], found, packed(stayed))
     history = lax.dynamic_update_index_in_dim(climb.history, latest, climb.step, 0)
     return climb._replace(step=climb.step + 1, latest=latest, history=history)
 

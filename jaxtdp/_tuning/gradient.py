@@ -11,7 +11,7 @@ from jaxtdp._engine.estimates.extents import shared_extents
 from jaxtdp._model.families import ranks_for
 from jaxtdp._support import progress
 from jaxtdp._support.compile import compiled, devices_in_use, in_threads
-from jaxtdp._tuning.climb import Ending, Profile, begin, unpacked
+from jaxtdp._tuning.climb import Ending, Profile, begin, packed, unpacked
 from jaxtdp._tuning.cube import Cube
 from jaxtdp._tuning.loop import Plan, Setting, certified_step, run_climbs
 from jaxtdp._tuning.optimizers import Optimizer, optimizer_for
@@ -73,7 +73,7 @@ class _Climber:
         if plan.survey and self.unfinished(plan):
             shapes = self._cube.shapes(self._units)
             found = certified_survey(self.scale, self._units, shapes, rough=True)
-            self.climb = self.climb._replace(step=np.int64(1), latest=found.packed())
+            self.climb = self.climb._replace(step=np.int64(1), latest=packed(found))
         while self.unfinished(plan):
             progress.report("Gradient steps", int(self.climb.step), int(plan.steps))
             self.climb = certified_step(

@@ -149,7 +149,7 @@ def largest(
     starts: list[Root] | None = None,
     *,
     closeness: float = TIGHT,
-    **options: bool,
+    **options: Any,
 ) -> list[Point | None]:
     """The root for each of `[members, parameters − 1]` shapes; None if no λ is feasible.
 

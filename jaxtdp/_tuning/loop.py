@@ -11,7 +11,7 @@ from jax import lax
 from jaxtdp._model.families import Family
 from jaxtdp._support.arrays import Array
 from jaxtdp._support.compile import compiled, map_lanes
-from jaxtdp._tuning.climb import Climb, Ending, Profile, accept, propose, unpacked
+from jaxtdp._tuning.climb import Climb, Ending, Profile, accept, packed, propose, unpacked
 from jaxtdp._tuning.optimizers import Optimizer
 from jaxtdp._tuning.profile import Frame, Request, certified_profiles, traced_profile
 from jaxtdp._tuning.scale import Scale
@@ -81,7 +81,7 @@ def run_climbs(
 
     def move(index: jax.Array, climb: Climb[jax.Array], found: jax.Array, goes: jax.Array) -> Climb:
         def for_line_search(own: Profile[jax.Array], unit: jax.Array) -> Profile[jax.Array]:
-            request = Request(own.packed(), unit, jnp.array(True), jnp.array(False))
+            request = Request(packed(own), unit, jnp.array(True), jnp.array(False))
             return _trusted(*in_lane(index, request))
 
         moved = accept(climb, found)
@@ -106,7 +106,7 @@ def run_climbs(
             known = jnp.stack([_trusted(found, covered).score, climbs.here.score])
             covered |= unpacked(found).score < jnp.nanmax(known, axis=(0, 2))[:, None]
         lost = jnp.where(wanted & ~covered & contenders, unpacked(found).x, lost)
-        each = jnp.arange(count), climbs, _trusted(found, covered).packed(), active(climbs, lost)
+        each = jnp.arange(count), climbs, packed(_trusted(found, covered)), active(climbs, lost)
         # Under `vmap`, a line search would run for every start at once.
         if optimizer.hopeful:
             return lax.map(lambda one: move(*one), each), lost
@@ -141,7 +141,7 @@ def certified_step(
         return Profile(*(part[0] for part in found))
 
     found = certified_profiles(scale, climb.here, climb.wanted, climb.moving)
-    moved = compiled(accept)(climb, found.packed())
+    moved = compiled(accept)(climb, packed(found))
     try:
         proposed = compiled(_propose_alone, static_argnums=0)(optimizer, moved, spacing)
     except _LineSearchError:

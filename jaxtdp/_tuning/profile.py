@@ -18,7 +18,7 @@ from jaxtdp._model.families import FAMILIES, Family, ranks_for, traced_vectors
 from jaxtdp._support import progress
 from jaxtdp._support.arrays import Array, Scalar
 from jaxtdp._support.compile import compiled, lane_count
-from jaxtdp._tuning.climb import Profile, unpacked, x_near
+from jaxtdp._tuning.climb import Profile, packed, unpacked, x_near
 from jaxtdp._tuning.cube import Cube
 from jaxtdp._tuning.largest import Point, largest
 from jaxtdp._tuning.problem import Problem
@@ -173,7 +173,7 @@ def traced_profile(
         root = advance(carry[0], target, law.overshoot, ndtri)
 
         def differentiate() -> jax.Array:
-            tightest = _binding(law.overshoot, frame.alpha, unit - near.unit)
+            tightest = jnp.asarray(_binding(law.overshoot, frame.alpha, unit - near.unit))
             of_score = jnp.array([1.0, 0.0])
             return gradients(goal, extent, t, law, of_score, jnp.outer(1 - of_score, tightest))
 
@@ -187,7 +187,7 @@ def traced_profile(
     nothing = _Reading(x, near.slope, score=0.0, variance=0.0, worst=0.0, by_threshold=flat)
     root, reading, stray = lax.while_loop(unfinished, evaluate, (start, nothing, jnp.zeros(())))
     reading = reading._replace(score=jnp.where(root.found, reading.score, jnp.nan))
-    return _profile_at_root(families, frame, unit, reading).packed(), stray <= STRAY
+    return packed(_profile_at_root(families, frame, unit, reading)), stray <= STRAY
 
 
 def _without_gradients(

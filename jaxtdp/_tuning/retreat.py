@@ -26,7 +26,7 @@ _DIFFERENCE_STEP = 1e-6
 
 
 class _Landscape:
-    """The score and the largest overshoot at (x, the shape in its cube), and the best point seen."""
+    """The score and the largest overshoot at a point (x, unit shape), and the best one seen."""
 
     def __init__(self, scale: Scale, edge: Point) -> None:
         self._scale, self._problem = scale, scale.problem

@@ -115,7 +115,7 @@ def assess(goal: Goal, extent: Extent, t: jax.Array) -> Assessment:
     # Sums are matrix products, which XLA runs far faster than reductions.
     total, first, second = extent.excess ** np.arange(3.0)[:, None] @ masses
     return Assessment(
-        score=goal.least + jnp.vdot(goal.gains, masses),
+        score=jnp.vdot(goal.gains, masses) + goal.least,
         overshoot=jnp.ones(len(masses)) @ (masses * _overshoots(goal, extent)),
         variance=(second - first**2).sum(),
         stray=jnp.abs((levels <= goal.ways.m) - total).max(),

@@ -67,7 +67,8 @@ def test_a_band_that_is_too_narrow_only_adds_mass():
     with jax.enable_x64(True):
         windows = find_windows(t[None], f[None], 1e-11, 0)
         menu = shape_menu(windows.needs)
-        for piece in Sweep.plan(t[None], f[None], windows, 1e-11, 0, menu).law_blocks():
+        lane = t[None], f[None], np.array([100]), np.array([True])
+        for piece in Sweep.plan(*lane, windows, 1e-11, 0, menu).law_blocks():
             table[piece.first_level : piece.first_level + 64, piece.rows] = piece.masses
     excess = table[:101].T - numpy_pmf(t, f)
     assert excess.max() > 0.01

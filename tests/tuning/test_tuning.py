@@ -254,7 +254,7 @@ def test_a_band_that_is_too_small_grows(monkeypatch):
     expected, plan = jaxtdp.tune(30, ZTest(4), 0.1, "exp"), traced.plan_extent
 
     def stingy(null, alt, alpha, outgrown):
-        return plan(null, alt, alpha, outgrown) if outgrown else Extent(64, 2, 2, 64)
+        return plan(null, alt, alpha, outgrown) if outgrown else Extent(64, 2, 8, 64)
 
     monkeypatch.setattr(traced, "plan_extent", stingy)
     assert jaxtdp.tune(30, ZTest(4), 0.1, "exp").objective == pytest.approx(expected.objective)
