@@ -171,30 +171,27 @@ def sharded(batch: Array) -> Array:
 def over_lanes(function: Callable[..., _T], in_turn: bool, wanted: jax.Array, *lanes: object) -> _T:
     """`vmap` inside a compiled function, or else a loop, which suits a CPU.
 
-    The `wanted` lanes come first. The loop spends nothing on the others, and gives zeros for them.
+    The loop spends nothing on the lanes that are not `wanted`, and gives zeros for them.
     """
     if not in_turn:
         return jax.vmap(function)(*lanes)
     if len(wanted) == 1:
         return jax.lax.map(lambda lane: function(*lane), lanes)
+    traced_once = jax.jit(function)
 
-    @jax.jit
-    def one(index: jax.Array, lanes: tuple) -> _T:
-        return function(*jax.tree.map(lambda part: part[index], lanes))
+    def nothing(*lane: object) -> _T:
+        shapes = jax.eval_shape(traced_once, *lane)
+        return jax.tree.map(lambda own: jnp.zeros(own.shape, own.dtype), shapes)
 
-    def step(index: jax.Array, results: _T) -> _T:
-        return jax.tree.map(lambda old, new: old.at[index].set(new), results, one(index, lanes))
-
-    count = wanted.sum(dtype=np.uint32)
-    shapes = jax.eval_shape(one, count, lanes)
-    zeros = jax.tree.map(lambda own: jnp.zeros((len(wanted), *own.shape), own.dtype), shapes)
-    return jax.lax.fori_loop(np.uint32(0), count, step, zeros)
+    return jax.lax.map(
+        lambda lane: jax.lax.cond(lane[0], traced_once, nothing, *lane[1:]), (wanted, *lanes)
+    )
 
 
 def map_lanes(
     function: Callable[..., _T], devices: tuple[jax.Device, ...], wanted: jax.Array, *lanes: object
 ) -> _T:
-    """`over_lanes`, with neighbouring lanes on different `devices`, whose number divides theirs."""
+    """`over_lanes` on several `devices`, whose number divides that of the lanes."""
 
     def own_share(lanes: tuple) -> _T:
         return over_lanes(function, devices[0].platform == "cpu", *lanes)
@@ -202,7 +199,8 @@ def map_lanes(
     lanes = wanted, *lanes
     if len(devices) == 1:
         return own_share(lanes)
-    dealt = np.arange(len(wanted)).reshape(-1, len(devices)).T.ravel()
+    # Each device gets its share of the wanted lanes.
+    dealt = jnp.argsort(~wanted).reshape(-1, len(devices)).T.ravel()
     mesh, split = jax.sharding.Mesh(np.array(devices), "batch"), jax.P("batch")
     shares = jax.shard_map(own_share, mesh=mesh, in_specs=split, out_specs=split, check_vma=False)
     results = shares(jax.tree.map(lambda part: part[dealt], lanes))

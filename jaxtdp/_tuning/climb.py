@@ -65,10 +65,14 @@ class Ending(IntEnum):
 
 
 class Climb(NamedTuple, Generic[_A]):
-    """A climb in progress. `latest` is a packed profile, and `history` has one for each step."""
+    """A climb in progress. `latest` is a packed profile, and `history` has one for each step.
+
+    `best` is each start's highest score so far, or −inf.
+    """
 
     step: np.int64 | _A
     latest: _A
+    best: _A
     wanted: _A
     endings: _A
     memory: object
@@ -91,6 +95,7 @@ def begin(
     return Climb(
         step=np.int64(0),
         latest=latest,
+        best=np.full(len(latest), -np.inf),
         wanted=here.unit,
         endings=np.where(moving, Ending.MOVING, Ending.UNUSED),
         memory=jax.tree.map(lambda *parts: np.stack(parts), *map(optimizer.init, here.unit)),
@@ -105,7 +110,8 @@ def accept(climb: Climb[jax.Array], found: jax.Array) -> Climb[jax.Array]:
     stayed = climb.here._replace(ascent=-climb.here.ascent)
     latest = jnp.where(usable[:, None], found, packed(stayed))
     history = lax.dynamic_update_index_in_dim(climb.history, latest, climb.step, 0)
-    return climb._replace(step=climb.step + 1, latest=latest, history=history)
+    best = jnp.fmax(climb.best, unpacked(latest).score)
+    return climb._replace(step=climb.step + 1, latest=latest, best=best, history=history)
 
 
 def _loss(profile_at: Callable[[jax.Array], Profile[jax.Array]], hope: jax.Array) -> Callable:
@@ -136,9 +142,8 @@ def propose(
 
     A start rests once a step can gain no more than the share `resting_gain` of its score.
     """
-    here, moving = climb.here, climb.moving
+    here, moving, best = climb.here, climb.moving, climb.best
     steepness = jnp.abs(here.ascent).sum(axis=1)
-    best = jnp.nanmax(unpacked(climb.history).score, axis=0)
     hopes = jnp.zeros_like(best)
     if optimizer.hopeful:
         # The loss is measured from the best score so far, plus a hoped-for gain that dwindles.
@@ -167,7 +172,7 @@ def propose(
     stops = {
         Ending.SETTLED: ~(gain > resting_gain * jnp.abs(here.score)),
         Ending.JOINED: (close & (best > best[:, None])).any(axis=1),
-        Ending.OUTCLASSED: on_a_line & (best + spacing * steepness < jnp.nanmax(best)),
+        Ending.OUTCLASSED: on_a_line & (best + spacing * steepness < best.max()),
     }
     endings = climb.endings
     for ending, has_come in stops.items():

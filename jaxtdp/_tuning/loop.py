@@ -73,11 +73,10 @@ def run_climbs(
         return profile(frame, goal, request, plan.survey)
 
     def profiles(requests: Request) -> tuple[jax.Array, jax.Array]:
-        # The starts that still move come first, so that each device gets its share of them.
-        order = jnp.argsort(~requests.wanted.ravel())
-        lanes = jax.tree.map(lambda part: part[order // starts, order % starts], requests)
-        results = map_lanes(in_lane, devices, lanes.wanted, order // starts, lanes)
-        return _entry(results, jnp.argsort(order).reshape(count, starts))
+        lanes = jax.tree.map(lambda part: lax.collapse(part, 0, 2), requests)
+        owners = np.arange(count, dtype=np.uint32).repeat(starts)
+        results = map_lanes(in_lane, devices, lanes.wanted, owners, lanes)
+        return jax.tree.map(lambda part: part.reshape(count, starts, *part.shape[1:]), results)
 
     def move(index: jax.Array, climb: Climb[jax.Array], found: jax.Array, goes: jax.Array) -> Climb:
         def for_line_search(own: Profile[jax.Array], unit: jax.Array) -> Profile[jax.Array]:
