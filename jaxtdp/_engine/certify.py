@@ -17,6 +17,7 @@ from jaxtdp._engine.plan import (
     alike_groups,
     next_widening,
     shape_menu,
+    steady_needs,
 )
 from jaxtdp._engine.sweep import LawBlock, Sweep
 from jaxtdp._engine.windows import Windows, block_count, find_windows
@@ -58,9 +59,9 @@ class Pass(NamedTuple, Generic[_S]):
     lane: int
 
 
-def _batches(windows: Windows, lanes: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+def _batches(windows: Windows, lanes: int, steady: bool) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Members with like needs, and their menu of shapes."""
-    needs = windows.needs
+    needs = steady_needs(windows.needs) if steady and lanes > 1 else windows.needs
     groups = alike_groups(needs, lanes)
     joined = np.stack([needs[group].max(axis=0) for group in groups])
     shared = shape_menu(joined, lanes, fine=len(needs) >= _BATCH_FROM) if lanes > 1 else None
@@ -91,7 +92,8 @@ def certified_passes(
         budget: the error to certify, for all members or for each.
         dropped: the part of it that the windows may leave out.
         sizes: each member's own m, if they differ. Its entries past that are not read.
-        lanes: how many members share a call; by default, what suits their number.
+        lanes: how many members share a call, for a caller whose members change from one call to
+            the next. By default it suits their number.
         widening: where each member's band starts.
         settle: given a member, its sink, error and widening, says whether it will do uncertified.
         keep: whether the sweeps keep what gradients need.
@@ -135,7 +137,7 @@ def certified_passes(
         alike, level = alike[: members_at_once(own_m[alike[-1]])], int(kind[0])
         windows = windows_of(alike, level)
         count = lanes or (lane_count(len(alike) >= _BATCH_FROM) if len(alike) > 1 else 1)
-        jobs = [(alike, windows, count, *batch) for batch in _batches(windows, count)]
+        jobs = [(alike, windows, count, *one) for one in _batches(windows, count, bool(lanes))]
         runner = in_threads if len(alike) >= _BATCH_FROM else itertools.starmap
         for done in itertools.chain.from_iterable(runner(run, jobs)):
             member, m = done.member, int(own_m[done.member])

@@ -54,7 +54,8 @@ def remarks_on(scale: Scale, point: Point, trace: Trace | None) -> tuple[Diagnos
         found.append(
             codes.PINNED_SCALE.seen(
                 f"{scale_is} by the case of no true discovery, so the family {name!r} leaves part "
-                "of the error level unused. One with a shape, such as 'exp', tends to give more"
+                "of the error level unused. One with a shape, such as 'exp', tends to give more, "
+                "but must be chosen before any bound is seen"
             )
         )
     if ends := " and ".join(_ends_reached(scale, point)):

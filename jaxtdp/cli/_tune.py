@@ -29,13 +29,17 @@ def tune(
 
     design = jaxtdp.tune(m, alternative, **tuning.keywords())
     assumptions = assumptions_of(alternative, design.correlation)
+    endings = design.trace.endings if design.trace else ()
     _files.save(output, "design", design.save)
     if as_json:
         names = ("objective", "capped_objective", "total_variance", "moment_error")
         sums = {name: getattr(design, name) for name in names}
-        _output.show_json(
-            design_record(design) | sums | effect.record() | {"assumptions": assumptions}
-        )
+        said = {
+            "endings": endings,
+            "diagnostics": [one.to_record() for one in design.diagnostics],
+            "assumptions": assumptions,
+        }
+        _output.show_json(design_record(design) | sums | effect.record() | said)
         return
     rows = [
         ("Hypotheses (m)", design.m),
@@ -48,6 +52,8 @@ def tune(
         ("Σ Var[Rγ*]", f"{design.total_variance:.2f}"),
         error_fact(design),
     ]
+    if endings:
+        rows.append(("The search's starts", ", ".join(endings)))
     if design.moment_error:
         rows.append(("Relative error of Σ E[Rγ*], Σ Var", f"{design.moment_error:.0e} (estimated)"))
     _output.show(_output.table(rows), _output.assumed(assumptions))
