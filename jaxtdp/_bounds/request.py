@@ -18,7 +18,10 @@ def tuning_given(
 ) -> dict[str, Any]:
     """The options of `tune` that differ from their defaults."""
     given: dict[str, object] = {}
-    if not (isinstance(family, str) and family == "bh"):
+    if not isinstance(family, str) and not hasattr(family, "ranges"):
+        # `tune` would take a list, and give a list of designs.
+        validate.choice("family", family, FAMILY_TITLES)
+    if family != "bh":
         given["family"] = family
     if validate.ratio(gamma) != 1:
         given["gamma"] = gamma

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property
 from inspect import getattr_static
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 from jaxtdp._design.deferred import Deferred
 from jaxtdp._design.effect_check import EffectCheck, with_effect_checked
 from jaxtdp._design.file import read_design, write_design
-from jaxtdp._design.theorems import capped_bound, gamma_star, lower_bound
+from jaxtdp._design.theorems import gamma_star, lower_bound
+from jaxtdp._design.worth import Worth, own_worth
 from jaxtdp._engine import law_for
 from jaxtdp._engine.tally import Summands
 from jaxtdp._model import codes
@@ -25,7 +26,7 @@ from jaxtdp._model.display import Displayed
 from jaxtdp._model.noticing import Accept, notice, noticing
 from jaxtdp._model.p_values import PValues, as_p_values, step_up
 from jaxtdp._support import validate
-from jaxtdp._support.compile import in_float64
+from jaxtdp._support.compile import host_function, in_float64
 from jaxtdp._support.files import PathLike
 from jaxtdp._support.tracers import refuse_traced
 
@@ -202,10 +203,30 @@ class Design(Displayed):
             return 0.0
         if self._deferred:
             return float(self._deferred.whole.mean_worth.sum())
+        return float(self.expectation(np.minimum).sum())
+
+    @host_function("jaxtdp.kernels.expectation")
+    def expectation(self, worth: Worth) -> np.ndarray:
+        """E[worth(bound, m̃₁)] for each m̃₁, from the certified law.
+
+        Args:
+            worth: a function of two arrays of integers, as for `objective` in `tune`.
+
+        Returns:
+            `[m+1]` means, by the number m̃₁ of false nulls.
+
+        >>> import jaxtdp
+        >>> design = jaxtdp.tune(20, jaxtdp.ZTest(3))
+        >>> print(f"{design.expectation(lambda bound, m1: bound >= m1 - 2)[10]:.3f}")
+        0.546
+        """
         law = law_for(self.m, self.alternative, self.alpha, self.correlation)
         law.refine(self.critical_values)
-        summands = Summands(law.threshold, worth=partial(capped_bound, gamma=self.gamma))
-        return float(law.summarise(self.critical_values[None], summands)[0].tally.mean_worth.sum())
+        own = own_worth("worth", worth)
+        summands = Summands(
+            law.threshold, worth=lambda counts, rows: own(lower_bound(counts, self.gamma), rows)
+        )
+        return law.summarise(self.critical_values[None], summands)[0].tally.mean_worth
 
     @cached_property
     @in_float64

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jaxtdp._design.design import Design
+from jaxtdp._design.worth import Worth
 from jaxtdp._model.alternatives import Alternative
 from jaxtdp._model.families import Family, as_family_or_free
 from jaxtdp._support import validate
@@ -14,7 +15,6 @@ from jaxtdp._support.compile import host_function
 from jaxtdp._support.keywords import takes
 from jaxtdp._support.progress import bars
 from jaxtdp._tuning.named import tune_family
-from jaxtdp._tuning.objective import Worth
 from jaxtdp._tuning.problem import Problem
 from jaxtdp._tuning.result import Tuned, design_of
 from jaxtdp._tuning.search import Search, search_for

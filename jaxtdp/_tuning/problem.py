@@ -12,11 +12,11 @@ import numpy as np
 from scipy import special
 
 from jaxtdp._design.theorems import lower_bound, rejection_limits
+from jaxtdp._design.worth import Worth
 from jaxtdp._engine.estimates.approximate import Approximation
 from jaxtdp._engine.law import Law, Settle, Summary
 from jaxtdp._engine.sweep import Weights
 from jaxtdp._engine.tally import Summands, Tally
-from jaxtdp._tuning.objective import Worth
 
 # How often a search widens a band before it gives up on the vector: in a first survey, and later.
 _SURVEY_PATIENCE, _PATIENCE = 1, 4

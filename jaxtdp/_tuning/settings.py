@@ -6,12 +6,12 @@ from typing import Any, TypeVar
 
 from numpy.typing import ArrayLike
 
+from jaxtdp._design.worth import worth_of
 from jaxtdp._engine import law_for
 from jaxtdp._engine.cdfs import check_direction
 from jaxtdp._model.alternatives import is_built_in
 from jaxtdp._support import progress, validate
 from jaxtdp._support.compile import on_devices
-from jaxtdp._tuning.objective import worth_of
 from jaxtdp._tuning.problem import Problem
 
 _T = TypeVar("_T")

@@ -10,6 +10,7 @@ import numpy as np
 from jax.typing import ArrayLike
 
 from jaxtdp._design.design import Design, Trace
+from jaxtdp._design.worth import Worth
 from jaxtdp._engine.tally import Tally
 from jaxtdp._model.alternatives import Alternative
 from jaxtdp._support import validate
@@ -17,7 +18,6 @@ from jaxtdp._support.arrays import Array
 from jaxtdp._support.compile import compiled_afresh, host_function
 from jaxtdp._support.progress import bars, report
 from jaxtdp._tuning.multiples import best_multiple, rising_vector
-from jaxtdp._tuning.objective import Worth
 from jaxtdp._tuning.problem import Problem
 from jaxtdp._tuning.result import design_of
 from jaxtdp._tuning.search import check_optimizer

@@ -226,6 +226,23 @@ def test_a_list_of_settings_gives_the_design_of_each(family):
     assert len(jaxtdp.tune(30, ZTest(4), [0.1], family)) == 1
 
 
+@pytest.mark.slow
+def test_lists_of_sizes_and_families_give_the_design_of_each():
+    sizes = [1, 30, 63, 64, 7, 130, 30, 45, 12, 30, 8]
+    families = ["bh"] * 6 + ["exp", "exp", "aorc", "by", "free"]
+    designs = jaxtdp.tune(sizes, ZTest(4), 0.1, families)
+    for design, m, family in zip(designs, sizes, families, strict=True):
+        assert (design.m, design.family) == (m, family)
+        assert worst_error_rate(design) <= 0.1 + 1e-12
+        alone = jaxtdp.tune(m, ZTest(4), 0.1, family)
+        assert design.objective == pytest.approx(alone.objective, rel=1e-7)
+
+
+def test_a_bound_takes_one_family():
+    with pytest.raises(ValueError, match=r"family must be one of .* got \['bh', 'exp'\]"):
+        jaxtdp.bound([0.01, 0.5], ZTest(3), family=["bh", "exp"])
+
+
 def test_a_list_draws_a_bar_in_a_terminal_only(monkeypatch, capsys):
     jaxtdp.tune(30, ZTest(4), [0.1, 0.2])
     monkeypatch.setenv("FORCE_COLOR", "1")
