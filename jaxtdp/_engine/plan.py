@@ -22,7 +22,7 @@ _FINE = (
 # Until this widening, only a jump that the typical path meets gets the slower step.
 EVERY_JUMP_FROM = 3
 # Below this m, this widening follows every depth and every burst, at a cost that one can afford.
-_SMALL_M, _COMPLETE = 2 * LEVELS, 4
+SMALL_M, _COMPLETE = 2 * LEVELS, 4
 # Few small laws need more depth than this.
 _STEADY_DEPTH = 24
 # From a last critical value this high, deep paths catch up at the end.
@@ -81,7 +81,7 @@ def arrivals_followed(depth: int) -> int:
 
 def next_widening(widening: int, null: np.ndarray) -> int:
     """What to try once the certificate has failed. A steep end would fail every step between."""
-    if len(null) < _SMALL_M and null[-1] > _STEEP_END:
+    if len(null) < SMALL_M and null[-1] > _STEEP_END:
         return max(widening + 1, _COMPLETE)
     return widening + 1
 
@@ -135,7 +135,7 @@ def steady_needs(needs: np.ndarray) -> np.ndarray:
     No closer fit would repay its compiling.
     """
     levels = needs.shape[1] * LEVELS
-    return np.maximum(needs, [_STEADY_DEPTH, levels, levels]) if levels <= _SMALL_M else needs
+    return np.maximum(needs, [_STEADY_DEPTH, levels, levels]) if levels <= SMALL_M else needs
 
 
 def alike_groups(needs: np.ndarray, size: int) -> list[np.ndarray]:
@@ -214,7 +214,7 @@ def plan_blocks(
             true_jumps = _possible_jumps(u, most_true, arrivals, dropped)
             false_jumps = _possible_jumps(f, most_false, arrivals, dropped)
             jumps = jumps | true_jumps | false_jumps
-        if widening >= _COMPLETE and m < _SMALL_M:
+        if widening >= _COMPLETE and m < SMALL_M:
             jumps = np.ones(LEVELS, bool)
         if jumps.any() and deep + width > _MAX_JUMP_STATE:
             raise BandTooWide(m)

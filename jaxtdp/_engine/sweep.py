@@ -9,15 +9,16 @@ from typing import NamedTuple, TypeVar
 import jax
 import numpy as np
 
-from jaxtdp._engine.plan import Block, plan_blocks
+from jaxtdp._engine.plan import SMALL_M, Block, plan_blocks
 from jaxtdp._engine.windows import LEVELS, Windows, block_count, overlap
 from jaxtdp._support import progress
 from jaxtdp._support.arrays import Array
 from jaxtdp._support.compile import compiled, in_threads, lane_count, over_lanes, sharded
 from jaxtdp._support.traces import kept_trace
-from jaxtdp.kernels._descent import ascend, ascend_jump, descend, descend_jump, descend_jumps
+from jaxtdp.kernels._descent import ascend, ascend_jump, descend, descend_jump
 from jaxtdp.kernels._first_sum import first_row, first_sum, tiles, weighted_sum
 from jaxtdp.kernels._masses import TINY
+from jaxtdp.kernels._small import every_clear
 
 # Paths whose weight has fallen this far below the largest are followed no further.
 _SPENT = 1e-16
@@ -139,9 +140,8 @@ class Sweep:
 
     def _descend(self, block: Block, state: Array) -> tuple[Array, np.ndarray]:
         calm = self._kernel(descend, block.arrivals, True)
-        if block.jumps.all() or not block.jumps.any():
-            whole = self._kernel(descend_jumps) if block.jumps.all() else calm
-            state, clear = whole(state, *self._step_inputs(block, 0, LEVELS))
+        if not block.jumps.any():
+            state, clear = calm(state, *self._step_inputs(block, 0, LEVELS))
             return state, np.asarray(clear)
         levels = []
         for i in reversed(range(LEVELS)):
@@ -191,12 +191,27 @@ class Sweep:
                 masses[:, into] += tile[lane, :, out_of]
         return pieces
 
-    def _descents(self, keep: bool) -> Iterator[tuple[Block, np.ndarray]]:
+    def _banded_clears(self) -> Iterator[np.ndarray]:
         state, previous = None, None
         for done, block in enumerate(self.blocks):
             progress.report("Law of R", done, len(self.blocks))
             state, clear = self._descend(block, _rewindow(state, previous, block, 1.0))
             previous = block
+            yield clear
+
+    def _unbanded_clears(self) -> Iterator[np.ndarray]:
+        """Where every level of a small law may jump, a band would only cost more."""
+        table = np.asarray(self._kernel(every_clear)(self.null, self.alt, self.sizes))
+        for block in self.blocks:
+            false = np.minimum(block.first_false[:, None] + np.arange(block.width), table.shape[2])
+            levels = table[:, block.first_level : block.first_level + LEVELS]
+            # A window may reach past the table, where there is no mass.
+            yield np.take_along_axis(np.pad(levels, ((0, 0), (0, 0), (0, 1))), false[:, None], 2)
+
+    def _descents(self, keep: bool) -> Iterator[tuple[Block, np.ndarray]]:
+        is_complete = self.m < SMALL_M and all(block.jumps.all() for block in self.blocks)
+        clears = self._unbanded_clears() if is_complete else self._banded_clears()
+        for block, clear in zip(self.blocks, clears, strict=True):
             if keep:
                 self._clear[block.first_level] = clear
             yield block, clear

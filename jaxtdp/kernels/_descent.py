@@ -174,25 +174,6 @@ def descend_jump(
     return state, state[:1]
 
 
-def descend_jumps(
-    state: jax.Array,
-    null_cdf: jax.Array,
-    alt_cdf: jax.Array,
-    above: jax.Array,
-    first_false: jax.Array,
-) -> tuple[jax.Array, jax.Array]:
-    """`descend` for a run of levels at each of which the vector may jump."""
-
-    def step(state: jax.Array, level: tuple) -> tuple[jax.Array, jax.Array]:
-        null, alt, left = level
-        state, clear = descend_jump(state, null, alt, left, first_false)
-        return state, clear[0]
-
-    pairs = (jnp.stack([cdf[:-1], cdf[1:]], axis=1) for cdf in (null_cdf, alt_cdf))
-    aboves = above - jnp.arange(len(null_cdf) - 1.0)
-    return lax.scan(step, state, (*pairs, aboves), reverse=True)
-
-
 def ascend_jump(
     mass: jax.Array,
     sources: jax.Array,

@@ -71,7 +71,7 @@ def test_a_saved_design_has_the_same_power_unless_its_effect_is_lost(tmp_path):
     with pytest.raises(ValueError, match="keeps only the name of the user-supplied law Own"):
         Design.load(tmp_path / "own").power(10, 0.3)
     lost = Design.load(tmp_path / "own")
-    with pytest.raises(ValueError, match="give it as `true_alternative=`"):
+    with pytest.raises(ValueError, match="give it as true_alternative"):
         lost.error_rates()
     assert lost.error_rates(true_alternative=Own()) == pytest.approx(designs[0].error_rates())
 

@@ -1,0 +1,42 @@
+"""The recursion with no band, for an m so small that log-factorials keep their digits.
+
+One program serves every m below its size, and follows any jump or steep end.
+"""
+
+import math
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import lax
+
+from jaxtdp.kernels._masses import TINY, Chance, hazards
+
+
+def _log_choices(size: int) -> np.ndarray:
+    """[n, i]: log C(n, i), which is −inf for i > n."""
+    choices = np.array([[math.comb(n, i) for i in range(size)] for n in range(size)], float)
+    return np.log(choices, out=np.full_like(choices, -np.inf), where=choices > 0)
+
+
+def every_clear(null_cdf: jax.Array, alt_cdf: jax.Array, m: jax.Array) -> jax.Array:
+    """Q[k, b] as `[L, L]`, from the CDFs at the levels 0..L, for an m below L."""
+    size = len(null_cdf) - 1
+    counts, log_choices = jnp.arange(size), _log_choices(size)
+
+    def staying(chance: Chance) -> jax.Array:
+        gone = counts[:, None] - counts
+        return jnp.exp(log_choices + gone * jnp.log(chance.p + TINY) + counts * chance.log_q)
+
+    def one_down(clear: jax.Array, above: jax.Array, null: Chance, alt: Chance) -> jax.Array:
+        uncrossed = jnp.where(counts[:, None] + counts >= above, clear, 0.0)
+        return staying(null) @ uncrossed @ staying(alt).T
+
+    def step(clear: jax.Array, level: tuple) -> tuple[jax.Array, jax.Array]:
+        # clear[a, b] is for a true and b false nulls above the level.
+        above = level[0]
+        clear = lax.cond(above > 0, one_down, lambda same, *_: same, clear, *level)
+        return clear, jnp.where(counts <= above, clear[above - counts, counts], 0.0)
+
+    levels = m - counts, hazards(null_cdf), hazards(alt_cdf)
+    return lax.scan(step, jnp.ones((size, size)), levels, reverse=True)[1]
