@@ -168,6 +168,7 @@ BOTH = ("cold", "warm")
 SEARCHES = {
     "The paper's 80 cells": ("paper_cells", 100),
     "Twelve AORC settings": ("aorc_settings", 100),
+    "BH for 40 sizes from 5 to 200": ("sizes", 200),
     "One AORC setting": ("tune", 100, 0.8, "aorc", "gradient"),
     "`evaluate_grid`, 1,024 points": ("grid", 100, 32),
     "`evaluate_grid`, 144 points": ("grid", 389, 12),
@@ -183,6 +184,8 @@ COMPARED = [
     ("grid", 100, 32),
     ("grid", 389, 12),
     *(("tune", m, 0.8, family, "gradient") for family in ("aorc", "exp") for m in (100, 389)),
+    ("tune", 1000, 0.8, "aorc", "gradient"),
+    ("sizes", 200),
     ("tune", 100, 0.8, "bh", "gradient", 0.3),
     ("simes", 5000, 0.8),
     ("evaluate", 100_000, 0.8),

@@ -103,6 +103,20 @@ def aorc_settings(_):
     return _table(("aorc",), (1, 0.95, 0.9, 0.85), (0.6, 0.8, 1))
 
 
+def sizes(largest):
+    import jaxtdp
+
+    every, effect = list(range(5, largest + 1, 5)), setting(0.8)
+
+    def designs():
+        if hasattr(jaxtdp.Design, "expectation"):
+            return jaxtdp.tune(every, effect, ALPHA)
+        # An earlier release, for `--against`, takes one size a call.
+        return [jaxtdp.tune(m, effect, ALPHA) for m in every]
+
+    return lambda: sum(design.objective for design in designs())
+
+
 def network(m):
     """37 weights."""
     import jax.numpy as jnp

@@ -53,9 +53,9 @@ def remarks_on(scale: Scale, point: Point, trace: Trace | None) -> tuple[Diagnos
         scale_is = "λ is pinned at α" if scale.is_simes else "the scale is pinned"
         found.append(
             codes.PINNED_SCALE.seen(
-                f"{scale_is} by the case of no true discovery, so the family {name!r} leaves part "
-                "of the error level unused. One with a shape, such as 'exp', tends to give more, "
-                "but must be chosen before any bound is seen"
+                f"{scale_is} by the case of no true discovery, so part of the error level goes "
+                "unused. A family with a shape, such as 'exp', tends to give more, but must be "
+                "chosen before any bound is seen"
             )
         )
     if ends := " and ".join(_ends_reached(scale, point)):

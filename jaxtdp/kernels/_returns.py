@@ -75,9 +75,9 @@ class Ways(NamedTuple):
 
     @classmethod
     def of(cls, m: int, extent: Extent) -> "Ways":
-        k, false = np.arange(extent.levels), np.arange(extent.width)
+        k, false = np.arange(extent.levels), np.arange(extent.width)[:, None]
         left, rows = _log_factorials(np.maximum(m - k, 0)), k - extent.excess[:, None]
-        above = left[:, None] - _log_factorials(m - k[:, None] - false) - _log_factorials(false)
+        above = left - _log_factorials(m - k - false) - _log_factorials(false)
         of_rows = _log_factorials(rows) + _log_factorials(m - rows) - left - _log_factorials(k)
         return cls(
             float(m), above, np.where((rows >= 0) & (rows <= m) & (k <= m), of_rows, -np.inf)
@@ -191,7 +191,8 @@ def terms_by_returns(null: jax.Array, alt: jax.Array, ways: Ways, extent: Extent
     scales = all_true - jnp.asarray(_log_factorials(k)).at[left.astype(int)].get(mode="clip")
     lines = jnp.stack([null, alt, scales])
 
-    above = jnp.exp(false * (false_above - true_above)[:, None] + ways.above)
+    # The levels go last, or XLA unrolls the short axis into a tenth of the whole program.
+    above = jnp.exp(false[:, None] * (false_above - true_above) + ways.above).T
     lost = _losses(above[::-1, None], -lines[:, ::-1], 1, _stretches(extent)[::-1])
     choices = _log_factorials(k) - _log_factorials(rejected) - _log_factorials(k - rejected)
     below = rejected * (true_below - larger) + (k - rejected) * (false_below - larger) + choices
