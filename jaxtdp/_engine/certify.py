@@ -13,11 +13,11 @@ import numpy as np
 
 from jaxtdp._engine.plan import (
     EVERY_JUMP_FROM,
+    STEADY_SHAPE,
     BandTooWide,
     alike_groups,
     next_widening,
     shape_menu,
-    steady_needs,
 )
 from jaxtdp._engine.sweep import LawBlock, Sweep
 from jaxtdp._engine.windows import Windows, block_count, find_windows
@@ -61,7 +61,7 @@ class Pass(NamedTuple, Generic[_S]):
 
 def _batches(windows: Windows, lanes: int, steady: bool) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Members with like needs, and their menu of shapes."""
-    needs = steady_needs(windows.needs) if steady and lanes > 1 else windows.needs
+    needs = np.maximum(windows.needs, STEADY_SHAPE) if steady and lanes > 1 else windows.needs
     groups = alike_groups(needs, lanes)
     joined = np.stack([needs[group].max(axis=0) for group in groups])
     shared = shape_menu(joined, lanes, fine=len(needs) >= _BATCH_FROM) if lanes > 1 else None

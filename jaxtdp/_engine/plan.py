@@ -23,8 +23,8 @@ _FINE = (
 EVERY_JUMP_FROM = 3
 # Below this m, this widening follows every depth and every burst, at a cost that one can afford.
 SMALL_M, _COMPLETE = 2 * LEVELS, 4
-# Few small laws need more depth than this.
-_STEADY_DEPTH = 24
+# The least shape of a batch whose members change: a closer fit would not repay its compiling.
+STEADY_SHAPE = (24, 128, 128)
 # From a last critical value this high, deep paths catch up at the end.
 _STEEP_END = 0.5
 # A further shape is compiled only if it saves this many multiply-adds, about 40 ms of them.
@@ -127,15 +127,6 @@ def shape_menu(needs: np.ndarray, lanes: int = 1, fine: bool = False) -> np.ndar
     if lanes * (_work(largest) - _work(shapes)).sum() < _SHAPE_COST:
         return largest
     return few_shapes(shapes, lambda shapes: lanes * _work(shapes))
-
-
-def steady_needs(needs: np.ndarray) -> np.ndarray:
-    """Raise the `[members, blocks, 3]` needs of small laws to one shape, whichever they are.
-
-    No closer fit would repay its compiling.
-    """
-    levels = needs.shape[1] * LEVELS
-    return np.maximum(needs, [_STEADY_DEPTH, levels, levels]) if levels <= SMALL_M else needs
 
 
 def alike_groups(needs: np.ndarray, size: int) -> list[np.ndarray]:
