@@ -1,8 +1,10 @@
 """Tune all 80 cells of the table of Σ E[Rγ*] in Preusse, Vesely and Dickhaus, and compare.
 
-Prints a Markdown table, and exits with 1 if a cell falls short.
+Prints Markdown tables, and exits with 1 if a cell falls short. A share of the ceiling is that of
+the capped objective: the objective itself also credits bounds that are too high.
 """
 
+import functools
 import itertools
 import sys
 
@@ -35,14 +37,23 @@ def tuned(family, gammas, thetas, **options):
     return jaxtdp.tune(100, effects, 0.2, family, gammas, **options)
 
 
-def objectives():
-    """Ours for each row of `PUBLISHED`, from one call for each family."""
+@functools.cache
+def ceiling(theta):
+    return jaxtdp.ceiling(100, jaxtdp.TTest.one_sample(50, theta=theta), 0.2).value
+
+
+def share(design, theta):
+    return f"{design.capped_objective / ceiling(theta):.1%}"
+
+
+def tuned_rows():
+    """Our designs for each row of `PUBLISHED`, from one call for each family."""
     rows = {}
     for family in dict.fromkeys(family for family, _ in PUBLISHED):
         gammas = [gamma for name, gamma in PUBLISHED if name == family]
         designs = iter(tuned(family, *zip(*itertools.product(gammas, THETAS), strict=True)))
         for gamma in gammas:
-            rows[family, gamma] = [next(designs).objective for _ in THETAS]
+            rows[family, gamma] = [next(designs) for _ in THETAS]
     return rows
 
 
@@ -50,25 +61,30 @@ def published_cells():
     print("| family | γ* |", " | ".join(f"θ = {theta}" for theta in THETAS), "|")
     print("|---" * (2 + len(THETAS)) + "|")
     short = 0
-    for (family, gamma), ours in objectives().items():
+    for (family, gamma), designs in tuned_rows().items():
         # The published cells come from a grid, and some sit just outside the constraint.
         slack = 0.05 if gamma == 1 else 1.5
-        pairs = list(zip(ours, PUBLISHED[family, gamma], strict=True))
-        short += sum(got < value - slack for got, value in pairs)
-        cells = " | ".join(f"{got:.2f} ({value:.2f})" for got, value in pairs)
-        print(f"| {family} | {gamma} | {cells} |", flush=True)
+        cells = []
+        for design, value, theta in zip(designs, PUBLISHED[family, gamma], THETAS, strict=True):
+            short += design.objective < value - slack
+            cells.append(f"{design.objective:.2f} ({value:.2f}) {share(design, theta)}")
+        print(f"| {family} | {gamma} | {' | '.join(cells)} |", flush=True)
+    print("| ceiling | |", " | ".join(f"{ceiling(theta):.1f}" for theta in THETAS), "|")
     print(f"\n{80 - short} of 80 cells are met or beaten.\n")
     return short
 
 
 def free_form():
-    print("| θ | bh | aorc | exp | free | free, capped objective |\n" + "|---" * 6 + "|")
+    print("| θ | bh | aorc | exp | free | free, capped objective | ceiling |\n" + "|---" * 7 + "|")
     thetas = (0.4, 0.6, 0.8, 1)
     columns = [tuned(family, 1, thetas) for family in ("bh", "aorc", "exp", "free")]
     columns.append(tuned("free", 1, thetas, objective="capped"))
     for theta, *designs in zip(thetas, *columns, strict=True):
-        cells = " | ".join(f"{d.objective:.1f} / {d.capped_objective:.1f}" for d in designs)
-        print(f"| {theta} | {cells} |", flush=True)
+        cells = " | ".join(
+            f"{one.objective:.1f} / {one.capped_objective:.1f} / {share(one, theta)}"
+            for one in designs
+        )
+        print(f"| {theta} | {cells} | {ceiling(theta):.1f} |", flush=True)
 
 
 if __name__ == "__main__":

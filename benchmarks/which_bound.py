@@ -25,7 +25,7 @@ ONE_SAMPLE, TWO_GROUPS = 0.8, 1.6
 TRUE_COUNTS, SHOWN = (0, 50, 90), 50
 WITHOUT_EFFECT, WITH_EFFECT = (
     ("permutation", "goeman_solari", "berk_jones"),
-    ("stepup", "inversion", "simes"),
+    ("stepup", "inversion", "simes", "likelihood"),
 )
 
 
@@ -71,7 +71,7 @@ def procedures(truth, times=1, correlation=0):
     design = jaxtdp.tune(M, assumed, ALPHA, correlation=correlation)
     chosen = [Procedure(method, ALPHA, design=design) for method in WITH_EFFECT[:2]]
     if not correlation:
-        chosen.append(Procedure("simes", ALPHA, assumed))
+        chosen += [Procedure(method, ALPHA, assumed) for method in WITH_EFFECT[2:]]
     if not correlation and times == 1:
         chosen += [Procedure(method, ALPHA) for method in WITHOUT_EFFECT]
     return chosen

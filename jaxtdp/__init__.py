@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from jaxtdp._analysis.permute import permute
     from jaxtdp._analysis.sets import bound_sets
     from jaxtdp._analysis.simultaneous import simultaneous
+    from jaxtdp._bounds.ceiling import Ceiling, ceiling
     from jaxtdp._bounds.cluster import Cluster
     from jaxtdp._bounds.simultaneous import Simultaneous
     from jaxtdp._design.derivatives import plan_band, value_and_gradient
@@ -44,6 +45,7 @@ _EXPORTS = {
     "_analysis.permute": ["permute"],
     "_analysis.sets": ["bound_sets"],
     "_analysis.simultaneous": ["simultaneous"],
+    "_bounds.ceiling": ["Ceiling", "ceiling"],
     "_bounds.cluster": ["Cluster"],
     "_bounds.simultaneous": ["Simultaneous"],
     "_design.derivatives": ["plan_band", "value_and_gradient"],

@@ -57,10 +57,12 @@ def bound(
     |---|---|---|---|
     | `Permutations` | "permutation" | exchangeable subjects | any |
     | p-values | "goeman_solari" | positive dependence | "berk_jones", for independent tests |
-    | p-values and an effect | "stepup" | independence, and the effect | "inversion", "simes" |
+    | p-values and an effect | "stepup" | independence, and the effect | see below |
 
     "stepup" is ⌈r·γ*⌉, where r counts the rejections of a step-up test that is tuned without
-    looking at the p-values (Preusse, Vesely and Dickhaus, Theorem 1).
+    looking at the p-values (Preusse, Vesely and Dickhaus, Theorem 1). "inversion", "simes" and
+    "likelihood" assume the same. "likelihood" finds nearly the most that any bound can, above all
+    among many weak effects, but leans hardest on independence and on exact null p-values.
 
     With `top`, `tdp` or `select` the set is chosen from the data, and the bound is that of
     `simultaneous`.

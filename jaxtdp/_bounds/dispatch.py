@@ -59,6 +59,10 @@ def _from_p_values(request: Request, data: PValues) -> Bound:
         from jaxtdp._bounds.simes import calibrated_simes
 
         return calibrated_simes(data, request)
+    if request.method == "likelihood":
+        from jaxtdp._bounds.likelihood import likelihood_bound
+
+        return likelihood_bound(data, request)
     from jaxtdp._bounds.stepup import tuned_bound
 
     return tuned_bound(data, request)

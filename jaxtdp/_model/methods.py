@@ -95,6 +95,18 @@ _ROWS = (
         references=(PREUSSE,),
     ),
     Method(
+        "likelihood",
+        "likelihood bound",
+        "We scored each p-value by its likelihood ratio under the assumed effect, and tested each "
+        "number of false null hypotheses with the exact distribution of the total score: the "
+        "bound is the first number that is not rejected. This likelihood bound makes the "
+        f"assumptions of {PAPER}, and is {ADDITION}.",
+        Dependence.INDEPENDENT,
+        needs_effect=True,
+        most_m=MAX_M,
+        references=(PREUSSE,),
+    ),
+    Method(
         "goeman_solari",
         "Goeman–Solari",
         "We used closed testing with Simes' local test (Goeman and Solari 2011).",

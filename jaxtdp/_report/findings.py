@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from jaxtdp._bounds.dispatch import comparator_of
+from jaxtdp._bounds.dispatch import comparator_of, compute
+from jaxtdp._bounds.request import Request
 from jaxtdp._bounds.simultaneous import calibrated
 from jaxtdp._model.alternatives import Alternative, TTest, check_subjects
 from jaxtdp._model.bound import Bound
 from jaxtdp._model.diagnostic import Diagnostic, contradictions_in
 from jaxtdp._model.effect import EffectEstimate
-from jaxtdp._model.p_values import count_rejections, one_set
+from jaxtdp._model.p_values import PValues, count_rejections, one_set
 from jaxtdp._resampling.result import Permutations
 from jaxtdp._sets.gene_results import SetBounds
 from jaxtdp._sets.results import NamedBounds
@@ -170,4 +171,7 @@ def _could_give(p_values: np.ndarray, comparator: Bound, result: Bound) -> bool:
         return False
     if result.design:
         return bool(count_rejections(p_values, result.design.critical_values) == result.rejections)
+    if result.method == "likelihood":
+        request = Request(result.method, result.alpha, result.alternative)
+        return bool(compute(request, PValues(p_values, 0)).discoveries == result.discoveries)
     return result.method not in _AT_LEAST_SIMES or comparator.discoveries <= result.discoveries

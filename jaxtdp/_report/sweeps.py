@@ -40,6 +40,8 @@ def _cost(part: Part) -> float:
     if part.bound.correlation:
         nodes = 4 if isinstance(part.alternative, TTest) else 1
         return nodes * (1 + 2 * (m / 100) ** 1.5)
+    if part.bound.method == "likelihood":
+        return 0.1 + m**0.5 / 1000
     if part.bound.design is None:
         return 0.2 + (m / 500) ** 1.5
     return 0.1 + m / 3500

@@ -21,6 +21,7 @@ _SEED = 0
 _SIZE_STEP = 2
 # How many are drawn of each size: more where a bound costs next to nothing.
 _DRAWS, _CHEAP_DRAWS = 20, 200
+_CHEAP_METHODS = ("goeman_solari", "likelihood")
 
 
 def with_baselines(
@@ -78,7 +79,7 @@ def _random_tdps(
     tests: Evidence, genes: np.ndarray, sizes: list[int], plan: Plan, first: Bound
 ) -> dict[int, float]:
     """For each size, the mean TDP bound of random sets. `first` is the bound of a real one."""
-    is_cheap = first.simultaneous or first.design or first.method == "goeman_solari"
+    is_cheap = first.simultaneous or first.design or first.method in _CHEAP_METHODS
     draws, drawn_sizes = _CHEAP_DRAWS if is_cheap else _DRAWS, _ladder(sizes)
     jobs = []
     for size in drawn_sizes:

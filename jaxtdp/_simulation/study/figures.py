@@ -24,6 +24,7 @@ _STYLES = {
     "exp": ("Exp", "#009E73", "^"),
     "free": ("free form", "#E69F00", "v"),
     "simes": ("effect-calibrated Simes", "#CC79A7", "d"),
+    "likelihood": ("likelihood", "#000000", "*"),
 }
 _THETAS_SHOWN = (0.4, 1.2)
 # The paper's sparse and dense signals, as shares of m.

@@ -1,0 +1,194 @@
+"""Power, error rates and time of the likelihood bound, as Markdown tables.
+
+The data are two-sided t-tests on 50 subjects, drawn with NumPy and SciPy alone. Rows on real noise
+are left out where those data are absent.
+"""
+
+import argparse
+import contextlib
+import math
+import resource
+import time
+import warnings
+
+import numpy as np
+import real_noise
+from markdown_table import header, row
+from scipy import special
+
+import jaxtdp
+
+SUBJECTS, THETAS = 50, (0.4, 0.6, 0.8, 1)
+COMPARED = ("likelihood", "stepup", "simes", "berk_jones", "goeman_solari")
+
+
+def effect(theta, subjects=SUBJECTS):
+    return jaxtdp.TTest.one_sample(subjects, theta=theta)
+
+
+def two_sided(t, subjects=SUBJECTS):
+    return 2 * special.stdtr(subjects - 1, -np.abs(t))
+
+
+def draw(runs, m, m1, theta, null_scale=1.0, rho=0.0):
+    """`[runs, m]` p-values. The true nulls' statistics are multiplied by `null_scale`.
+
+    `rho` correlates the numerators.
+    """
+    rng = np.random.default_rng([m, m1])
+    is_false = np.arange(m) < m1
+    own, shared = rng.normal(size=(runs, m)), rng.normal(size=(runs, 1))
+    noise = math.sqrt(1 - rho) * own + math.sqrt(rho) * shared
+    deviations = np.sqrt(rng.chisquare(SUBJECTS - 1, (runs, m)) / (SUBJECTS - 1))
+    t = (noise + is_false * theta * math.sqrt(SUBJECTS / 2)) / deviations
+    return two_sided(np.where(is_false, t, null_scale * t))
+
+
+def bounded(p_values, method, assumed, alpha):
+    alternative = None if method in ("berk_jones", "goeman_solari") else assumed
+    return jaxtdp.bound(p_values, alternative, alpha, method=method)
+
+
+def at_every_m1(runs, theta, assumed, alpha, null_scale=1.0):
+    """`[101, runs]` bounds of 100 hypotheses, and the truth beside them."""
+    samples = (draw(runs, 100, m1, theta, null_scale) for m1 in range(101))
+    bounds = [bounded(p, "likelihood", effect(assumed), alpha).discoveries for p in samples]
+    return np.array(bounds), np.arange(101)[:, None]
+
+
+def marked(rate, alpha, runs):
+    mark = "**" if rate > alpha + 3 * math.sqrt(alpha * (1 - alpha) / runs) else ""
+    return f"{mark}{rate:.2f}{mark}"
+
+
+def ceiling(runs=4000):
+    header("θ", "Ceiling", "Likelihood bound", "Share", "The paper's bound, BH", "Share")
+    for theta in THETAS:
+        best = jaxtdp.ceiling(100, effect(theta), 0.2)
+        capped = np.minimum(*at_every_m1(runs, theta, theta, 0.2))
+        total, error = capped.mean(axis=1).sum(), math.sqrt(capped.var(axis=1).sum() / runs)
+        paper = jaxtdp.tune(100, effect(theta), 0.2).capped_objective
+        row(
+            theta,
+            f"{best.value:.1f} ± {best.standard_error:.2f}",
+            f"{total:.1f} ± {error:.2f}",
+            f"{total / best.value:.2%}",
+            f"{paper:.1f}",
+            f"{paper / best.value:.2%}",
+        )
+
+
+def levels(runs=4000, alpha=0.05):
+    header("True θ", "Assumed θ", "True nulls", "At m₁ = 0", "Mean over m₁", "Largest")
+    cases = [(0.4, 0.4, 1), (1, 1, 1), (0.35, 0.4, 1), (0.6, 0.8, 1), (0.6, 0.6, 0.95)]
+    for theta, assumed, null_scale in cases:
+        bounds, truth = at_every_m1(runs, theta, assumed, alpha, null_scale)
+        rates = (bounds > truth).mean(axis=1)[:-1]
+        nulls = "uniform" if null_scale == 1 else f"t × {null_scale}"
+        row(theta, assumed, nulls, *(f"{x:.4f}" for x in (rates[0], rates.mean(), rates.max())))
+
+
+def sizes():
+    header("m", "m₁", "Runs", *COMPARED)
+    for m, runs, left_out in ((1000, 200, ()), (10_000, 200, ("simes",))):
+        p_values = draw(runs, m, m // 10, 0.4)
+        cells = []
+        for method in COMPARED:
+            if method in left_out:
+                cells.append("")
+                continue
+            found = bounded(p_values, method, effect(0.4), 0.05).discoveries
+            cells.append(f"{found.mean():.0f} ({found.std():.0f})")
+        row(f"{m:,}", f"{m // 10:,}", runs, *cells)
+
+
+def misjudged(runs=2000, alpha=0.05):
+    header("True θ", "Assumed θ", *COMPARED)
+    for theta, assumed in ((0.6, 0.6), (0.6, 0.8), (0.6, 1.2), (0.6, 2), (0.6, 0.55), (0.6, 0.5)):
+        p_values = draw(runs, 100, 50, theta)
+        found = [bounded(p_values, one, effect(assumed), alpha).discoveries for one in COMPARED]
+        cells = (f"{x.mean():.1f} / {marked((x > 50).mean(), alpha, runs)}" for x in found)
+        row(theta, assumed, *cells)
+
+
+def _errors(p_values, assumed, alpha):
+    """With no false null: each method's mean bound and error rate, and the unflagged errors."""
+    cells, runs = [], len(p_values)
+    for method in ("likelihood", "stepup", "goeman_solari"):
+        result = bounded(p_values, method, assumed, alpha)
+        is_wrong = result.discoveries > 0
+        cells.append(f"{result.discoveries.mean():.1f} / {marked(is_wrong.mean(), alpha, runs)}")
+        if method == "likelihood":
+            cells.append(marked((is_wrong & ~result.contradicted).mean(), alpha, runs))
+    return cells
+
+
+def _flipped(values, runs):
+    """One-sample tests of real subjects' values, centred and with random signs."""
+    values = values - values.mean(axis=0)
+    n = len(values)
+    means = np.random.default_rng(0).choice([-1.0, 1.0], (runs, n)) @ values / n
+    variances = ((values**2).sum(axis=0) - n * means**2) / (n - 1)
+    return two_sided(means / np.sqrt(variances / n), n)
+
+
+def departures(runs=500, alpha=0.05):
+    header("True nulls", "m", "likelihood", "of which unflagged", "stepup", "goeman_solari")
+    faults = {
+        "t × 1.01": {"null_scale": 1.01},
+        "t × 1.05": {"null_scale": 1.05},
+        "ρ = 0.01": {"rho": 0.01},
+        "ρ = 0.1": {"rho": 0.1},
+    }
+    for name, fault in faults.items():
+        for m in (100, 10_000):
+            row(name, f"{m:,}", *_errors(draw(runs, m, 0, 0, **fault), effect(0.4), alpha))
+    for name in ("wager", "golub", "bladder"):
+        with contextlib.suppress(real_noise.AbsentError):
+            values = real_noise.values_of(name)
+            for m in (100, 3000):
+                chosen = np.random.default_rng(0).choice(values.shape[1], m, replace=False)
+                p_values = _flipped(values[:, chosen], runs)
+                row(name, f"{m:,}", *_errors(p_values, effect(0.4, len(values)), alpha))
+
+
+def _timed(work, *arguments, **options):
+    start = time.process_time()
+    work(*arguments, **options)
+    return f"{time.process_time() - start:.1f} s"
+
+
+def speed():
+    """Processor time, without the first call's imports and compilation."""
+    header("Work", "Time")
+    bounded([0.5], "likelihood", effect(0.3), 0.05)
+    for theta in (0.1, 0.4, 1.2):
+        for m1 in (0, 100_000, 500_000, 1_000_000):
+            arguments = draw(1, 10**6, m1, theta)[0], "likelihood", effect(theta), 0.05
+            row(f"1,000,000 p-values, θ = {theta}, m₁ = {m1:,}", _timed(bounded, *arguments))
+    print(f"\nPeak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
+    header("Work", "Time")
+    batch = draw(100_000, 100, 50, 0.6)
+    row("100,000 sets of 100", _timed(bounded, batch, "likelihood", effect(0.6), 0.05))
+    rng, ids = np.random.default_rng(0), [f"g{number}" for number in range(20_000)]
+    sets = {
+        f"set {number}": [ids[place] for place in rng.choice(len(ids), size, replace=False)]
+        for number, size in enumerate(rng.integers(15, 501, 2000))
+    }
+    arguments = batch[:200].ravel(), sets, effect(0.6)
+    elapsed = _timed(jaxtdp.bound_sets, *arguments, ids=ids, method="likelihood")
+    row("2,000 gene sets of 15 to 500", elapsed)
+    row("The ceiling at m = 100", _timed(jaxtdp.ceiling, 100, effect(0.6)))
+
+
+# `speed` comes first, since the peak memory is that of the whole process.
+SECTIONS = {
+    section.__name__: section for section in (speed, ceiling, sizes, levels, misjudged, departures)
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=SECTIONS, default=SECTIONS)
+    warnings.simplefilter("ignore", jaxtdp.TDPWarning)
+    for name in parser.parse_args().only:
+        SECTIONS[name]()
