@@ -25,13 +25,12 @@ class Problem(NamedTuple):
 
     Attributes:
         cdfs: `[2, bins]`, of a true and of a false null at the bins' upper edges, ending in 1.
-        chances: `[bins]`, that a p-value of this bin is a false null's, at even odds.
+        ratios: `[bins]`, the likelihood ratio L of a false null to a true one.
         weights: `[m+1]`, on m̃₁.
     """
 
-    key: jax.Array
     cdfs: jax.Array
-    chances: jax.Array
+    ratios: jax.Array
     weights: jax.Array
 
 
@@ -47,19 +46,21 @@ class Tests(NamedTuple):
     power: jax.Array
 
 
-def likelihoods(chances: jax.Array) -> jax.Array:
-    """`[m+1]`: ℓ_k = e_k(L₁, …, L_m)/C(m, k), scaled to sum to 1, from each L/(1 + L).
+def likelihoods(ratios: jax.Array) -> jax.Array:
+    """`[m+1]`: ℓ_k = e_k(L₁, …, L_m)/C(m, k), scaled to sum to 1.
 
-    Up to a factor, e_k is the chance of k successes in trials with these chances. That recursion
-    has only probabilities, so it takes L = 0 and L = ∞ and needs no logarithms. What underflows
-    is below 10⁻³⁰⁸, and the largest ℓ_k is at least 2⁻ᵐ/(m + 1) before scaling.
+    Up to a factor, e_k is the chance of k successes in trials with the odds L. That recursion has
+    only probabilities, so it cannot overflow and needs no logarithms. What underflows is below
+    10⁻³⁰⁷, and the largest ℓ_k is at least 2⁻ᵐ/(m + 1) before scaling.
     """
-    m = len(chances)
+    m = len(ratios)
 
-    def add_trial(law: jax.Array, chance: jax.Array) -> tuple[jax.Array, None]:
-        return (1 - chance) * law + chance * jnp.pad(law[:-1], (1, 0)), None
+    def add_trial(law: jax.Array, chances: tuple[jax.Array, jax.Array]) -> tuple[jax.Array, None]:
+        failure, success = chances
+        return failure * law + success * jnp.pad(law[:-1], (1, 0)), None
 
-    law, _ = lax.scan(add_trial, jnp.zeros(m + 1).at[0].set(1.0), chances)
+    failures = 1 / (1 + ratios)
+    law, _ = lax.scan(add_trial, jnp.zeros(m + 1).at[0].set(1.0), (failures, ratios * failures))
     scaled = law * np.array([1 / math.comb(m, k) for k in range(m + 1)])
     return scaled / scaled.sum()
 
@@ -79,7 +80,7 @@ def _drawn_bins(cdfs: jax.Array, uniforms: jax.Array, m1: jax.Array) -> jax.Arra
         return place + is_beyond * step, None
 
     first = jnp.where(jnp.arange(len(uniforms)) < m1, bins, 0)
-    place, _ = lax.scan(halve, first, bins >> np.arange(1, bins.bit_length()))
+    place, _ = lax.scan(halve, first, bins >> jnp.arange(1, bins.bit_length()))
     return place - first
 
 
@@ -87,7 +88,7 @@ def _weighed_set(
     problem: Problem, uniforms: jax.Array, m1: jax.Array
 ) -> tuple[jax.Array, jax.Array, jax.Array]:
     """For each j, a set's weight under j, that under the mixture above j, and its grade."""
-    shares = likelihoods(problem.chances[_drawn_bins(problem.cdfs, uniforms, m1)])
+    shares = likelihoods(problem.ratios[_drawn_bins(problem.cdfs, uniforms, m1)])
     worth = _sum_above(problem.weights)
     null = shares[:-1]
     alt = _sum_above(problem.weights * shares) / jnp.where(worth > 0, worth, 1.0)
@@ -96,40 +97,23 @@ def _weighed_set(
     return null, alt, jnp.rint((position + 1) / 2 * (GRADES - 1)).astype(int)
 
 
-def _weighed(problem: Problem, numbers: jax.Array) -> tuple[jax.Array, jax.Array, jax.Array]:
-    """`_weighed_set` of the replicates with these numbers, as `[replicates, m+1, m]`."""
-    m = len(problem.weights) - 1
-
-    def replicate(number: jax.Array) -> tuple[jax.Array, jax.Array, jax.Array]:
-        # Its key comes from its number, so no chunk or device can change its data.
-        uniforms = jax.random.uniform(jax.random.fold_in(problem.key, number), (m + 1, m))
-        return jax.vmap(_weighed_set, (None, 0, 0))(problem, uniforms, jnp.arange(m + 1))
-
-    return jax.vmap(replicate)(numbers)
+def _weighed(problem: Problem, uniforms: jax.Array) -> tuple[jax.Array, jax.Array, jax.Array]:
+    """`_weighed_set` over replicates and m̃₁. All arrays are `[replicates, m+1, m]`."""
+    over_m1 = jax.vmap(_weighed_set, (None, 0, 0))
+    return jax.vmap(over_m1, (None, 0, None))(problem, uniforms, jnp.arange(len(problem.weights)))
 
 
-def tally(problem: Problem, start: int, stop: int, chunk: int) -> jax.Array:
-    """`[m, GRADES, 2]`: each test's two weights by grade, summed over a range of replicates."""
-    m = len(problem.weights) - 1
-
-    def add_chunk(index: jax.Array, sums: jax.Array) -> jax.Array:
-        numbers = start + index * chunk + jnp.arange(chunk)
-        null, alt, grade = _weighed(problem, numbers)
-        weights = jnp.stack([null, alt], axis=-1) * (numbers < stop)[:, None, None, None]
-        return sums.at[jnp.arange(m), grade].add(weights)
-
-    return lax.fori_loop(0, -((start - stop) // chunk), add_chunk, jnp.zeros((m, GRADES, 2)))
+def tally(sums: jax.Array, problem: Problem, uniforms: jax.Array, count: int) -> jax.Array:
+    """Add the first `count` replicates to `[m, GRADES, 2]`: each test's two weights by grade."""
+    null, alt, grade = _weighed(problem, uniforms)
+    is_counted = jnp.arange(len(uniforms)) < count
+    weights = jnp.stack([null, alt], axis=-1) * is_counted[:, None, None, None]
+    return sums.at[jnp.arange(len(sums)), grade].add(weights)
 
 
-def influences(
-    problem: Problem, tests: Tests, alpha: float, numbers: jax.Array, chunk: int
-) -> jax.Array:
-    """What each of these replicates adds to the error of the ceiling, to first order."""
-
-    def influence(number: jax.Array) -> jax.Array:
-        null, alt, grade = _weighed(problem, number[None])
-        rejects = jnp.where(grade == tests.grade, tests.share, grade > tests.grade)
-        change = alt * (rejects - tests.power) - tests.price * null * (rejects - alpha)
-        return (change * _sum_above(problem.weights)).sum()
-
-    return lax.map(influence, numbers, batch_size=chunk)
+def influences(problem: Problem, tests: Tests, alpha: float, uniforms: jax.Array) -> jax.Array:
+    """What each replicate adds to the error of the ceiling, to first order."""
+    null, alt, grade = _weighed(problem, uniforms)
+    rejects = jnp.where(grade == tests.grade, tests.share, grade > tests.grade)
+    change = alt * (rejects - tests.power) - tests.price * null * (rejects - alpha)
+    return change.sum(axis=1) @ _sum_above(problem.weights)

@@ -21,7 +21,7 @@ pytestmark = pytest.mark.filterwarnings("error::jaxtdp.TDPWarning")
 STRONG, FITTING = (z_p_values(np.random.default_rng(0), 100, 50, shift) for shift in (13, 3))
 
 
-@pytest.mark.parametrize("method", ["stepup", "inversion", "simes"])
+@pytest.mark.parametrize("method", ["stepup", "inversion", "simes", "likelihood"])
 def test_too_small_p_values_take_the_confidence_away_and_leave_the_count(method):
     with pytest.warns(TDPWarning, match="in 1 of the 2 sets.*stronger than assumed"):
         batch = jaxtdp.bound([STRONG, FITTING], ZTest(3), method=method)

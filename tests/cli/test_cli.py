@@ -31,7 +31,7 @@ def test_the_airway_table():
     assert (got["m"], got["discoveries"], got["goeman_solari"]) == (17_982, 1341, 1420)
 
 
-@pytest.mark.parametrize("method", ["stepup", "inversion", "simes"])
+@pytest.mark.parametrize("method", ["stepup", "inversion", "simes", "likelihood"])
 def test_bound_equals_the_library(method):
     got = answer(f"bound region.csv --n 50 --theta 0.6 --alpha 0.1 --method {method}")
     expected = jaxtdp.bound(P, jaxtdp.TTest.one_sample(50, theta=0.6), 0.1, method=method)

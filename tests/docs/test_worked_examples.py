@@ -21,6 +21,7 @@ python() {{ {shlex.quote(sys.executable)} "$@"; }}
 jaxtdp() {{ python -m jaxtdp "$@"; }}
 """
 WALK_THROUGHS = [f"docs/{reader}/index.md" for reader in ("imaging", "genomics", "research")]
+OTHER_EXAMPLES = ["docs/research/simulation.md", "docs/research/likelihood.md"]
 
 
 def blocks_of(page):
@@ -79,7 +80,7 @@ def in_a_checkout(tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", ["README.md", *WALK_THROUGHS, "docs/research/power.md"])
+@pytest.mark.parametrize("page", ["README.md", *WALK_THROUGHS, *OTHER_EXAMPLES])
 def test_the_output_shown_is_the_output(page):
     check_examples(page)
 

@@ -58,7 +58,7 @@ def test_chi_square_draws_have_their_law():
         assert stats.kstest(values, stats.chi2(df).cdf).pvalue > 1e-3
 
 
-@pytest.mark.parametrize("method", ["stepup", "inversion", "simes", "goeman_solari"])
+@pytest.mark.parametrize("method", ["stepup", "inversion", "simes", "likelihood", "goeman_solari"])
 @pytest.mark.filterwarnings("ignore:.*stronger than assumed")
 def test_counts_are_those_of_the_public_bound_on_the_same_data(method):
     result = jaxtdp.simulate(

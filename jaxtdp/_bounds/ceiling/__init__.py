@@ -1,5 +1,7 @@
 """The Neyman–Pearson limit on what any valid bound can find."""
 
+from collections.abc import Iterator
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -18,18 +20,14 @@ __all__ = ["Ceiling", "ceiling"]
 
 # A replicate costs m³, which is minutes in all at this size. It also keeps 2⁻ᵐ far from underflow.
 _MOST_M = 500
-# The number of a replicate must fit into 32 bits.
-_MOST_REPLICATES = 2**31
 # How many p-values go through the scan together: a processor's cache, or an accelerator's worth.
 _CPU_CHUNK, _ACCELERATOR_CHUNK = 2**15, 2**23
-# Steps of the recursion in one call, after which progress is told.
-_STEPS_A_CALL = 2**28
 # The standard error needs a second pass. It takes this share of the replicates, between limits.
 _SECOND_PASS, _FEWEST_AGAIN, _MOST_AGAIN = 0.1, 200, 100_000
 
 # Not `compiled`, whose options suit the band's small arrays and slow these down.
-_tally = jax.jit(kernel.tally, static_argnames="chunk")
-_influences = jax.jit(kernel.influences, static_argnames="chunk")
+_tally = jax.jit(kernel.tally, donate_argnames="sums")
+_influences = jax.jit(kernel.influences)
 
 
 @host_function("it outside them: it is a simulation, with no gradient")
@@ -64,18 +62,19 @@ def ceiling(
     12
     """
     m, alpha = validate.size(m, _MOST_M, "the ceiling"), validate.level(alpha)
-    replicates = validate.whole("replicates", replicates, 2, _MOST_REPLICATES)
+    replicates = validate.whole("replicates", replicates, 2)
     seed, by_row = validate.seed(seed), validate.by_row("weights", weights, m, 1.0)
     if by_row.min() < 0 or not by_row.any():
         raise ValueError(f"weights must be non-negative and not all zero, got {by_row.min()}")
     check_direction(check_alternative(alternative))
 
     scale = by_row.max()
-    problem = _problem(alternative, by_row / scale, seed)
-    is_cpu = devices_in_use()[0].platform == "cpu"
-    chunk = max((_CPU_CHUNK if is_cpu else _ACCELERATOR_CHUNK) // (m + 1) ** 2, 1)
-    tests = _best_tests(_tallied(problem, replicates, chunk), alpha)
-    error = _deviation(problem, tests, alpha, replicates, chunk) / np.sqrt(replicates)
+    problem = _problem(alternative, by_row / scale)
+    sums = jnp.zeros((m, kernel.GRADES, 2))
+    for uniforms, count in _chunks(m, replicates, seed, "Replicates"):
+        sums = _tally(sums, problem, uniforms, count)
+    tests = _best_tests(np.asarray(sums), alpha)
+    error = _deviation(problem, tests, alpha, replicates, seed) / np.sqrt(replicates)
     worth = np.cumsum(by_row[:0:-1])[::-1]
     return Ceiling(
         value=float(worth @ np.asarray(tests.power)),
@@ -89,22 +88,24 @@ def ceiling(
     )
 
 
-def _problem(alternative: Alternative, weights: np.ndarray, seed: int) -> kernel.Problem:
+def _problem(alternative: Alternative, weights: np.ndarray) -> kernel.Problem:
     cdfs = padded(fine_cdfs(alternative))
     null, alt = map(masses, cdfs)
-    chances = np.divide(alt, null + alt, out=np.zeros_like(alt), where=alt > 0)
-    key = jax.random.key(seed, impl="threefry2x32")
-    return kernel.Problem(key, *map(jnp.asarray, (cdfs, chances, weights)))
+    ratios = np.divide(alt, null, out=np.zeros_like(alt), where=null > 0)
+    return kernel.Problem(*map(jnp.asarray, (cdfs, ratios, weights)))
 
 
-def _tallied(problem: kernel.Problem, replicates: int, chunk: int) -> np.ndarray:
-    sizes = len(problem.weights)
-    step = chunk * max(_STEPS_A_CALL // (chunk * sizes**3), 1)
-    sums = np.zeros((sizes - 1, kernel.GRADES, 2))
-    for start in range(0, replicates, step):
-        progress.report("Replicates", start, replicates)
-        sums += np.asarray(_tally(problem, start, min(start + step, replicates), chunk=chunk))
-    return sums
+def _chunks(m: int, replicates: int, seed: int, task: str) -> Iterator[tuple[np.ndarray, int]]:
+    """Uniforms of one shape, and how many of their replicates count.
+
+    They are one stream, whatever the device. JAX's generator would double the time to compile.
+    """
+    is_cpu = devices_in_use()[0].platform == "cpu"
+    size = max((_CPU_CHUNK if is_cpu else _ACCELERATOR_CHUNK) // (m + 1) ** 2, 1)
+    generator = np.random.default_rng(seed)
+    for start in range(0, replicates, size):
+        progress.report(task, start, replicates)
+        yield generator.random((size, m + 1, m)), min(size, replicates - start)
 
 
 def _best_tests(sums: np.ndarray, alpha: float) -> kernel.Tests:
@@ -123,11 +124,10 @@ def _best_tests(sums: np.ndarray, alpha: float) -> kernel.Tests:
 
 
 def _deviation(
-    problem: kernel.Problem, tests: kernel.Tests, alpha: float, replicates: int, chunk: int
+    problem: kernel.Problem, tests: kernel.Tests, alpha: float, replicates: int, seed: int
 ) -> float:
     """The standard deviation of one replicate's influence on the ceiling."""
     again = np.clip(int(_SECOND_PASS * replicates), min(_FEWEST_AGAIN, replicates), _MOST_AGAIN)
-    chunk = min(chunk, int(again))
-    # Whole chunks, so that no shorter one is compiled.
-    numbers = np.arange(again - again % chunk)
-    return float(np.std(_influences(problem, tests, alpha, numbers, chunk=chunk), ddof=1))
+    chunks = _chunks(len(tests.grade), int(again), seed, "Standard error")
+    found = [_influences(problem, tests, alpha, uniforms) for uniforms, _ in chunks]
+    return float(np.concatenate(found)[:again].std(ddof=1))

@@ -16,13 +16,10 @@ def _overlap(null: np.ndarray, alt: np.ndarray) -> np.ndarray:
     return np.sqrt(masses(null) * masses(alt))
 
 
-def _cdf_up_to_one(alternative: Alternative, edges: np.ndarray) -> np.ndarray:
-    return np.append(cdf_at(alternative, edges[None, :-1])[0], 1.0)
-
-
 def fine_cdfs(alternative: Alternative) -> np.ndarray:
     """`[2, bins]`: t and F(t) at the upper edges. Halving closes in on each kink and jump of F."""
-    edges, cdf = EDGES, _cdf_up_to_one(alternative, EDGES)
+    edges = EDGES[1::2]
+    cdf = np.append(cdf_at(alternative, edges[None, :-1])[0], 1.0)
     is_open = np.ones(len(edges), dtype=bool)
     while is_open.any() and len(edges) + is_open.sum() <= _MOST_BINS:
         halved = np.flatnonzero(is_open)

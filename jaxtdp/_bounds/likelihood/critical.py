@@ -108,6 +108,7 @@ def wrapped_law(groups: list[Group], length: int) -> np.ndarray:
 def rounding_error(m: int, length: int) -> float:
     """The most that `wrapped_law` of m scores, summed over consecutive totals, can be off."""
     transform = math.log2(length) * _STAGE
+    # Twice the products' error also covers masses whose sum is a little above 1.
     spectrum = math.expm1(m * (transform + 2 * _PRODUCT))
     summing = 2 * length * _UNIT
     return (2 + math.log(length)) * spectrum + 2 * math.sqrt(length) * transform + summing

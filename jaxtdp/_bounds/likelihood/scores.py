@@ -11,7 +11,7 @@ _ODDS_STEP = 0.25
 # Scores are whole numbers, with this many to a standard deviation, up to a highest score.
 _STEPS_PER_DEVIATION, _HIGHEST = 16, 512
 # A ratio that varies by less than this share is the rounding of F, and no effect.
-_FLAT = 1e-4
+_FLAT = 1e-3
 
 
 def runs_of(m: int) -> tuple[np.ndarray, np.ndarray]:
