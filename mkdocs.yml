@@ -69,6 +69,7 @@ nav:
       - research/index.md
       - research/method.md
       - research/tuning.md
+      - research/likelihood.md
       - research/simulation.md
       - research/replication.md
   - For genomicists:

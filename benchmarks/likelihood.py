@@ -88,18 +88,24 @@ def levels(runs=4000, alpha=0.05):
         row(theta, assumed, nulls, *(f"{x:.4f}" for x in (rates[0], rates.mean(), rates.max())))
 
 
+def _spread(p_values, method):
+    if not len(p_values):
+        return ""
+    found = bounded(p_values, method, effect(0.4), 0.05).discoveries
+    return f"{found.mean():,.0f} ({found.std():.0f})"
+
+
 def sizes():
-    header("m", "m₁", "Runs", *COMPARED)
-    for m, runs, left_out in ((1000, 200, ()), (10_000, 200, ("simes",))):
+    header("m", "m₁", *COMPARED)
+    # Where a method is slow it gets fewer runs, or none.
+    for m, runs, fewer in (
+        (1000, 200, {}),
+        (10_000, 200, {"simes": 0, "berk_jones": 10}),
+        (1_000_000, 10, {"simes": 0, "berk_jones": 0, "stepup": 0}),
+    ):
         p_values = draw(runs, m, m // 10, 0.4)
-        cells = []
-        for method in COMPARED:
-            if method in left_out:
-                cells.append("")
-                continue
-            found = bounded(p_values, method, effect(0.4), 0.05).discoveries
-            cells.append(f"{found.mean():.0f} ({found.std():.0f})")
-        row(f"{m:,}", f"{m // 10:,}", runs, *cells)
+        cells = (_spread(p_values[: fewer.get(method)], method) for method in COMPARED)
+        row(f"{m:,}", f"{m // 10:,}", *cells)
 
 
 def misjudged(runs=2000, alpha=0.05):
