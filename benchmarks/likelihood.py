@@ -6,6 +6,8 @@ are left out where those data are absent.
 
 import argparse
 import contextlib
+import functools
+import itertools
 import math
 import resource
 import time
@@ -18,7 +20,7 @@ from scipy import special
 
 import jaxtdp
 
-SUBJECTS, THETAS = 50, (0.4, 0.6, 0.8, 1)
+SUBJECTS = 50
 COMPARED = ("likelihood", "stepup", "simes", "berk_jones", "goeman_solari")
 
 
@@ -62,13 +64,14 @@ def marked(rate, alpha, runs):
 
 
 def ceiling(runs=4000):
-    header("θ", "Ceiling", "Likelihood bound", "Share", "The paper's bound, BH", "Share")
-    for theta in THETAS:
-        best = jaxtdp.ceiling(100, effect(theta), 0.2)
-        capped = np.minimum(*at_every_m1(runs, theta, theta, 0.2))
+    header("α", "θ", "Ceiling", "Likelihood bound", "Share", "The paper's bound, BH", "Share")
+    for alpha, theta in itertools.product((0.2, 0.05), (0.4, 0.6, 0.8, 1, 1.2, 2)):
+        best = jaxtdp.ceiling(100, effect(theta), alpha)
+        capped = np.minimum(*at_every_m1(runs, theta, theta, alpha))
         total, error = capped.mean(axis=1).sum(), math.sqrt(capped.var(axis=1).sum() / runs)
-        paper = jaxtdp.tune(100, effect(theta), 0.2).capped_objective
+        paper = jaxtdp.tune(100, effect(theta), alpha).capped_objective
         row(
+            alpha,
             theta,
             f"{best.value:.1f} ± {best.standard_error:.2f}",
             f"{total:.1f} ± {error:.2f}",
@@ -117,29 +120,19 @@ def misjudged(runs=2000, alpha=0.05):
         row(theta, assumed, *cells)
 
 
-def _errors(p_values, assumed, alpha):
-    """With no false null: each method's mean bound and error rate, and the unflagged errors."""
-    cells, runs = [], len(p_values)
+def _errors(sample, m, assumed, alpha):
+    """Each method's mean bound and error rate at m₁ = m/10, and its error rate at m₁ = 0."""
+    m1, cells = m // 10, []
+    p_values = np.stack([sample(m, m1), sample(m, 0)])
     for method in ("likelihood", "stepup", "goeman_solari"):
-        result = bounded(p_values, method, assumed, alpha)
-        is_wrong = result.discoveries > 0
-        cells.append(f"{result.discoveries.mean():.1f} / {marked(is_wrong.mean(), alpha, runs)}")
-        if method == "likelihood":
-            cells.append(marked((is_wrong & ~result.contradicted).mean(), alpha, runs))
+        found = bounded(p_values, method, assumed, alpha).discoveries
+        rates = [marked(rate, alpha, found.shape[1]) for rate in (found > [[m1], [0]]).mean(axis=1)]
+        cells.append("/".join([f"{found[0].mean():.0f}", *rates]))
     return cells
 
 
-def _flipped(values, runs):
-    """One-sample tests of real subjects' values, centred and with random signs."""
-    values = values - values.mean(axis=0)
-    n = len(values)
-    means = np.random.default_rng(0).choice([-1.0, 1.0], (runs, n)) @ values / n
-    variances = ((values**2).sum(axis=0) - n * means**2) / (n - 1)
-    return two_sided(means / np.sqrt(variances / n), n)
-
-
 def departures(runs=500, alpha=0.05):
-    header("True nulls", "m", "likelihood", "of which unflagged", "stepup", "goeman_solari")
+    header("True nulls", "θ", "m", "likelihood", "stepup", "goeman_solari")
     faults = {
         "t × 1.01": {"null_scale": 1.01},
         "t × 1.05": {"null_scale": 1.05},
@@ -147,15 +140,36 @@ def departures(runs=500, alpha=0.05):
         "ρ = 0.1": {"rho": 0.1},
     }
     for name, fault in faults.items():
-        for m in (100, 10_000):
-            row(name, f"{m:,}", *_errors(draw(runs, m, 0, 0, **fault), effect(0.4), alpha))
-    for name in ("wager", "golub", "bladder"):
+        for theta, m in ((0.4, 100), (0.4, 10_000), (0.8, 10_000)):
+            sample = functools.partial(draw, runs, theta=theta, **fault)
+            row(name, theta, f"{m:,}", *_errors(sample, m, effect(theta), alpha))
+
+
+def _flipped(values, runs, theta, is_joint, m, m1):
+    """One-sample tests of m real variables, centred and with random signs. m₁ get an effect.
+
+    One sign for each subject keeps the correlations, and one for each value removes them.
+    """
+    rng, n = np.random.default_rng([m, m1]), len(values)
+    noise = values[:, rng.choice(values.shape[1], m, replace=False)]
+    noise = (noise - noise.mean(axis=0)) / noise.std(axis=0)
+    shifts = (np.arange(m) < m1) * theta / math.sqrt(2)
+    statistics = []
+    for _ in range(runs):
+        data = rng.choice([-1.0, 1.0], (n, 1 if is_joint else m)) * noise + shifts
+        statistics.append(data.mean(axis=0) / data.std(axis=0, ddof=1) * math.sqrt(n))
+    return two_sided(np.array(statistics), n)
+
+
+def real(runs=500, theta=0.6, alpha=0.05):
+    header("Noise", "Correlations", "m", "likelihood", "stepup", "goeman_solari")
+    for name, title in (("wager", "fMRI"), ("golub", "Golub"), ("bladder", "Bladder")):
         with contextlib.suppress(real_noise.AbsentError):
             values = real_noise.values_of(name)
-            for m in (100, 3000):
-                chosen = np.random.default_rng(0).choice(values.shape[1], m, replace=False)
-                p_values = _flipped(values[:, chosen], runs)
-                row(name, f"{m:,}", *_errors(p_values, effect(0.4, len(values)), alpha))
+            for is_joint, m in ((True, 100), (True, 3000), (False, 3000)):
+                sample = functools.partial(_flipped, values, runs, theta, is_joint)
+                cells = _errors(sample, m, effect(theta, len(values)), alpha)
+                row(title, "kept" if is_joint else "removed", f"{m:,}", *cells)
 
 
 def _timed(work, *arguments, **options):
@@ -189,7 +203,8 @@ def speed():
 
 # `speed` comes first, since the peak memory is that of the whole process.
 SECTIONS = {
-    section.__name__: section for section in (speed, ceiling, sizes, levels, misjudged, departures)
+    section.__name__: section
+    for section in (speed, ceiling, sizes, levels, misjudged, departures, real)
 }
 
 if __name__ == "__main__":

@@ -90,9 +90,9 @@ class Request:
         **tuning: Any,
     ) -> "Request":
         """From the keywords of `bound`."""
-        options, row = tuning_given(family, **tuning), METHODS[method]
-        # A loop over the methods that take an effect may pass them all one family.
-        if row.needs_effect and not row.has_design:
+        options = tuning_given(family, **tuning)
+        # Released code may pass one family to a loop over "stepup", "inversion" and "simes".
+        if method == "simes":
             options.pop("family", None)
             if not hasattr(family, "ranges"):
                 validate.choice("family", family, FAMILY_TITLES)

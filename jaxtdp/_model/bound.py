@@ -191,7 +191,7 @@ class Bound(Displayed):
     def _premises(self) -> tuple[str, ...]:
         row = self._row
         if row.needs_effect:
-            return assumptions_of(self.alternative, self.correlation)
+            return (*assumptions_of(self.alternative, self.correlation), *row.cautions)
         scope = _ANY_SET.format(self.simultaneous.m) if self.simultaneous else _IN_ADVANCE
         own = self.tests.assumptions if self.tests else ()
         return (*own, row.dependence.value, "Nothing is assumed about the effect.", scope)

@@ -28,6 +28,7 @@ class Method:
         needs_permutations: whether it needs subjects' data, and not p-values alone.
         most_m: the most hypotheses that it takes in one set, if it has a limit.
         references: what `account` cites.
+        cautions: what it leans on harder than other methods do, as sentences for its assumptions.
         after_looking: the row of its form for sets chosen from the data, if it has one.
     """
 
@@ -40,6 +41,7 @@ class Method:
     needs_permutations: bool = False
     most_m: int | None = None
     references: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
     after_looking: "Method | None" = None
 
     def checked_size(self, m: int) -> int:
@@ -100,11 +102,16 @@ _ROWS = (
         "We scored each p-value by its likelihood ratio under the assumed effect, and tested each "
         "number of false null hypotheses with the exact distribution of the total score: the "
         "bound is the first number that is not rejected. This likelihood bound makes the "
-        f"assumptions of {PAPER}, and is {ADDITION}.",
+        f"assumptions of {PAPER}, with less margin if they fail, and is {ADDITION}.",
         Dependence.INDEPENDENT,
         needs_effect=True,
         most_m=MAX_M,
         references=(PREUSSE,),
+        cautions=(
+            "The p-values of true nulls are uniform, or larger. This method has no margin: among "
+            "thousands of tests, a correlation of 0.01 or statistics inflated by 1% often make it "
+            "too high, long before the step-up bound.",
+        ),
     ),
     Method(
         "goeman_solari",

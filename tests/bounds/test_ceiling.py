@@ -104,6 +104,7 @@ def test_it_shows_itself():
     [
         ({"m": 501}, "m must be at most 500 for the ceiling"),
         ({"alpha": 0}, "alpha must lie"),
+        ({"alpha": 1e-50}, "alpha must be at least 1e-15 for the ceiling"),
         ({"replicates": 1}, "replicates must be"),
         ({"weights": [1, 1]}, "m \\+ 1 = 6 entries"),
         ({"weights": [1, 1, 1, -1, 1, 1]}, "non-negative"),

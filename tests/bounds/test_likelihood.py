@@ -182,6 +182,8 @@ def test_a_very_weak_effect_is_found_among_enough_tests():
     [
         (None, {}, "the effect is missing"),
         (ZTest(2), {"correlation": 0.2}, "takes no correlation"),
+        (ZTest(2), {"gamma": 0.9}, "takes no gamma"),
+        (ZTest(2), {"family": "aorc"}, "takes no family"),
         (ZTest(-2, "greater"), {}, "points away"),
         (Law(lambda t: np.where(t < 0.5, 0.9, t)), {}, "must be non-decreasing"),
     ],
@@ -208,7 +210,10 @@ def test_sets_curves_reports_and_the_command_give_the_same_bound(tmp_path):
 
     np.savetxt(tmp_path / "p.txt", p)
     line = f"bound '{tmp_path / 'p.txt'}' --shift 2.5 --method likelihood"
-    assert answer(line)["discoveries"] == result.discoveries
+    shown = answer(line)
+    assert shown["discoveries"] == result.discoveries
+    assert "inflated by 1%" in shown["assumptions"][-1]
+    assert found.assumptions[-1] == result.assumptions[-1] == shown["assumptions"][-1]
     assert "correlation" in refusal(f"{line} --correlation 0.2")
 
 

@@ -20,6 +20,9 @@ __all__ = ["Ceiling", "ceiling"]
 
 # A replicate costs m³, which is minutes in all at this size. It also keeps 2⁻ᵐ far from underflow.
 _MOST_M = 500
+# The first bin ends at about 10⁻³³. A level near that could not be spent, and the ceiling would
+# come out too low. This is also the least α of a design, which is what the ceiling is held against.
+_SMALLEST_ALPHA = 1e-15
 # How many p-values go through the scan together: a processor's cache, or an accelerator's worth.
 _CPU_CHUNK, _ACCELERATOR_CHUNK = 2**15, 2**23
 # The standard error needs a second pass. It takes this share of the replicates, between limits.
@@ -62,6 +65,8 @@ def ceiling(
     12
     """
     m, alpha = validate.size(m, _MOST_M, "the ceiling"), validate.level(alpha)
+    if alpha < _SMALLEST_ALPHA:
+        raise ValueError(f"alpha must be at least {_SMALLEST_ALPHA:g} for the ceiling, got {alpha}")
     replicates = validate.whole("replicates", replicates, 2)
     seed, by_row = validate.seed(seed), validate.by_row("weights", weights, m, 1.0)
     if by_row.min() < 0 or not by_row.any():
