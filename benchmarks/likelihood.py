@@ -132,7 +132,7 @@ def _errors(sample, m, assumed, alpha):
 
 
 def departures(runs=500, alpha=0.05):
-    header("True nulls", "θ", "m", "likelihood", "stepup", "goeman_solari")
+    header("Fault", "θ", "m", "likelihood", "stepup", "goeman_solari")
     faults = {
         "t × 1.01": {"null_scale": 1.01},
         "t × 1.05": {"null_scale": 1.05},
@@ -179,7 +179,7 @@ def _timed(work, *arguments, **options):
 
 
 def speed():
-    """Processor time, without the first call's imports and compilation."""
+    """Processor time. The likelihood bound's is without the first call's imports and compiling."""
     header("Work", "Time")
     bounded([0.5], "likelihood", effect(0.3), 0.05)
     for theta in (0.1, 0.4, 1.2):
@@ -198,7 +198,10 @@ def speed():
     arguments = batch[:200].ravel(), sets, effect(0.6)
     elapsed = _timed(jaxtdp.bound_sets, *arguments, ids=ids, method="likelihood")
     row("2,000 gene sets of 15 to 500", elapsed)
-    row("The ceiling at m = 100", _timed(jaxtdp.ceiling, 100, effect(0.6)))
+    arguments = draw(1, 10**6, 100_000, 0.8)[0], "stepup", effect(0.8), 0.2
+    row("The paper's bound of 1,000,000, θ = 0.8, α = 0.2", _timed(bounded, *arguments))
+    for m in (100, 200, 500):
+        row(f"The ceiling at m = {m}", _timed(jaxtdp.ceiling, m, effect(0.6)))
 
 
 # `speed` comes first, since the peak memory is that of the whole process.

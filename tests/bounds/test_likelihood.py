@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from command_line import answer, refusal
 from judges import z_cdf, z_p_values
+from scipy import stats
 
 import jaxtdp
-from jaxtdp import Mixture, WorstCase, ZTest
+from jaxtdp import Mixture, TTest, WorstCase, ZTest
 from jaxtdp._bounds import likelihood
 from jaxtdp._bounds.likelihood import bins, critical
 from jaxtdp._bounds.likelihood.search import Search
@@ -37,6 +38,7 @@ LAWS = {
     "weak": (ZTest(0.5), lambda t: z_cdf(t, 0.5)),
     "moderate": (ZTest(3), lambda t: z_cdf(t, 3)),
     "very strong": (ZTest(15), lambda t: z_cdf(t, 15)),
+    "one-sided t": (TTest(9, -2, "less"), lambda t: stats.nct.sf(stats.t.isf(t, 9), 9, 2)),
     "worst case": (WorstCase(), np.ones_like),
     "mixture": (Mixture([ZTest(1), WorstCase()]), lambda t: (z_cdf(t, 1) + 1) / 2),
     "float32": (Law(np.sqrt, np.float32), np.sqrt),

@@ -43,6 +43,12 @@ def two_sided(z):
     return 2 * stats.norm.sf(np.abs(z))
 
 
+def test_a_region_takes_the_likelihood_bound():
+    found = only(Z, method="likelihood").bound
+    assert found == jaxtdp.bound(two_sided(Z[IN_ACTIVE]).ravel(), EFFECT, method="likelihood")
+    assert found.discoveries > 20
+
+
 def test_a_region_gets_the_bound_of_its_own_p_values():
     result = only(Z, alpha=0.2)
     p = two_sided(Z[IN_ACTIVE]).ravel()

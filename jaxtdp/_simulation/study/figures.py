@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-# Okabe and Ito's colours, each with its own marker.
+# Okabe and Ito's colours, each with its own marker. Purple replaces black, which marks the truth.
 _STYLES = {
     "goeman_solari": ("GS", "#555555", "x"),
     "bh": ("BH", "#0072B2", "o"),
@@ -24,7 +24,7 @@ _STYLES = {
     "exp": ("Exp", "#009E73", "^"),
     "free": ("free form", "#E69F00", "v"),
     "simes": ("effect-calibrated Simes", "#CC79A7", "d"),
-    "likelihood": ("likelihood", "#000000", "*"),
+    "likelihood": ("likelihood", "#7B3294", "*"),
 }
 _THETAS_SHOWN = (0.4, 1.2)
 # The paper's sparse and dense signals, as shares of m.
