@@ -70,6 +70,7 @@ nav:
       - research/method.md
       - research/tuning.md
       - research/likelihood.md
+      - research/power.md
       - research/simulation.md
       - research/replication.md
   - For genomicists:

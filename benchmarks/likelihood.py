@@ -4,17 +4,16 @@ The data are two-sided t-tests on 50 subjects, drawn with NumPy and SciPy alone.
 are left out where those data are absent.
 """
 
-import argparse
 import contextlib
 import functools
 import itertools
 import math
 import resource
 import time
-import warnings
 
 import numpy as np
 import real_noise
+import sections
 from markdown_table import header, row
 from scipy import special
 
@@ -211,8 +210,4 @@ SECTIONS = {
 }
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=SECTIONS, default=SECTIONS)
-    warnings.simplefilter("ignore", jaxtdp.TDPWarning)
-    for name in parser.parse_args().only:
-        SECTIONS[name]()
+    sections.run(__doc__, SECTIONS)

@@ -4,16 +4,15 @@ In the first two, the data and the tests are those of `jaxtdp.simulate`. One pas
 methods there. Rows on real data are left out where those are absent.
 """
 
-import argparse
 import contextlib
 import math
-import warnings
 
 import check_rates
 import effect_rates
 import numpy as np
 import real_noise
 import scheme_rates
+import sections
 from markdown_table import header, row
 
 import jaxtdp
@@ -175,8 +174,4 @@ SECTIONS = {
 }
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=SECTIONS, default=SECTIONS)
-    warnings.simplefilter("ignore", jaxtdp.TDPWarning)
-    for name in parser.parse_args().only:
-        SECTIONS[name]()
+    sections.run(__doc__, SECTIONS)

@@ -21,7 +21,7 @@ python() {{ {shlex.quote(sys.executable)} "$@"; }}
 jaxtdp() {{ python -m jaxtdp "$@"; }}
 """
 WALK_THROUGHS = [f"docs/{reader}/index.md" for reader in ("imaging", "genomics", "research")]
-OTHER_EXAMPLES = ["docs/research/simulation.md", "docs/research/likelihood.md"]
+OTHER_EXAMPLES = ["docs/research/power.md", "docs/research/likelihood.md"]
 
 
 def blocks_of(page):
