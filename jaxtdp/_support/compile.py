@@ -203,5 +203,5 @@ def map_lanes(
     dealt = jnp.argsort(~wanted).reshape(-1, len(devices)).T.ravel()
     mesh, split = jax.sharding.Mesh(np.array(devices), "batch"), jax.P("batch")
     shares = jax.shard_map(own_share, mesh=mesh, in_specs=split, out_specs=split, check_vma=False)
-    results = shares(jax.tree.map(lambda part: part[dealt], lanes))
+    results = shares(jax.tree.map(lambda part: jnp.asarray(part)[dealt], lanes))
     return jax.tree.map(lambda part: part[dealt.argsort()], results)
