@@ -16,7 +16,7 @@ from jaxtdp._model.alternatives import NEAR_ZERO, Alternative
 from jaxtdp._support import validate
 from jaxtdp._support.compile import host_function
 from jaxtdp._support.warnings import warn
-from jaxtdp.kernels._banded import Band
+from jaxtdp.kernels._band import Band
 
 
 @host_function("jax.value_and_grad on jaxtdp.kernels.banded_moments")

@@ -1,57 +1,113 @@
-"""Windows in the form that traced code takes: one shape for every block."""
+"""Plan a band for traced code: one shape for every block, deep enough for every row to total 1."""
 
+import itertools
+import math
+
+import jax
 import numpy as np
+from scipy import special
 
-from jaxtdp._engine.certify import certified_passes
-from jaxtdp._engine.plan import arrivals_followed, fitting_shapes
-from jaxtdp._engine.sweep import LawBlock
+from jaxtdp._engine.plan import BandTooWide, fitting_shapes, next_widening
 from jaxtdp._engine.windows import LEVELS, Windows, find_windows
-from jaxtdp.kernels._banded import Band, BandShape
+from jaxtdp._support.compile import compiled
+from jaxtdp.kernels._band import Band, BandShape, Block
+from jaxtdp.kernels._band_law import law_on_band
 
-# Each count of arrivals is unrolled, so compile time grows with their number.
-_MAX_ARRIVALS = 64
-
-
-class _Discard:
-    """A sink for a pass of which only the certificate is wanted."""
-
-    def append(self, piece: LawBlock) -> None:
-        pass
-
-
-def band_shape(m: int, needs: np.ndarray, fine: bool) -> BandShape:
-    """The least shape that holds `[..., 3]` depths, widths and spreads."""
-    depth, width, spread = fitting_shapes(needs.reshape(-1, 3).max(axis=0), fine).tolist()
-    return BandShape(m, LEVELS, depth, arrivals_followed(depth), width, spread)
+# No row's Poisson weight is below e to the minus this. Float64 ends at 708, and the rest is room
+# for small probabilities and large losses.
+_MAX_SURPRISE = 500
+# The rows of a block are a multiple of this, so that bands share compiled code.
+_ROW_STEP = 32
+# A log-factorial is about m·log m, and a total is off by up to this many of its roundings.
+_ROUNDINGS = 8
+# Past these a band is refused: multiply-adds that take minutes, and entries that take 4 GB.
+_MAX_WORK, _MAX_ENTRIES = 2e12, 5e8
 
 
-def bands_of(windows: Windows, shape: BandShape) -> Band:
-    """A band for each lane, stacked. Spare room goes to both sides, for vectors nearby."""
-    spare = np.maximum([shape.width, shape.spread] - windows.needs[..., 1:], 0) // 2
-    lowest = np.stack([windows.false[:, 0], windows.rejected[:, 0]], axis=-1)
-    # A block with no rows may have any window.
-    lowest = np.where(windows.needs[..., 1:] > 0, np.maximum(lowest - spare, 0), 0)
-    levels = np.broadcast_to(LEVELS * np.arange(lowest.shape[1]), lowest.shape[:2])
-    corners = np.concatenate([levels[..., None], lowest], axis=-1)
-    return Band(corners[:, ::-1], windows.rows.transpose(0, 2, 1)[:, ::-1], shape)
+def _row_groups(m: int) -> list[tuple[tuple[int, int], np.ndarray]]:
+    """The fewest runs of rows that can each share one pair of Poisson means, and those means."""
+    for count in itertools.count(1):
+        # On the arcsine scale, a binomial share has the same spread everywhere.
+        points = (m + 1) * np.sin(np.linspace(0, np.pi / 2, 2 * count + 1)) ** 2
+        edges, false_means = np.round(points[::2]).astype(int), points[1::2, None]
+        ends = np.column_stack([edges[:-1], edges[1:] - 1])
+        true_means = m + 1 - false_means
+        surprise = special.kl_div(ends, false_means) + special.kl_div(m - ends, true_means)
+        if surprise.max() <= _MAX_SURPRISE:
+            break
+    means = np.hstack([true_means, false_means])
+    return [((first, last), pair) for (first, last), pair in zip(ends.tolist(), means, strict=True)]
+
+
+def _shape(m: int, groups: list[Windows]) -> BandShape:
+    """The least shape on offer that holds every window."""
+    needs = np.max([windows.needs[0].max(axis=0) for windows in groups], axis=0)
+    depth, width, spread = fitting_shapes(needs, fine=True).tolist()
+    rows = max(np.diff(windows.rows[0], axis=0).max() for windows in groups) + 1
+    rows = _ROW_STEP * math.ceil(rows / _ROW_STEP)
+    return BandShape(m, LEVELS, min(depth, m + 2), width, spread, rows)
+
+
+def _blocks(windows: Windows, means: np.ndarray, shape: BandShape) -> Block:
+    """The blocks that one group of rows needs, from the top down."""
+    (needs,), (rows,), (false,), (rejected,) = windows.needs, *windows[:3]
+    active = np.flatnonzero(needs[:, 1] > 0)[::-1]
+    # Spare room goes to both sides, for vectors nearby.
+    spare = ([shape.width, shape.spread] - needs[active, 1:]).T // 2
+    first_false, first_rejected = np.maximum([false[0, active], rejected[0, active]] - spare, 0)
+    follows = np.append(False, np.diff(active) == -1)
+    return Block(
+        first_level=LEVELS * active,
+        first_false=first_false,
+        # A block with no rows may have any window.
+        first_rejected=np.minimum(first_rejected, shape.m),
+        first_row=rows[0, active],
+        last_row=rows[1, active],
+        shift=np.where(follows, np.diff(first_false, prepend=0), shape.width),
+        means=np.tile(means, (len(active), 1)),
+    )
+
+
+def _band(null: np.ndarray, alt: np.ndarray, dropped: float, widening: int) -> Band:
+    m = null.shape[1]
+    ranges, means = zip(*_row_groups(m), strict=True)
+    groups = [find_windows(null, alt, dropped, widening, rows, hull=True) for rows in ranges]
+    shape = _shape(m, groups)
+    parts = [_blocks(windows, pair, shape) for windows, pair in zip(groups, means, strict=True)]
+    blocks = Block(*map(np.concatenate, zip(*parts, strict=True)))
+
+    levels = LEVELS * len(blocks.first_level)
+    if 2 * levels * shape.depth**2 * (shape.depth + shape.width) > _MAX_WORK:
+        raise BandTooWide(m)
+    if (entries := levels * (shape.width + shape.rows)) > _MAX_ENTRIES:
+        raise ValueError(
+            f"a band at m = {m:,} would hold {8e-9 * entries:.0f} GB of the law at once; plan it "
+            "for a narrower range, or use value_and_gradient, which holds far less"
+        )
+    return Band(blocks, shape)
+
+
+def _totals(null: jax.Array, alt: jax.Array, band: Band) -> jax.Array:
+    return law_on_band(null, alt, band).total
 
 
 def certified_band(null: np.ndarray, alt: np.ndarray, budget: float, dropped: float) -> Band:
-    """One band for `[members, m]` pairs of CDFs, and for those between them."""
-    widening, jumps = np.zeros(len(null), int), False
-    depths = []
-    for done in certified_passes(null, alt, lambda _: _Discard(), budget, dropped):
-        widening[done.member] = done.widening
-        jumps = jumps or any(block.jumps.any() for block in done.sweep.blocks)
-        depths += [block.depth for block in done.sweep.blocks]
-    windows = find_windows(null, alt, dropped, widening, hull=True)
-    shape = band_shape(null.shape[1], np.maximum(windows.needs, [max(depths), 0, 0]), fine=True)
-    if jumps:
-        if shape.depth > _MAX_ARRIVALS:
-            raise ValueError(
-                "this critical vector jumps too far for a traced band; use value_and_gradient, "
-                "or the dense kernels.rejection_pmf"
-            )
-        shape = shape._replace(arrivals=shape.depth - 1)
-    stacked = bands_of(windows, shape)
-    return Band(np.asarray(stacked._corners)[0], np.asarray(stacked._rows)[0], shape)
+    """One band for `[members, m]` pairs of CDFs, and for those between them.
+
+    The certificate is that of `certify`, on the very kernel that the band is for.
+    """
+    m, widening = null.shape[1], 0
+    rounding = _ROUNDINGS * math.lgamma(m + 1) * np.finfo(float).eps
+    allowed = budget - 2 * dropped + rounding
+    while True:
+        band = _band(null, alt, dropped, widening)
+        errors = (
+            np.abs(np.asarray(compiled(_totals)(*pair, band)) - 1).max()
+            for pair in zip(null, alt, strict=True)
+        )
+        failed = next((member for member, error in enumerate(errors) if not error <= allowed), None)
+        if failed is None:
+            return band
+        if 2**widening > m:
+            raise BandTooWide(m)
+        widening = next_widening(widening, null[failed])

@@ -9,7 +9,8 @@ from jax.typing import ArrayLike
 
 from jaxtdp._support import validate
 from jaxtdp._support.tracers import is_traced
-from jaxtdp.kernels._banded import Band, covered_sums
+from jaxtdp.kernels._band import Band
+from jaxtdp.kernels._band_law import law_on_band, planned_size
 from jaxtdp.kernels._precision import as_float64
 
 _TIE, _TIES_IN_ALPHA = 1e-9, 1000
@@ -85,11 +86,14 @@ def criteria(
     Returns:
         `Criteria`, with the scalars `objective` and `gamma`, and `[m+1]` `constraints`.
     """
-    level, rows = _level(alpha), np.arange(band._shape.m + 1)
+    level, rows = _level(alpha), np.arange(planned_size(band) + 1)
     target, limits = _target(gamma, rows)
     threshold = level + jnp.minimum(_TIE, level / _TIES_IN_ALPHA)
-    sums, factor = covered_sums(null_cdf, alt_cdf, band, limits, threshold)
-    factor = jnp.where(jnp.isnan(level + target), jnp.nan, factor)
-    ratios = jnp.where(sums.quantiles > rows, rows / jnp.maximum(sums.quantiles, 1), 1.0)
-    objective, constraints = target * sums.moments.mean.sum(), sums.moments.tail - level
-    return Criteria(factor * objective, factor * constraints, factor * ratios.min())
+    law = law_on_band(null_cdf, alt_cdf, band)
+    quantiles = law.quantiles(threshold)
+    ratios = jnp.where(quantiles > rows, rows / jnp.maximum(quantiles, 1), 1.0)
+    objective, constraints = target * law.mean(law.levels).sum(), law.tail(limits) - level
+    factor = jnp.where(jnp.isnan(level + target), jnp.nan, 1.0)
+    return Criteria(
+        *(law.checked(factor * part) for part in (objective, constraints, ratios.min()))
+    )

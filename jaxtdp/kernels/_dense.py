@@ -5,8 +5,8 @@ import jax.numpy as jnp
 from jax import lax
 from jax.typing import ArrayLike
 
+from jaxtdp.kernels._cdfs import cdf_pair, nan_unless_cdfs
 from jaxtdp.kernels._masses import Chance, hazards, share, thinning_matrix
-from jaxtdp.kernels._precision import cdf_pair
 
 
 def _clear_table(null: Chance, alt: Chance) -> jax.Array:
@@ -60,14 +60,14 @@ def rejection_pmf(null_cdf: ArrayLike, alt_cdf: ArrayLike) -> jax.Array:
     ...     print(f"{rejection_pmf(t, jnp.sqrt(t))[0, 0]:.6f}")
     0.950000
     """
-    null, alt = cdf_pair(null_cdf, alt_cdf)
+    null, alt = cdfs = cdf_pair(null_cdf, alt_cdf)
     table = _clear_table(hazards(null), hazards(alt))
 
     @jax.checkpoint
     def column(level: tuple) -> jax.Array:
         return jax.vmap(jnp.sum)(_level_terms(*level))
 
-    return lax.map(column, (null, alt, table, jnp.arange(len(null)))).T
+    return nan_unless_cdfs(cdfs, lax.map(column, (null, alt, table, jnp.arange(len(null)))).T)
 
 
 def joint_pmf(null_cdf: ArrayLike, alt_cdf: ArrayLike, m1: ArrayLike) -> jax.Array:
@@ -81,7 +81,7 @@ def joint_pmf(null_cdf: ArrayLike, alt_cdf: ArrayLike, m1: ArrayLike) -> jax.Arr
     [[0.75 0.  ]
      [0.   0.25]]
     """
-    null, alt = cdf_pair(null_cdf, alt_cdf)
+    null, alt = cdfs = cdf_pair(null_cdf, alt_cdf)
     table = _clear_table(hazards(null), hazards(alt))
     counts = jnp.arange(len(null))
 
@@ -90,7 +90,7 @@ def joint_pmf(null_cdf: ArrayLike, alt_cdf: ArrayLike, m1: ArrayLike) -> jax.Arr
         terms = _level_terms(*level)[m1]
         return terms.at[false_left].get(mode="fill", fill_value=0.0, wrap_negative_indices=False)
 
-    return lax.map(row, (null, alt, table, counts))
+    return nan_unless_cdfs(cdfs, lax.map(row, (null, alt, table, counts)))
 
 
 def order_statistic_cdf(first_cdf: ArrayLike, second_cdf: ArrayLike) -> jax.Array:
@@ -114,5 +114,5 @@ def order_statistic_cdf(first_cdf: ArrayLike, second_cdf: ArrayLike) -> jax.Arra
         falling = jnp.append(cdf[1:], 1.0)[::-1]
         return share(falling[:-1] - falling[1:], falling[1:])
 
-    first, second = cdf_pair(first_cdf, second_cdf)
-    return _clear_table(downwards(first), downwards(second))[0]
+    first, second = cdfs = cdf_pair(first_cdf, second_cdf)
+    return nan_unless_cdfs(cdfs, _clear_table(downwards(first), downwards(second))[0])

@@ -1,0 +1,82 @@
+"""The mean of a user's own function of R and m̃₁."""
+
+from collections.abc import Callable
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import lax
+from jax.typing import ArrayLike
+
+from jaxtdp.kernels._band import Band
+from jaxtdp.kernels._band_law import law_on_band
+
+Loss = Callable[[jax.Array, jax.Array], ArrayLike]
+
+# The band's error can put this much mass on an outcome that is impossible.
+_UNRESOLVED = 1e-9
+_NUMBERS = (jax.Array, np.ndarray, np.generic, int, float)
+
+
+def _values(f: Loss, levels: jax.Array, rows: jax.Array) -> jax.Array:
+    """f in float64, at every pair."""
+    if not callable(f):
+        raise ValueError(f"f must be a function of R and m̃₁, got {type(f).__name__}")
+    shape = jnp.broadcast_shapes(levels.shape, rows.shape)
+    returned = f(levels, rows)
+    if not isinstance(returned, _NUMBERS) or jnp.iscomplexobj(returned):
+        got = getattr(returned, "dtype", type(returned).__name__)
+        raise ValueError(f"f must return one array of real numbers, got {got}")
+    values = jnp.asarray(returned, float)
+    # An array of fewer axes might broadcast by chance, but cannot have come from the arguments.
+    if values.shape not in ((), (1,), levels.shape, rows.shape, shape):
+        raise ValueError(
+            "f must act on each pair of R and m̃₁ separately: for arguments of shapes "
+            f"{levels.shape} and {rows.shape}, it returned shape {values.shape}"
+        )
+    return jnp.broadcast_to(values, shape)
+
+
+def expectation(f: Loss, null_cdf: ArrayLike, alt_cdf: ArrayLike, band: Band) -> jax.Array:
+    """The mean of any function of the number of rejections R, for every m̃₁:
+
+        E[f(R, m̃₁)] = Σ_k f(k, m̃₁) · P(R = k | m̃₁).
+
+    It can be differentiated in both CDFs and in whatever `f` closes over. It is NaN, and so is its
+    derivative, if the band does not cover the input.
+
+    Args:
+        f: takes R and m̃₁ as integer arrays in 0..m that broadcast, and acts on each pair. A value
+            that is NaN or infinite spoils its own m̃₁ only, and only if its chance exceeds 1e-9.
+        null_cdf: `[m]`, the CDF of a true null's p-value at each critical value.
+        alt_cdf: `[m]`, the same for a false null.
+        band: from `jaxtdp.plan_band`.
+
+    Returns:
+        `[m+1]`, by m̃₁.
+
+    The chance of more rejections than there are false nulls:
+
+    >>> import jaxtdp
+    >>> t, effect = jnp.array([0.125, 0.25]), jaxtdp.WorstCase()
+    >>> band = jaxtdp.plan_band(t, effect)
+    >>> with jax.enable_x64(True):
+    ...     print(expectation(lambda r, m1: r > m1, t, effect.cdf(t), band).round(9))
+    [0.25 0.25 0.  ]
+    """
+    law = law_on_band(null_cdf, alt_cdf, band)
+    values = lax.stop_gradient(_values(f, law.levels, law.rows))
+    finite = jnp.isfinite(values)
+    spoiled = law.by_row(jnp.where(finite | (law.masses <= _UNRESOLVED), 0.0, values))
+
+    # Reverse mode multiplies f's own derivatives by the masses, and 0·∞ is NaN. So f is
+    # differentiated only where it counts, and a pair that counts stands in for all the others.
+    counts = finite & (law.masses != 0)
+    size = law.cdfs.shape[1]
+    pair = jnp.where(counts, law.levels * size + law.rows, 0).max()
+    stand_ins = (
+        jnp.where(counts, law.levels, pair // size),
+        jnp.where(counts, law.rows, pair % size),
+    )
+    values = jnp.where(counts, _values(f, *stand_ins), jnp.where(finite, values, 0.0))
+    return law.checked(law.mean(values) + spoiled)
