@@ -19,7 +19,7 @@ from jaxtdp._support.warnings import warn
 from jaxtdp.kernels._band import Band
 
 
-@host_function("jax.value_and_grad on jaxtdp.kernels.banded_moments")
+@host_function("jax.value_and_grad on jaxtdp.kernels.banded_moments or expectation")
 def value_and_gradient(
     critical_values: ArrayLike,
     alternative: Alternative,
@@ -79,7 +79,7 @@ def _listed(alternative: Alternative | Sequence[Alternative]) -> Sequence[object
 
 @host_function("one band, planned beforehand for the whole range, in jaxtdp.kernels.banded_moments")
 def plan_band(critical_values: ArrayLike, alternative: Alternative | Sequence[Alternative]) -> Band:
-    """A band for `jaxtdp.kernels.banded_moments` and `jaxtdp.kernels.criteria`.
+    """A band for `expectation`, `fdr`, `banded_moments` and `criteria` in `jaxtdp.kernels`.
 
     Args:
         critical_values: one vector, or `[..., m]` vectors, such as the corners of a range.

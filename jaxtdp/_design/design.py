@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jaxtdp._design.deferred import Deferred
+from jaxtdp._design.discoveries import look_up_bounds
 from jaxtdp._design.effect_check import EffectCheck, with_effect_checked
 from jaxtdp._design.file import read_design, write_design
 from jaxtdp._design.theorems import gamma_star, lower_bound
@@ -24,13 +25,14 @@ from jaxtdp._model.cuts import with_cuts_checked
 from jaxtdp._model.diagnostic import Diagnostic
 from jaxtdp._model.display import Displayed
 from jaxtdp._model.noticing import Accept, notice, noticing
-from jaxtdp._model.p_values import PValues, as_p_values, step_up
+from jaxtdp._model.p_values import WHEN_TRACED, PValues, as_p_values, step_up
 from jaxtdp._support import validate
 from jaxtdp._support.compile import host_function, in_float64
 from jaxtdp._support.files import PathLike
 from jaxtdp._support.tracers import refuse_traced
 
 if TYPE_CHECKING:
+    import jax
     import pandas as pd
 
 _DEFERRED = {
@@ -258,6 +260,30 @@ class Design(Displayed):
         counts = np.arange(self.m + 1)
         return np.minimum(np.maximum.accumulate(self.quantiles).searchsorted(counts), self.m)
 
+    def discoveries(self, p_values: ArrayLike, method: str = "stepup") -> "jax.Array":
+        """The bound of `[..., m]` p-values, under your own `jit` or `vmap`, with x64 on or off.
+
+        It equals `bound(p_values, method).discoveries`, but checks none of the assumptions. Traced
+        code cannot raise an error, so there a set with a NaN or a value outside [0, 1] gets −1.
+
+        With x64 off, JAX rounds p-values to float32 before they are traced. One that may have lain
+        above its critical value is then not rejected, so rounding never raises the bound.
+
+        Args:
+            p_values: one set, or a batch.
+            method: "stepup" (⌈r·γ*⌉) or "inversion".
+
+        Returns:
+            `[...]` integers, as a JAX array.
+
+        >>> import jax, jaxtdp
+        >>> design = jaxtdp.evaluate([0.01, 0.02], jaxtdp.WorstCase())
+        >>> print(jax.jit(design.discoveries)(np.array([[0.5, 0.001], [0.015, 0.018]])))
+        [1 2]
+        """
+        by_rejections = self.discoveries_by_rejections(method)
+        return look_up_bounds(p_values, self.critical_values, by_rejections)
+
     def bound(
         self,
         p_values: ArrayLike,
@@ -276,7 +302,7 @@ class Design(Displayed):
         Returns:
             A `Bound`, whose counts have the shape of the batch.
         """
-        refuse_traced("Design.bound", "jaxtdp.kernels.count_rejections", p_values)
+        refuse_traced("Design.bound", WHEN_TRACED, p_values)
         data = as_p_values(p_values, nan_policy)
         with noticing(accept) as log:
             return with_cuts_checked(self._bound(data, method), data.values)._concluded(log)

@@ -17,7 +17,9 @@ from jaxtdp.kernels._band_law import law_on_band
 # for small probabilities and large losses.
 _MAX_SURPRISE = 500
 # The rows of a block are a multiple of this, so that bands share compiled code.
-_ROW_STEP = 32
+_ROW_STEP = 64
+# From this m on, a closer fit saves more time in sweeps than its further shapes take to compile.
+_FINE_FROM = 4 * LEVELS
 # A log-factorial is about m·log m, and a total is off by up to this many of its roundings.
 _ROUNDINGS = 8
 # Past these a band is refused: multiply-adds that take minutes, and entries that take 4 GB.
@@ -42,7 +44,7 @@ def _row_groups(m: int) -> list[tuple[tuple[int, int], np.ndarray]]:
 def _shape(m: int, groups: list[Windows]) -> BandShape:
     """The least shape on offer that holds every window."""
     needs = np.max([windows.needs[0].max(axis=0) for windows in groups], axis=0)
-    depth, width, spread = fitting_shapes(needs, fine=True).tolist()
+    depth, width, spread = fitting_shapes(needs, fine=m >= _FINE_FROM).tolist()
     rows = max(np.diff(windows.rows[0], axis=0).max() for windows in groups) + 1
     rows = _ROW_STEP * math.ceil(rows / _ROW_STEP)
     return BandShape(m, LEVELS, min(depth, m + 2), width, spread, rows)
@@ -59,8 +61,7 @@ def _blocks(windows: Windows, means: np.ndarray, shape: BandShape) -> Block:
     return Block(
         first_level=LEVELS * active,
         first_false=first_false,
-        # A block with no rows may have any window.
-        first_rejected=np.minimum(first_rejected, shape.m),
+        first_rejected=first_rejected,
         first_row=rows[0, active],
         last_row=rows[1, active],
         shift=np.where(follows, np.diff(first_false, prepend=0), shape.width),

@@ -12,6 +12,8 @@ from jaxtdp._support.tracers import is_traced, traced_error
 
 # Rows are sorted in pieces of about this many values, which stay in the processor's cache.
 _PIECE = 65_536
+# What to use on p-values that are traced.
+WHEN_TRACED = "jaxtdp.kernels.count_rejections for R, or Design.discoveries for the bound"
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +61,7 @@ def _as_floats(p_values: ArrayLike) -> np.ndarray:
     except ValueError:
         # NumPy refuses every tracer, so a long list is searched for one only once it has failed.
         if is_traced(p_values):
-            raise traced_error("this function", "jaxtdp.kernels.count_rejections") from None
+            raise traced_error("this function", WHEN_TRACED) from None
         raise
 
 

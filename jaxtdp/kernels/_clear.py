@@ -1,9 +1,9 @@
 """The recursion for H on a band, with Poisson weights: two matrix products a level.
 
-Let the numbers of true and false nulls be Poisson, and let S_k(x, b) be H_k(x, b) times the chance
-of its two counts above t_k. The arrivals between two levels then do not depend on the state, so
+Let the numbers of true and false nulls be Poisson with means μ₀ and μ₁, and let S_k(x, b) be
+H_k(x, b) times the chance of its two counts above t_k. Arrivals then do not depend on the state, so
 
-    S_k(x, b) = Σ_{e + c ≤ x} Pois(e; false rise) · Pois(c; true rise) · S_{k+1}(x + 1 − e − c, b − e)
+    S_k(x, b) = Σ_{e + c ≤ x} Pois(e; μ₁·Δf) · Pois(c; μ₀·Δu) · S_{k+1}(x + 1 − e − c, b − e)
 
 is a convolution along each of two directions. Any burst is followed, so a jump needs only depth.
 Outside the band H is taken as 1.
