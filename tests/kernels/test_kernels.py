@@ -75,6 +75,14 @@ def test_step_up_count_is_batched():
     np.testing.assert_array_equal(jaxtdp.count_rejections(p, t), expected)
 
 
+def test_the_step_up_count_orders_every_float():
+    values = [-np.inf, -1, -0.0, 0, 1e-320, 0.5, np.inf, np.nan, -np.nan]
+    p, t = np.reshape(values, (-1, 1, 1)), np.reshape(values, (-1, 1))
+    np.testing.assert_array_equal(jax.jit(kernels.count_rejections)(p, t), (p <= t)[..., 0])
+    with pytest.raises(ValueError, match=r"got shapes \(1,\) and \(2,\)"):
+        kernels.count_rejections([0.1], [0.1, 0.2])
+
+
 def dense_objective(t, shift):
     return (kernels.rejection_pmf(t, jaxtdp.ZTest(shift).cdf(t)) @ jnp.arange(len(t) + 1.0)).sum()
 
@@ -188,8 +196,8 @@ def test_banded_values_and_gradients_match_differences():
 
 
 def test_kernels_lower_for_cuda_with_no_host_callback():
-    from jaxtdp.kernels._descent import ascend, descend_jumps
-    from jaxtdp.kernels._first_sum import weighted_sum
+    from jaxtdp.kernels._descent import ascend, descend, descend_jumps
+    from jaxtdp.kernels._first_sum import first_sum, weighted_sum
     from jaxtdp.kernels._row import absorb
 
     t = line(20, 0.1)
@@ -198,7 +206,8 @@ def test_kernels_lower_for_cuda_with_no_host_callback():
     def objective(t, ncp):
         f = jaxtdp.TTest(9, ncp).cdf(t)
         dense = kernels.rejection_pmf(t, f)[0, 0] + kernels.joint_pmf(t, f, 3)[1, 1]
-        return dense + kernels.banded_moments(t, f, band).mean.sum()
+        banded = kernels.expectation(jnp.minimum, t, f, band) + kernels.fdr(t, f, band)
+        return dense + (banded + kernels.banded_moments(t, f, band).mean).sum()
 
     def everything(t, ncp):
         state, pairs = jnp.ones((12, 32)), jnp.stack([t, t], axis=1)
@@ -207,6 +216,8 @@ def test_kernels_lower_for_cuda_with_no_host_callback():
             kernels.count_rejections(t, t),
             kernels.order_statistic_cdf(t, t),
             ascend(state, jnp.ones((19, 32)), t, t, ncp, ncp, 11),
+            descend(state, t, t, ncp, ncp, 11),
+            first_sum(jnp.ones((20, 32)), t, t, t[:4], 32),
             descend_jumps(state, t, t, ncp, ncp),
             weighted_sum(jnp.ones((20, 83)), t, t, t[:4], 32),
             absorb(state, pairs, pairs[0], t[1:]),
