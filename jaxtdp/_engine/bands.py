@@ -31,7 +31,8 @@ def _row_groups(m: int) -> list[tuple[tuple[int, int], np.ndarray]]:
     for count in itertools.count(1):
         # On the arcsine scale, a binomial share has the same spread everywhere.
         points = (m + 1) * np.sin(np.linspace(0, np.pi / 2, 2 * count + 1)) ** 2
-        edges, false_means = np.round(points[::2]).astype(int), points[1::2, None]
+        points = np.round(points).astype(int)
+        edges, false_means = points[::2], points[1::2, None]
         ends = np.column_stack([edges[:-1], edges[1:] - 1])
         true_means = m + 1 - false_means
         surprise = special.kl_div(ends, false_means) + special.kl_div(m - ends, true_means)

@@ -38,7 +38,8 @@ class Block(NamedTuple):
         shift: how far `first_false` lies past that of the block before, or the whole width if
             that block hands nothing on.
         means: `[2]`, those of the Poisson numbers of true and of false nulls. They must suit the
-            rows, and equal those of the block before if that hands its state on.
+            rows, and equal those of the block before if that hands its state on. They are whole,
+            so that a band has no float for JAX to round or to differentiate.
     """
 
     first_level: jax.Array

@@ -103,7 +103,7 @@ def _first_sum(
 
 @partial(jax.jit, static_argnames="with_false_shares")
 def _sweep(cdfs: jax.Array, band: Band, with_false_shares: bool) -> BandLaw:
-    shape, blocks = band._shape, band._blocks
+    shape, blocks = band._shape, band._blocks._replace(means=band._blocks.means.astype(float))
     # Levels past m repeat the last one: nothing arrives there, so they change nothing.
     levels = jnp.minimum(blocks.first_level[:, None] + np.arange(shape.levels + 1), shape.m)
     rows = jnp.minimum(blocks.first_row[:, None] + np.arange(shape.rows), shape.m)

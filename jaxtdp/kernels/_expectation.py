@@ -10,6 +10,7 @@ from jax.typing import ArrayLike
 
 from jaxtdp.kernels._band import Band
 from jaxtdp.kernels._band_law import law_on_band
+from jaxtdp.kernels._masses import only_slope
 
 Loss = Callable[[jax.Array, jax.Array], ArrayLike]
 
@@ -37,6 +38,16 @@ def _values(f: Loss, levels: jax.Array, rows: jax.Array) -> jax.Array:
     return jnp.broadcast_to(values, shape)
 
 
+def _with_spoiled_rows(means: jax.Array, spoiled: jax.Array) -> jax.Array:
+    """The means, but `spoiled` and with no finite derivative where that is not 0.
+
+    A factor of NaN would reach a gradient even from a row that the caller leaves out, since 0·NaN
+    is NaN. Two huge factors in turn leave 0 alone, and make any other derivative overflow.
+    """
+    factor = jnp.where(spoiled == 0, 1.0, np.finfo(float).max)
+    return lax.stop_gradient(means) + spoiled + only_slope(means) * factor * factor
+
+
 def expectation(f: Loss, null_cdf: ArrayLike, alt_cdf: ArrayLike, band: Band) -> jax.Array:
     """The mean of any function of the number of rejections R, for every m̃₁:
 
@@ -47,7 +58,8 @@ def expectation(f: Loss, null_cdf: ArrayLike, alt_cdf: ArrayLike, band: Band) ->
 
     Args:
         f: takes R and m̃₁ as integer arrays in 0..m that broadcast, and acts on each pair. A value
-            that is NaN or infinite spoils its own m̃₁ only, and only if its chance exceeds 1e-9.
+            that is NaN or infinite spoils the mean and the derivatives of its own m̃₁ only, and
+            only if its chance exceeds 1e-9.
         null_cdf: `[m]`, the CDF of a true null's p-value at each critical value.
         alt_cdf: `[m]`, the same for a false null.
         band: from `jaxtdp.plan_band`.
@@ -79,4 +91,4 @@ def expectation(f: Loss, null_cdf: ArrayLike, alt_cdf: ArrayLike, band: Band) ->
         jnp.where(counts, law.rows, pair % size),
     )
     values = jnp.where(counts, _values(f, *stand_ins), jnp.where(finite, values, 0.0))
-    return law.checked(law.mean(values) + spoiled)
+    return law.checked(_with_spoiled_rows(law.mean(values), spoiled))

@@ -56,7 +56,8 @@ def test_values_and_gradients_match_differences(case):
     def judge(step):
         # Towards a straight line, which keeps both CDFs valid at every edge.
         moved = (cdf + step * (line(M, top) - cdf) for cdf, top in ((null, 0.5), (alt, 0.8)))
-        return np.cos(COUNTS) @ by_table(numpy_pmf(*moved), lambda *x: loss(*x, 1.5 + step))
+        means = by_table(numpy_pmf(*moved), lambda *x: np.asarray(loss(*x, 1.5 + step)))
+        return np.cos(COUNTS) @ means
 
     value, (by_null, by_alt, by_price) = weighted_loss_and_gradients(null, alt, band)
     slope = by_null @ (line(M, 0.5) - null) + by_alt @ (line(M, 0.8) - alt) + by_price
@@ -69,7 +70,7 @@ def test_a_central_difference_may_cross_a_flat_stretch():
     step = 1e-6 * (COUNTS[1:] == 3)
     up, down = (weighted_loss_and_gradients(null + h, alt, band)[0] for h in (step, -step))
     by_null = weighted_loss_and_gradients(null, alt, band)[1][0]
-    assert by_null[2] == pytest.approx((up - down) / 2e-6, rel=1e-6)
+    assert by_null[2] == pytest.approx(float(up - down) / 2e-6, rel=1e-6)
 
 
 def test_a_loss_may_be_undefined_where_there_is_no_mass():
