@@ -71,10 +71,14 @@ class BandLaw(NamedTuple):
         blocks = self.levels, self.rows, lax.stop_gradient(self.masses)
         return zeros.at[self.rows[:, 0]].max(lax.scan(add_block, zeros, blocks)[1])
 
+    @property
+    def is_sound(self) -> jax.Array:
+        """Whether the input is two CDFs, and the band covers them."""
+        return (jnp.abs(self.total - 1) <= _STRAY).all() & are_cdfs(self.cdfs)
+
     def checked(self, result: jax.Array) -> jax.Array:
-        """`result`, or NaN if the CDFs are none or the band does not cover them."""
-        covered = (jnp.abs(self.total - 1) <= _STRAY).all()
-        return nan_unless(covered & are_cdfs(self.cdfs), self.cdfs, result)
+        """`result`, or NaN if the law is not sound."""
+        return nan_unless(self.is_sound, self.cdfs, result)
 
 
 def _first_sum(

@@ -38,14 +38,15 @@ def _values(f: Loss, levels: jax.Array, rows: jax.Array) -> jax.Array:
     return jnp.broadcast_to(values, shape)
 
 
-def _with_spoiled_rows(means: jax.Array, spoiled: jax.Array) -> jax.Array:
+def _with_spoiled_rows(means: jax.Array, spoiled: jax.Array, cdfs: jax.Array) -> jax.Array:
     """The means, but `spoiled` and with no finite derivative where that is not 0.
 
     A factor of NaN would reach a gradient even from a row that the caller leaves out, since 0·NaN
     is NaN. Two huge factors in turn leave 0 alone, and make any other derivative overflow.
     """
     factor = jnp.where(spoiled == 0, 1.0, np.finfo(float).max)
-    return lax.stop_gradient(means) + spoiled + only_slope(means) * factor * factor
+    slope = only_slope(means + jnp.where(spoiled == 0, 0.0, cdfs.sum()))
+    return lax.stop_gradient(means) + spoiled + slope * factor * factor
 
 
 def expectation(f: Loss, null_cdf: ArrayLike, alt_cdf: ArrayLike, band: Band) -> jax.Array:
@@ -79,16 +80,18 @@ def expectation(f: Loss, null_cdf: ArrayLike, alt_cdf: ArrayLike, band: Band) ->
     law = law_on_band(null_cdf, alt_cdf, band)
     values = lax.stop_gradient(_values(f, law.levels, law.rows))
     finite = jnp.isfinite(values)
-    spoiled = law.by_row(jnp.where(finite | (law.masses <= _UNRESOLVED), 0.0, values))
+    spoils = ~finite & (law.masses > _UNRESOLVED)
+    spoiled = law.by_row(jnp.where(spoils, values, 0.0))
 
     # Reverse mode multiplies f's own derivatives by the masses, and 0·∞ is NaN. So f is
     # differentiated only where it counts, and a pair that counts stands in for all the others.
-    counts = finite & (law.masses != 0)
+    # If the law is unsound, every pair counts, so that its NaN reaches what f closes over.
+    counts = finite & ((law.masses != 0) | ~law.is_sound)
     size = law.cdfs.shape[1]
     pair = jnp.where(counts, law.levels * size + law.rows, 0).max()
     stand_ins = (
         jnp.where(counts, law.levels, pair // size),
         jnp.where(counts, law.rows, pair % size),
     )
-    values = jnp.where(counts, _values(f, *stand_ins), jnp.where(finite, values, 0.0))
-    return law.checked(_with_spoiled_rows(law.mean(values), spoiled))
+    values = jnp.where(counts | spoils, _values(f, *stand_ins), jnp.where(finite, values, 0.0))
+    return law.checked(_with_spoiled_rows(law.mean(values), spoiled, law.cdfs))
