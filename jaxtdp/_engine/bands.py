@@ -1,4 +1,4 @@
-"""Plan a band for traced code: one shape for every block, deep enough for every row to total 1."""
+"""Plan a band for traced code: one width for every block, deep enough for every row to total 1."""
 
 import itertools
 import math
@@ -7,7 +7,7 @@ import jax
 import numpy as np
 from scipy import special
 
-from jaxtdp._engine.plan import BandTooWide, fitting_shapes, next_widening
+from jaxtdp._engine.plan import BandTooWide, few_shapes, fitting_shapes, next_widening
 from jaxtdp._engine.windows import LEVELS, Windows, find_windows
 from jaxtdp._support.compile import compiled
 from jaxtdp.kernels._band import Band, BandShape, Block
@@ -16,13 +16,13 @@ from jaxtdp.kernels._band_law import law_on_band
 # No row's Poisson weight is below e to the minus this. Float64 ends at 708, and the rest is room
 # for small probabilities and large losses.
 _MAX_SURPRISE = 500
-# The rows of a block are a multiple of this, so that bands share compiled code.
-_ROW_STEP = 64
+# Rows and large widths are multiples of this, so that bands share compiled code.
+_SIZE_STEP = 64
 # From this m on, a closer fit saves more time in sweeps than its further shapes take to compile.
 _FINE_FROM = 4 * LEVELS
 # A log-factorial is about m·log m, and a total is off by up to this many of its roundings.
 _ROUNDINGS = 8
-# Past these a band is refused: multiply-adds that take minutes, and entries that take 4 GB.
+# A band is not deepened past multiply-adds that take minutes, nor planned past entries of 4 GB.
 _MAX_WORK, _MAX_ENTRIES = 2e12, 5e8
 
 
@@ -42,13 +42,28 @@ def _row_groups(m: int) -> list[tuple[tuple[int, int], np.ndarray]]:
     return [((first, last), pair) for (first, last), pair in zip(ends.tolist(), means, strict=True)]
 
 
-def _shape(m: int, groups: list[Windows]) -> BandShape:
+def _whole_steps(size: int) -> int:
+    return _SIZE_STEP * math.ceil(size / _SIZE_STEP)
+
+
+def _work(depths: np.ndarray, width: int) -> np.ndarray:
+    """The multiply-adds of a block of each depth."""
+    return 2.0 * LEVELS * depths**2 * (depths + width)
+
+
+def _shape(m: int, groups: list[Windows], one_depth: bool) -> BandShape:
     """The least shape on offer that holds every window."""
-    needs = np.max([windows.needs[0].max(axis=0) for windows in groups], axis=0)
-    depth, width, spread = fitting_shapes(needs, fine=m >= _FINE_FROM).tolist()
-    rows = max(np.diff(windows.rows[0], axis=0).max() for windows in groups) + 1
-    rows = _ROW_STEP * math.ceil(rows / _ROW_STEP)
-    return BandShape(m, LEVELS, min(depth, m + 2), width, spread, rows)
+    needs = np.concatenate([windows.needs[0] for windows in groups])
+    needs = needs[needs[:, 1] > 0]
+    fits = fitting_shapes(needs, fine=m >= _FINE_FROM)
+    _, width, spread = fits.max(axis=0).tolist()
+    width = min(width, _whole_steps(needs[:, 1].max()))
+    rows = _whole_steps(max(np.diff(windows.rows[0], axis=0).max() for windows in groups) + 1)
+
+    depths = np.minimum(fits[:, :1], m + 2)
+    worth_compiling = few_shapes(depths, lambda depths: _work(depths[..., 0], width))[:, 0].tolist()
+    offered = worth_compiling[-1:] if one_depth else worth_compiling
+    return BandShape(m, LEVELS, tuple(offered), width, spread, rows)
 
 
 def _blocks(windows: Windows, means: np.ndarray, shape: BandShape) -> Block:
@@ -59,12 +74,15 @@ def _blocks(windows: Windows, means: np.ndarray, shape: BandShape) -> Block:
     spare = ([shape.width, shape.spread] - needs[active, 1:]).T // 2
     first_false, first_rejected = np.maximum([false[0, active], rejected[0, active]] - spare, 0)
     follows = np.append(False, np.diff(active) == -1)
+    tier = np.searchsorted(shape.depths, needs[active, 0])
     return Block(
         first_level=LEVELS * active,
         first_false=first_false,
         first_rejected=first_rejected,
         first_row=rows[0, active],
         last_row=rows[1, active],
+        tier=tier,
+        depth_before=np.roll(np.take(shape.depths, tier), 1),
         shift=np.where(follows, np.diff(first_false, prepend=0), shape.width),
         means=np.tile(means, (len(active), 1)),
     )
@@ -74,14 +92,14 @@ def _band(null: np.ndarray, alt: np.ndarray, dropped: float, widening: int) -> B
     m = null.shape[1]
     ranges, means = zip(*_row_groups(m), strict=True)
     groups = [find_windows(null, alt, dropped, widening, rows, hull=True) for rows in ranges]
-    shape = _shape(m, groups)
+    # Between the members of a range, the levels that need most depth may lie anywhere.
+    shape = _shape(m, groups, one_depth=len(null) > 1)
     parts = [_blocks(windows, pair, shape) for windows, pair in zip(groups, means, strict=True)]
     blocks = Block(*map(np.concatenate, zip(*parts, strict=True)))
 
-    levels = LEVELS * len(blocks.first_level)
-    if 2 * levels * shape.depth**2 * (shape.depth + shape.width) > _MAX_WORK:
+    if widening and _work(np.take(shape.depths, blocks.tier), shape.width).sum() > _MAX_WORK:
         raise BandTooWide(m)
-    if (entries := levels * (shape.width + shape.rows)) > _MAX_ENTRIES:
+    if (entries := LEVELS * len(blocks.tier) * (shape.width + shape.rows)) > _MAX_ENTRIES:
         raise ValueError(
             f"a band at m = {m:,} would hold {8e-9 * entries:.0f} GB of the law at once; plan it "
             "for a narrower range, or use value_and_gradient, which holds far less"

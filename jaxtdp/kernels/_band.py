@@ -12,7 +12,7 @@ class BandShape(NamedTuple):
     Attributes:
         m: the number of hypotheses.
         levels: the levels in a block.
-        depth: the depths under the boundary that are followed.
+        depths: how far under the boundary a block may follow the paths, in rising order.
         width: the numbers of false nulls above a level.
         spread: the numbers of true nulls rejected.
         rows: the values of m̃₁.
@@ -20,7 +20,7 @@ class BandShape(NamedTuple):
 
     m: int
     levels: int
-    depth: int
+    depths: tuple[int, ...]
     width: int
     spread: int
     rows: int
@@ -35,6 +35,8 @@ class Block(NamedTuple):
         first_rejected: its fewest true nulls rejected.
         first_row: the lowest m̃₁ that has mass in it.
         last_row: the highest.
+        tier: the index of its depth in the shape's `depths`.
+        depth_before: the depth of the block before.
         shift: how far `first_false` lies past that of the block before, or the whole width if
             that block hands nothing on.
         means: `[2]`, those of the Poisson numbers of true and of false nulls. They must suit the
@@ -47,6 +49,8 @@ class Block(NamedTuple):
     first_rejected: jax.Array
     first_row: jax.Array
     last_row: jax.Array
+    tier: jax.Array
+    depth_before: jax.Array
     shift: jax.Array
     means: jax.Array
 

@@ -9,6 +9,7 @@ is a convolution along each of two directions. Any burst is followed, so a jump 
 Outside the band H is taken as 1.
 """
 
+from collections.abc import Callable
 from functools import partial
 
 import jax
@@ -21,9 +22,9 @@ from jaxtdp.kernels._layout import columns_from, rewrapped, toeplitz
 from jaxtdp.kernels._poisson import poisson
 
 
-def _arrivals(shape: BandShape, below: jax.Array) -> jax.Array:
-    """[block, level, kind, n]: the chance that n true or false nulls come before the next level."""
-    return poisson(shape.m, np.arange(shape.depth), jnp.diff(below).mT[..., None])
+def _arrivals(m: int, depth: int, below: jax.Array) -> jax.Array:
+    """[level, kind, n]: the chance that n true or false nulls come before the next level."""
+    return poisson(m, np.arange(depth), jnp.diff(below).T[..., None])
 
 
 def _step_down(state: jax.Array, arrivals: jax.Array) -> jax.Array:
@@ -38,17 +39,34 @@ def _step_down(state: jax.Array, arrivals: jax.Array) -> jax.Array:
     return true @ rewrapped(moved, size)[:, depth:]
 
 
-@partial(jax.custom_jvp, nondiff_argnums=(0,))
-def clear_weights(shape: BandShape, blocks: Block, below: jax.Array) -> jax.Array:
-    """[block, level, b]: S at depth 0, which is Q with its Poisson weight.
+def _through_blocks(
+    shape: BandShape,
+    through_block: Callable[..., tuple[jax.Array, jax.Array]],
+    blocks: Block,
+    *inputs: jax.Array,
+) -> jax.Array:
+    """What `through_block(shape, state, block, *inputs)` gives for each block, at its own depth.
 
-    Args:
-        shape: the band's.
-        blocks: its blocks.
-        below: `[blocks, 2, levels + 1]`, the mean numbers of true and of false nulls at or below
-            each level of a block, and the level after its last.
+    The state is `[depth − 1, width]`, and 0 where the block before did not reach.
     """
-    m, depth, width = shape.m, shape.depth, shape.width
+    deepest = shape.depths[-1]
+
+    def at_depth(depth: int, state: jax.Array, *own: object) -> tuple[jax.Array, jax.Array]:
+        state, found = through_block(shape, state[: depth - 1], *own)
+        return jnp.pad(state, ((0, deepest - depth), (0, 0))), found
+
+    def step(state: jax.Array, own: tuple) -> tuple[jax.Array, jax.Array]:
+        block, tiers = own[0], [partial(at_depth, depth) for depth in shape.depths]
+        return lax.switch(block.tier, tiers, columns_from(state, block.shift, shape.width), *own)
+
+    return lax.scan(step, jnp.zeros((deepest - 1, shape.width)), (blocks, *inputs))[1]
+
+
+def _block_weights(
+    shape: BandShape, state: jax.Array, block: Block, below: jax.Array
+) -> tuple[jax.Array, jax.Array]:
+    """The state at a block's lowest level, and S at depth 0 on each of its levels."""
+    m, depth, width = shape.m, len(state) + 1, shape.width
     # The weight at depth x + 1 and column i is of_true[diagonals[x, i]] · of_false[i].
     diagonals = depth - 1 - np.arange(depth)[:, None] + np.arange(depth + width)
 
@@ -59,23 +77,45 @@ def clear_weights(shape: BandShape, blocks: Block, below: jax.Array) -> jax.Arra
         state = _step_down(jnp.block([left, jnp.vstack([state, deepest])]), arrivals)
         return state[1:], state[0]
 
-    def through_block(state: jax.Array, inputs: tuple) -> tuple[jax.Array, jax.Array]:
-        block, above, arrivals = inputs
-        most_true = m - block.first_level - block.first_false + 2 * depth - 1
-        fewer = np.arange(shape.levels)[:, None] + np.arange(2 * depth + width - 1)
-        of_true = poisson(m, most_true - fewer, above[0, 1:, None])
-        of_false = poisson(m, block.first_false + np.arange(-depth, width), above[1, 1:, None])
+    true_above, false_above = (block.means[:, None] - below)[:, 1:, None]
+    most_true = m - block.first_level - block.first_false + 2 * depth - 1
+    fewer = np.arange(shape.levels)[:, None] + np.arange(2 * depth + width - 1)
+    of_true = poisson(m, most_true - fewer, true_above)
+    of_false = poisson(m, block.first_false + np.arange(-depth, width), false_above)
 
-        column_before = block.shift + np.arange(width)
-        state = jnp.where(
-            (column_before >= 0) & (column_before < width),
-            columns_from(state, block.shift, width),
-            of_true[-1, diagonals[:-1, depth:]] * of_false[-1, depth:],
-        )
-        return lax.scan(step, state, (arrivals, of_true, of_false), reverse=True)
+    column_before, depths = block.shift + np.arange(width), np.arange(1, depth)[:, None]
+    handed_on = (column_before >= 0) & (column_before < width) & (depths < block.depth_before)
+    state = jnp.where(handed_on, state, of_true[-1, diagonals[:-1, depth:]] * of_false[-1, depth:])
+    return lax.scan(step, state, (_arrivals(m, depth, below), of_true, of_false), reverse=True)
 
-    inputs = blocks, blocks.means[..., None] - below, _arrivals(shape, below)
-    return lax.scan(through_block, jnp.zeros((depth - 1, width)), inputs)[1]
+
+def _block_changes(
+    shape: BandShape, state: jax.Array, _: Block, below: jax.Array, caught: jax.Array
+) -> tuple[jax.Array, jax.Array]:
+    """The changes in `_block_weights`, when `[levels, width]` weight is `caught` at depth 1."""
+    depth = len(state) + 1
+
+    # Reverse mode would otherwise keep the two matrices of every level.
+    @partial(jax.checkpoint, prevent_cse=False)
+    def step(state: jax.Array, level: tuple) -> tuple[jax.Array, jax.Array]:
+        arrivals, caught = level
+        state = _step_down(jnp.pad(state, ((0, 1), (depth, 0))), arrivals)
+        return state[1:] - jnp.pad(caught[None], ((0, depth - 2), (0, 0))), state[0]
+
+    return lax.scan(step, state, (_arrivals(shape.m, depth, below), caught), reverse=True)
+
+
+@partial(jax.custom_jvp, nondiff_argnums=(0,))
+def clear_weights(shape: BandShape, blocks: Block, below: jax.Array) -> jax.Array:
+    """[block, level, b]: S at depth 0, which is Q with its Poisson weight.
+
+    Args:
+        shape: the band's.
+        blocks: its blocks.
+        below: `[blocks, 2, levels + 1]`, the mean numbers of true and of false nulls at or below
+            each level of a block, and the level after its last.
+    """
+    return _through_blocks(shape, _block_weights, blocks, below)
 
 
 @clear_weights.defjvp
@@ -89,21 +129,8 @@ def _clear_weights_jvp(
     pass upwards that needs none of the states.
     """
     blocks, below = primals
-    clear, depth = clear_weights(shape, blocks, below), shape.depth
+    clear = clear_weights(shape, blocks, below)
     more_true, more_false = (tangents[1][:, kind, :-1, None] for kind in range(2))
     one_false_fewer = lax.pad(clear, 0.0, [(0, 0, 0), (0, 0, 0), (1, -1, 0)])
     caught = more_true * clear + more_false * one_false_fewer
-
-    # Reverse mode would otherwise keep the two matrices of every level.
-    @partial(jax.checkpoint, prevent_cse=False)
-    def step(state: jax.Array, level: tuple) -> tuple[jax.Array, jax.Array]:
-        arrivals, caught = level
-        state = _step_down(jnp.pad(state, ((0, 1), (depth, 0))), arrivals)
-        return state[1:] - jnp.pad(caught[None], ((0, depth - 2), (0, 0))), state[0]
-
-    def through_block(state: jax.Array, inputs: tuple) -> tuple[jax.Array, jax.Array]:
-        shift, levels = inputs
-        return lax.scan(step, columns_from(state, shift, shape.width), levels, reverse=True)
-
-    inputs = blocks.shift, (_arrivals(shape, below), caught)
-    return clear, lax.scan(through_block, jnp.zeros((depth - 1, shape.width)), inputs)[1]
+    return clear, _through_blocks(shape, _block_changes, blocks, below, caught)
