@@ -1,9 +1,11 @@
 """What the traced kernels cost under a plain `jax.jit`, as Markdown tables.
 
 Times are processor seconds, the least of three runs. Memory is what XLA sets aside for the call.
-Run it with no compilation cache. Sizes may be given, as in `python benchmarks/kernels.py 100 1000`.
+Run it with no compilation cache. `python benchmarks/kernels.py 1000` gives only that m's gradients.
 """
 
+import itertools
+import resource
 import sys
 import time
 import timeit
@@ -13,15 +15,17 @@ import jax.numpy as jnp
 import numpy as np
 from bench import seconds
 from markdown_table import header, row
+from paper_table import THETAS, tuned
 
 import jaxtdp
 from jaxtdp import kernels
 
-EFFECT = jaxtdp.TTest.one_sample(50, theta=0.8)
+THETA = 0.8
+# A weak effect widens the band, so `expectation` is measured under one too.
+WEAK_THETA = 0.6
 SCALE = 0.05
 SUMS = {
     "`expectation`": lambda *arguments: kernels.expectation(jnp.minimum, *arguments).sum(),
-    "`banded_moments`": lambda *arguments: kernels.banded_moments(*arguments).mean.sum(),
     "`fdr`": lambda *arguments: kernels.fdr(*arguments).sum(),
 }
 
@@ -43,21 +47,41 @@ def compiled_cost(function, *arguments):
     return compiling, least_time(compiled, *arguments), megabytes
 
 
+def effect_of(theta):
+    return jaxtdp.TTest.one_sample(50, theta=theta)
+
+
 def gradients(sizes):
-    header("m", "Value and gradient of", "Compiling", "A call", "To `value_and_gradient`", "Memory")
-    for m in sizes:
-        t = jaxtdp.critical_values("bh", m, SCALE)
-        arguments = t, EFFECT.cdf(t), jaxtdp.plan_band(t, EFFECT)
-        on_host = least_time(jaxtdp.value_and_gradient, t, EFFECT)
-        for name, function in SUMS.items():
-            jax.clear_caches()
-            compiling, call, size = compiled_cost(jax.value_and_grad(function, (0, 1)), *arguments)
-            ratio = f"{call / on_host:.1f}×"
-            row(f"{m:,}", name, seconds(compiling), seconds(call), ratio, f"{size:.0f} MB")
+    header("m", "θ", "Kernel", "Compiling", "A call", "To `value_and_gradient`", "Memory")
+    cases = [("`expectation`", THETA), ("`fdr`", THETA), ("`expectation`", WEAK_THETA)]
+    for m, (name, theta) in itertools.product(sizes, cases):
+        t, effect = jaxtdp.critical_values("bh", m, SCALE), effect_of(theta)
+        arguments = t, effect.cdf(t), jaxtdp.plan_band(t, effect)
+        on_host = least_time(jaxtdp.value_and_gradient, t, effect)
+        jax.clear_caches()
+        compiling, call, size = compiled_cost(jax.value_and_grad(SUMS[name], (0, 1)), *arguments)
+        ratio = f"{call / on_host:.1f}×"
+        row(f"{m:,}", str(theta), name, seconds(compiling), seconds(call), ratio, f"{size:.0f} MB")
+    # Linux counts in kilobytes.
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    print(f"\nThe whole process has taken at most {peak:.1f} GB.")
+
+
+def paper_designs():
+    """How far the mean of R on each design's own band is from the design's."""
+    means = jax.jit(lambda *arguments: kernels.expectation(lambda r, m1: r, *arguments))
+    gammas, thetas = zip(*itertools.product((1, 0.95, 0.9, 0.8), THETAS), strict=True)
+    header("Family", "Designs", "Largest difference in E[R]")
+    for family in ("bh", "by", "exp", "aorc"):
+        differences = []
+        for design in tuned(family, gammas, thetas):
+            t, effect = design.critical_values, design.alternative
+            differences.append(means(t, effect.cdf(t), jaxtdp.plan_band(t, effect)) - design.mean)
+        row(family, str(len(differences)), f"{np.abs(differences).max():.0e}")
 
 
 def batches():
-    design = jaxtdp.tune(100, EFFECT)
+    design = jaxtdp.tune(100, effect_of(THETA))
     p = np.random.default_rng(0).random((100_000, 100)) ** np.repeat([30, 1], 50)
     t, ranks = design.critical_values, np.arange(1, 101)
 
@@ -76,5 +100,8 @@ def batches():
 
 if __name__ == "__main__":
     with jax.enable_x64(True):
-        gradients([int(m) for m in sys.argv[1:]] or [100, 1000, 10_000])
-        batches()
+        sizes = [int(m) for m in sys.argv[1:]]
+        gradients(sizes or [100, 1000, 10_000])
+        if not sizes:
+            batches()
+            paper_designs()

@@ -5,7 +5,7 @@ import jax.numpy as jnp
 from jax import lax
 from jax.typing import ArrayLike
 
-from jaxtdp.kernels._cdfs import cdf_pair, nan_unless_cdfs
+from jaxtdp.kernels._cdfs import are_cdfs, cdf_pair, nan_unless, nan_unless_cdfs
 from jaxtdp.kernels._masses import Chance, hazards, share, thinning_matrix
 
 
@@ -74,7 +74,7 @@ def joint_pmf(null_cdf: ArrayLike, alt_cdf: ArrayLike, m1: ArrayLike) -> jax.Arr
     """P(R = k, V = v) with `m1` false nulls, where V counts false discoveries.
 
     Returns:
-        `[m+1, m+1]`, by k and then v.
+        `[m+1, m+1]`, by k and then v. It is NaN if `m1` lies outside 0..m.
 
     >>> with jax.enable_x64(True):
     ...     print(joint_pmf(jnp.array([0.25]), jnp.array([0.5]), 0).round(6))
@@ -90,7 +90,8 @@ def joint_pmf(null_cdf: ArrayLike, alt_cdf: ArrayLike, m1: ArrayLike) -> jax.Arr
         terms = _level_terms(*level)[m1]
         return terms.at[false_left].get(mode="fill", fill_value=0.0, wrap_negative_indices=False)
 
-    return nan_unless_cdfs(cdfs, lax.map(row, (null, alt, table, counts)))
+    sound = are_cdfs(cdfs) & (counts == m1).any()
+    return nan_unless(sound, cdfs, lax.map(row, (null, alt, table, counts)))
 
 
 def order_statistic_cdf(first_cdf: ArrayLike, second_cdf: ArrayLike) -> jax.Array:

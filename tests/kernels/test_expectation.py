@@ -1,5 +1,7 @@
 """A user's own loss, and the FDR, on a band."""
 
+from functools import partial
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -187,8 +189,80 @@ def test_the_fdr_of_benjamini_and_hochberg_across_groups_of_rows():
     assert np.isnan(gradients).all() and np.isnan(found).all()
 
 
-@pytest.mark.parametrize("limit", ["_MAX_WORK", "_MAX_ENTRIES"])
-def test_a_band_that_costs_too_much_is_refused(monkeypatch, limit):
-    monkeypatch.setattr(bands, limit, 100)
-    with pytest.raises(ValueError, match="at m = 6"):
+@pytest.mark.slow
+def test_blocks_of_different_depths_hand_their_states_on(monkeypatch):
+    monkeypatch.setattr(bands, "few_shapes", partial(bands.few_shapes, cost=1))
+    m, effect = 200, ZTest(3)
+    # It is steeper in the middle, so the depth both rises and falls from block to block.
+    t, _, band = inputs(
+        np.interp(np.arange(1, m + 1), [0, 75, 115, m], [0, 0.01, 0.06, 0.07]), effect
+    )
+    changes = np.diff(band._blocks.tier)
+    assert changes.min() < 0 < changes.max()
+
+    def total(t):
+        return kernels.expectation(lambda r, m1: r, t, effect.cdf(t), band).sum()
+
+    value, gradient = jax.jit(jax.value_and_grad(total))(t)
+    expected_value, expected_gradient = jaxtdp.value_and_gradient(t, effect)
+    np.testing.assert_allclose(value, expected_value, rtol=1e-11)
+    np.testing.assert_allclose(gradient, expected_gradient, rtol=1e-7)
+
+
+@pytest.mark.slow
+def test_a_vector_that_leaves_its_band_is_right_until_it_is_nan():
+    m, effect = 70, ZTest(4)
+    band = jaxtdp.plan_band(line(m, 0.05), effect)
+
+    def total(null, alt, price):
+        means = kernels.expectation(lambda *x: loss(*x, price), null, alt, band)
+        return means.sum(), means
+
+    traced, covered = jax.jit(jax.grad(total, (0, 1, 2), has_aux=True)), []
+    for scale in [0.05, *np.linspace(0.1, 0.9, 9), 0]:
+        null, alt = line(m, scale), np.asarray(effect.cdf(line(m, scale)))
+        gradients, means = traced(null, alt, 1.5)
+        covered.append(not np.isnan(means).any())
+        if covered[-1]:
+            expected = by_table(numpy_pmf(null, alt), lambda *x: loss(*x, 1.5))
+            np.testing.assert_allclose(means, expected, rtol=1e-6, atol=1e-6)
+        else:
+            assert np.isnan(np.hstack([means, *gradients])).all()
+    assert covered[0] and not any(covered[-2:])
+
+
+@pytest.mark.slow
+def test_a_mean_that_is_nan_has_no_finite_gradient_unless_it_is_left_out():
+    null, alt, band = inputs(*EDGES["ordinary"])
+
+    def total(null, scale, weights):
+        shares = kernels.expectation(lambda r, m1: scale * (r / m1), null, alt, band)
+        return jnp.where(weights, shares, 0).sum()
+
+    traced = jax.jit(jax.grad(total, (0, 1)))
+    assert not np.isfinite(np.hstack(traced(null, 2.0, COUNTS >= 0))).any()
+    by_null, by_scale = traced(null, 2.0, COUNTS > 0)
+    assert np.isfinite(by_null).all()
+    assert by_scale == pytest.approx((numpy_pmf(null, alt)[1:] @ COUNTS / COUNTS[1:]).sum())
+
+
+@pytest.mark.slow
+def test_a_band_survives_a_device_without_x64():
+    with jax.enable_x64(False):
+        null, alt, band = line(M, 0.3), line(M, 0.9), jaxtdp.plan_band(*EDGES["ordinary"])
+        band = jax.device_put(band)
+    found = kernels.expectation(lambda r, m1: r, null, alt, band)
+    np.testing.assert_allclose(found, numpy_pmf(null, alt) @ COUNTS, rtol=1e-13)
+
+
+def test_a_band_that_takes_too_much_memory_is_refused(monkeypatch):
+    monkeypatch.setattr(bands, "_MAX_ENTRIES", 100)
+    with pytest.raises(ValueError, match="at m = 6 would hold"):
         jaxtdp.plan_band(*EDGES["ordinary"])
+
+
+@pytest.mark.slow
+def test_a_band_that_takes_too_long_is_refused(monkeypatch):
+    monkeypatch.setattr(bands, "_MAX_WORK", 100)
+    with pytest.raises(ValueError, match="out of reach"):
+        jaxtdp.plan_band(np.r_[line(99, 0.05), 0.9], ZTest(5))

@@ -42,7 +42,9 @@ def x64():
 
 def flat_result(name):
     band = jaxtdp.plan_band(GOOD, jaxtdp.ZTest(0))
-    return lambda pair: jnp.hstack(list(map(jnp.ravel, jax.tree.leaves(KERNELS[name](*pair, band)))))
+    return lambda pair: jnp.hstack(
+        list(map(jnp.ravel, jax.tree.leaves(KERNELS[name](*pair, band))))
+    )
 
 
 def check_lanes(found):
@@ -66,3 +68,9 @@ def test_only_the_bad_lanes_are_nan(name):
 def test_every_entry_of_a_bad_lanes_gradient_is_nan(name):
     result = flat_result(name)
     check_lanes(jax.jit(jax.vmap(jax.grad(lambda pair: result(pair)[0])))(PAIRS))
+
+
+@pytest.mark.slow
+def test_a_number_of_false_nulls_that_cannot_be_gives_nan():
+    laws = jax.jit(jax.vmap(lambda m1: kernels.joint_pmf(GOOD, GOOD, m1)))(np.array([0, 6, -1, 7]))
+    np.testing.assert_allclose(laws.sum(axis=(1, 2)), [1, 1, np.nan, np.nan], rtol=1e-12)
