@@ -25,9 +25,12 @@ def poisson(most: int, counts: Array, mean: jax.Array) -> jax.Array:
     What is left is a polynomial. It is exact at a mean of 0, and goes on smoothly below 0, where
     rounding or a finite difference can take the rise of a CDF.
     """
-    log_power = jnp.where(counts > 0, counts * jnp.log(jnp.abs(mean)), 0.0)
+    log_power = counts * jnp.log(jnp.abs(jnp.where(mean == 0, 1.0, mean)))
     size = jnp.exp(log_power - lax.stop_gradient(mean) - _log_factorials(counts, most))
-    return jnp.where((mean < 0) & (counts & 1 == 1), -size, size)
+    signed = jnp.where((mean < 0) & (counts & 1 == 1), -size, size)
+    # Inside a scan, JAX drops the rule below for a second derivative, so this slope must be right.
+    at_zero = jnp.where(counts == 0, 1.0, jnp.where(counts == 1, mean, 0.0))
+    return jnp.where(mean == 0, at_zero, signed)
 
 
 @poisson.defjvp

@@ -246,13 +246,9 @@ def test_a_mean_that_is_nan_has_no_finite_gradient_unless_it_is_left_out():
     assert by_scale == pytest.approx((numpy_pmf(null, alt)[1:] @ COUNTS / COUNTS[1:]).sum())
 
 
-@pytest.mark.slow
-def test_a_band_survives_a_device_without_x64():
-    with jax.enable_x64(False):
-        null, alt, band = line(M, 0.3), line(M, 0.9), jaxtdp.plan_band(*EDGES["ordinary"])
-        band = jax.device_put(band)
-    found = kernels.expectation(lambda r, m1: r, null, alt, band)
-    np.testing.assert_allclose(found, numpy_pmf(null, alt) @ COUNTS, rtol=1e-13)
+def test_a_band_holds_no_float_for_jax_to_round():
+    *_, band = inputs(*EDGES["ordinary"])
+    assert {leaf.dtype.kind for leaf in jax.tree.leaves(band)} == {"i"}
 
 
 def test_a_band_that_takes_too_much_memory_is_refused(monkeypatch):
