@@ -112,11 +112,11 @@ def _sweep(cdfs: jax.Array, band: Band, with_false_shares: bool) -> BandLaw:
     levels = jnp.minimum(blocks.first_level[:, None] + np.arange(shape.levels + 1), shape.m)
     rows = jnp.minimum(blocks.first_row[:, None] + np.arange(shape.rows), shape.m)
     below = blocks.means[..., None] * cdfs[:, levels].swapaxes(0, 1)
-    clear, pieces = clear_weights(shape, blocks, below), min(shape.width, shape.spread) // CHUNK
+    clear = clear_weights(shape, blocks, below)
 
     def first_sums(of_false_share: bool) -> jax.Array:
         of_block = partial(_first_sum, shape, of_false_share)
-        if levels.size * pieces * (shape.width + shape.spread) <= _AT_ONCE:
+        if clear.size * (shape.width + shape.spread) // CHUNK <= _AT_ONCE:
             return jax.vmap(of_block)(blocks, below, clear)
         of_block = jax.checkpoint(of_block, prevent_cse=False)
         return lax.map(lambda inputs: of_block(*inputs), (blocks, below, clear))

@@ -8,7 +8,7 @@ import jax
 import jax.numpy as jnp
 from jax import lax
 
-# The length of the pieces in which `convolve` takes one of its arguments.
+# The length of the pieces in which `convolve` takes its first argument.
 CHUNK = 16
 
 
@@ -38,8 +38,6 @@ def columns_from(values: jax.Array, start: jax.Array, count: int) -> jax.Array:
     return lax.dynamic_slice_in_dim(padded, count + start, count, 1, allow_negative_indices=False)
 
 
-def convolve(first: jax.Array, second: jax.Array) -> jax.Array:
-    """The full convolution of two vectors whose lengths are multiples of `CHUNK`."""
-    # Each piece takes a row as long as the result, so it is the shorter vector that is cut up.
-    short, long = sorted((first, second), key=len)
-    return skewed(short.reshape(-1, CHUNK) @ toeplitz(long, CHUNK), CHUNK).sum(axis=0)
+def convolve(long: jax.Array, short: jax.Array) -> jax.Array:
+    """The full convolution of two vectors. The length of `long` is a multiple of `CHUNK`."""
+    return skewed(long.reshape(-1, CHUNK) @ toeplitz(short, CHUNK), CHUNK).sum(axis=0)
