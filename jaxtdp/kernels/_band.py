@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import jax
 
+from jaxtdp._support.arrays import Array
+
 
 class BandShape(NamedTuple):
     """The sizes that every block shares, and that a compiled sweep is specialised to.
@@ -44,15 +46,15 @@ class Block(NamedTuple):
             so that a band has no float for JAX to round or to differentiate.
     """
 
-    first_level: jax.Array
-    first_false: jax.Array
-    first_rejected: jax.Array
-    first_row: jax.Array
-    last_row: jax.Array
-    tier: jax.Array
-    depth_before: jax.Array
-    shift: jax.Array
-    means: jax.Array
+    first_level: Array
+    first_false: Array
+    first_rejected: Array
+    first_row: Array
+    last_row: Array
+    tier: Array
+    depth_before: Array
+    shift: Array
+    means: Array
 
 
 @jax.tree_util.register_dataclass

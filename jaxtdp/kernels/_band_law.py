@@ -111,15 +111,15 @@ def _sweep(cdfs: jax.Array, band: Band, with_false_shares: bool) -> BandLaw:
     # Levels past m repeat the last one: nothing arrives there, so they change nothing.
     levels = jnp.minimum(blocks.first_level[:, None] + np.arange(shape.levels + 1), shape.m)
     rows = jnp.minimum(blocks.first_row[:, None] + np.arange(shape.rows), shape.m)
-    below = blocks.means[..., None] * cdfs[:, levels].swapaxes(0, 1)
+    below = cdfs[:, levels].swapaxes(0, 1) * blocks.means[..., None]
     clear = clear_weights(shape, blocks, below)
 
     def first_sums(of_false_share: bool) -> jax.Array:
         of_block = partial(_first_sum, shape, of_false_share)
         if clear.size * (shape.width + shape.spread) // CHUNK <= _AT_ONCE:
             return jax.vmap(of_block)(blocks, below, clear)
-        of_block = jax.checkpoint(of_block, prevent_cse=False)
-        return lax.map(lambda inputs: of_block(*inputs), (blocks, below, clear))
+        recomputed = jax.checkpoint(of_block, prevent_cse=False)
+        return lax.map(lambda inputs: recomputed(*inputs), (blocks, below, clear))
 
     false_shares = first_sums(True) if with_false_shares else None
     return BandLaw(cdfs, levels[:, :-1, None], rows[:, None], first_sums(False), false_shares)

@@ -49,7 +49,7 @@ def banded_moments(
     # Moments are taken about m̃₁, where little cancels.
     excess = law.levels - law.rows
     first, second = law.mean(excess), law.mean(excess**2)
-    others = rows + first, second - first**2, law.tail(limit_of)
+    others = first + rows, second - first**2, law.tail(limit_of)
     return Moments(nan_unless_cdfs(law.cdfs, law.total), *map(law.checked, others))
 
 

@@ -8,6 +8,8 @@ import jax
 import jax.numpy as jnp
 from jax import lax
 
+from jaxtdp._support.arrays import Array
+
 # The length of the pieces in which `convolve` takes its first argument.
 CHUNK = 16
 
@@ -32,7 +34,7 @@ def toeplitz(values: jax.Array, rows: int) -> jax.Array:
     return skewed(jnp.broadcast_to(values, (rows, len(values))))
 
 
-def columns_from(values: jax.Array, start: jax.Array, count: int) -> jax.Array:
+def columns_from(values: jax.Array, start: Array, count: int) -> jax.Array:
     """`count` columns from `start` on, and 0 for those that lie outside."""
     padded = jnp.pad(values, ((0, 0), (count, count)))
     return lax.dynamic_slice_in_dim(padded, count + start, count, 1, allow_negative_indices=False)

@@ -170,7 +170,7 @@ def test_a_steep_end_has_a_band():
 @pytest.mark.slow
 def test_the_fdr_of_benjamini_and_hochberg_across_groups_of_rows():
     m = 1000
-    null, alt, band = inputs(line(m, 0.05), ZTest(4))
+    band = jaxtdp.plan_band(line(m, 0.05), ZTest(4))
     assert len(np.unique(band._blocks.means, axis=0)) > 1
 
     def rates(scale, shift, weights):

@@ -196,7 +196,7 @@ def test_banded_values_and_gradients_match_differences():
 
 
 def test_kernels_lower_for_cuda_with_no_host_callback():
-    from jaxtdp.kernels._descent import ascend, descend, descend_jumps
+    from jaxtdp.kernels._descent import ascend, descend, descend_jump
     from jaxtdp.kernels._first_sum import first_sum, weighted_sum
     from jaxtdp.kernels._row import absorb
 
@@ -218,7 +218,7 @@ def test_kernels_lower_for_cuda_with_no_host_callback():
             ascend(state, jnp.ones((19, 32)), t, t, ncp, ncp, 11),
             descend(state, t, t, ncp, ncp, 11),
             first_sum(jnp.ones((20, 32)), t, t, t[:4], 32),
-            descend_jumps(state, t, t, ncp, ncp),
+            descend_jump(state, t[:2], t[:2], ncp, ncp),
             weighted_sum(jnp.ones((20, 83)), t, t, t[:4], 32),
             absorb(state, pairs, pairs[0], t[1:]),
         )
