@@ -21,7 +21,11 @@ python() {{ {shlex.quote(sys.executable)} "$@"; }}
 jaxtdp() {{ python -m jaxtdp "$@"; }}
 """
 WALK_THROUGHS = [f"docs/{reader}/index.md" for reader in ("imaging", "genomics", "research")]
-OTHER_EXAMPLES = ["docs/research/power.md", "docs/research/likelihood.md"]
+OTHER_EXAMPLES = [
+    "docs/research/power.md",
+    "docs/research/likelihood.md",
+    "docs/research/kernels.md",
+]
 
 
 def blocks_of(page):
