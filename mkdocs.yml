@@ -69,6 +69,7 @@ nav:
       - research/index.md
       - research/method.md
       - research/tuning.md
+      - research/kernels.md
       - research/likelihood.md
       - research/power.md
       - research/simulation.md
