@@ -11,7 +11,7 @@ from jaxtdp._engine.plan import BandTooWide, few_shapes, fitting_shapes, next_wi
 from jaxtdp._engine.windows import LEVELS, Windows, find_windows
 from jaxtdp._support.compile import compiled
 from jaxtdp.kernels._band import Band, BandShape, Block
-from jaxtdp.kernels._band_law import law_on_band
+from jaxtdp.kernels._band_law import sum_over_band
 
 # No row's Poisson weight is below e to the minus this. Float64 ends at 708, and the rest is room
 # for small probabilities and large losses.
@@ -22,8 +22,10 @@ _SIZE_STEP = 64
 _FINE_FROM = 4 * LEVELS
 # A log-factorial is about m·log m, and a total is off by up to this many of its roundings.
 _ROUNDINGS = 8
-# A band is not deepened past multiply-adds that take minutes, nor planned past entries of 4 GB.
-_MAX_WORK, _MAX_ENTRIES = 2e12, 5e8
+# Past a usual depth, a band is not deepened to multiply-adds that take minutes.
+_USUAL_DEPTH, _MAX_WORK = 96, 2e12
+# A law with more entries than this is held in pieces, and a gradient then sweeps it once more.
+_WHOLE_ENTRIES = 4e7
 
 
 def _row_groups(m: int) -> list[tuple[tuple[int, int], np.ndarray]]:
@@ -88,6 +90,29 @@ def _blocks(windows: Windows, means: np.ndarray, shape: BandShape) -> Block:
     )
 
 
+def _joined(parts: list[Block], length: int) -> Block:
+    """The parts in turn, and then blocks that hold no row, up to this length."""
+    blocks = Block(*map(np.concatenate, zip(*parts, strict=True)))
+    places, count = np.arange(length), len(blocks.tier)
+    filled = Block(*(part[np.minimum(places, count - 1)] for part in blocks))
+    return filled._replace(last_row=np.where(places < count, filled.last_row, -1))
+
+
+def _in_pieces(parts: list[Block], shape: BandShape) -> Block:
+    """`[pieces, blocks]`. Each group of rows goes into the first piece that has room for it."""
+    lengths = [len(part.tier) for part in parts]
+    is_small = LEVELS * sum(lengths) * (shape.width + shape.rows) <= _WHOLE_ENTRIES
+    length = sum(lengths) if is_small else max(lengths)
+    pieces: list[list[Block]] = [[] for _ in parts]
+    room = np.full(len(parts), length)
+    for index in np.argsort(lengths)[::-1]:
+        first = (room >= lengths[index]).argmax()
+        pieces[first].append(parts[index])
+        room[first] -= lengths[index]
+    stacks = zip(*(_joined(piece, length) for piece in pieces if piece), strict=True)
+    return Block(*map(np.stack, stacks))
+
+
 def _band(null: np.ndarray, alt: np.ndarray, dropped: float, widening: int) -> Band:
     m = null.shape[1]
     ranges, means = zip(*_row_groups(m), strict=True)
@@ -95,20 +120,15 @@ def _band(null: np.ndarray, alt: np.ndarray, dropped: float, widening: int) -> B
     # Between the members of a range, the levels that need most depth may lie anywhere.
     shape = _shape(m, groups, one_depth=len(null) > 1)
     parts = [_blocks(windows, pair, shape) for windows, pair in zip(groups, means, strict=True)]
-    blocks = Block(*map(np.concatenate, zip(*parts, strict=True)))
-
-    if widening and _work(np.take(shape.depths, blocks.tier), shape.width).sum() > _MAX_WORK:
+    blocks = _in_pieces(parts, shape)
+    work = _work(np.take(shape.depths, blocks.tier), shape.width).sum()
+    if widening and shape.depths[-1] > _USUAL_DEPTH and work > _MAX_WORK:
         raise BandTooWide(m)
-    if (entries := LEVELS * len(blocks.tier) * (shape.width + shape.rows)) > _MAX_ENTRIES:
-        raise ValueError(
-            f"a band at m = {m:,} would hold {8e-9 * entries:.0f} GB of the law at once; plan it "
-            "for a narrower range, or use value_and_gradient, which holds far less"
-        )
     return Band(blocks, shape)
 
 
 def _totals(null: jax.Array, alt: jax.Array, band: Band) -> jax.Array:
-    return law_on_band(null, alt, band).total
+    return sum_over_band(lambda _: None, null, alt, band)[0].total
 
 
 def certified_band(null: np.ndarray, alt: np.ndarray, budget: float, dropped: float) -> Band:

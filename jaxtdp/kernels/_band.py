@@ -29,7 +29,9 @@ class BandShape(NamedTuple):
 
 
 class Block(NamedTuple):
-    """Where a block's windows start. A band stacks its blocks in the order of the sweep.
+    """Where a block's windows start.
+
+    A band stacks them as `[pieces, blocks]`, in the order of the sweep. A row lies in one piece.
 
     Attributes:
         first_level: its lowest level.

@@ -1,7 +1,8 @@
 """The law of R on a band, as the blocks of its table that hold any mass."""
 
+from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -21,9 +22,17 @@ _STRAY = 1e-6
 # has no more entries than this. Beyond it they would outgrow the cache.
 _AT_ONCE = 500_000
 
+_Sums = TypeVar("_Sums")
+
+
+def _is_one(total: jax.Array) -> jax.Array:
+    return jnp.abs(total - 1) <= _STRAY
+
 
 class BandLaw(NamedTuple):
-    """P(R = k | m̃₁) in blocks. An entry past m has no mass, and repeats the label m.
+    """P(R = k | m̃₁) in blocks, for the rows of one piece of a band.
+
+    An entry past m has no mass, and repeats the label m.
 
     Attributes:
         cdfs: `[2, m+1]`, as from `cdf_pair`.
@@ -47,13 +56,13 @@ class BandLaw(NamedTuple):
     def total(self) -> jax.Array:
         return self.by_row(self.masses)
 
-    def mean(self, values: jax.Array) -> jax.Array:
-        """`[m+1]`. Dividing by the total keeps the band's error from growing with the values."""
-        return self.by_row(self.masses * values) / self.total
+    def weighted(self, values: jax.Array) -> jax.Array:
+        """`[m+1]`: the sum of the masses times these values."""
+        return self.by_row(self.masses * values)
 
     def tail(self, limits: ArrayLike) -> jax.Array:
         """`[m+1]`: P(R > limit), for a limit in each row."""
-        return self.by_row(self.masses * (self.levels > jnp.asarray(limits)[self.rows]))
+        return self.weighted(self.levels > jnp.asarray(limits)[self.rows])
 
     def quantiles(self, threshold: jax.Array) -> jax.Array:
         """`[m+1]`: the least k with P(R > k) at most `threshold`."""
@@ -72,13 +81,25 @@ class BandLaw(NamedTuple):
         return zeros.at[self.rows[:, 0]].max(lax.scan(add_block, zeros, blocks)[1])
 
     @property
-    def is_sound(self) -> jax.Array:
-        """Whether the input is two CDFs, and the band covers them."""
-        return (jnp.abs(self.total - 1) <= _STRAY).all() & are_cdfs(self.cdfs)
+    def looks_sound(self) -> jax.Array:
+        """As far as a piece can tell, in which the other pieces' rows have no mass."""
+        total = self.total
+        return (_is_one(total) | (total == 0)).all() & total.any() & are_cdfs(self.cdfs)
+
+
+class Totals(NamedTuple):
+    """The `[m+1]` total of each row on a whole band, for these `cdfs`."""
+
+    cdfs: jax.Array
+    total: jax.Array
+
+    def mean(self, weighted: jax.Array) -> jax.Array:
+        """Dividing by the total keeps the band's error from growing with the values."""
+        return weighted / self.total
 
     def checked(self, result: jax.Array) -> jax.Array:
-        """`result`, or NaN if the law is not sound."""
-        return nan_unless(self.is_sound, self.cdfs, result)
+        """`result`, or NaN unless the input is two CDFs and the band covers them."""
+        return nan_unless(_is_one(self.total).all() & are_cdfs(self.cdfs), self.cdfs, result)
 
 
 def _first_sum(
@@ -105,9 +126,9 @@ def _first_sum(
     return columns_from(sums, block.first_row - lowest_row, shape.rows) * scales
 
 
-@partial(jax.jit, static_argnames="with_false_shares")
-def _sweep(cdfs: jax.Array, band: Band, with_false_shares: bool) -> BandLaw:
-    shape, blocks = band._shape, band._blocks._replace(means=band._blocks.means.astype(float))
+@partial(jax.jit, static_argnames=("shape", "with_false_shares"))
+def _sweep(cdfs: jax.Array, shape: BandShape, blocks: Block, with_false_shares: bool) -> BandLaw:
+    blocks = blocks._replace(means=blocks.means.astype(float))
     # Levels past m repeat the last one: nothing arrives there, so they change nothing.
     levels = jnp.minimum(blocks.first_level[:, None] + np.arange(shape.levels + 1), shape.m)
     rows = jnp.minimum(blocks.first_row[:, None] + np.arange(shape.rows), shape.m)
@@ -125,15 +146,32 @@ def _sweep(cdfs: jax.Array, band: Band, with_false_shares: bool) -> BandLaw:
     return BandLaw(cdfs, levels[:, :-1, None], rows[:, None], first_sums(False), false_shares)
 
 
-def law_on_band(
-    null_cdf: ArrayLike, alt_cdf: ArrayLike, band: Band, with_false_shares: bool = False
-) -> BandLaw:
-    """Sweep a band, whether or not it covers the CDFs."""
+def sum_over_band(
+    summed: Callable[[BandLaw], _Sums],
+    null_cdf: ArrayLike,
+    alt_cdf: ArrayLike,
+    band: Band,
+    with_false_shares: bool = False,
+) -> tuple[Totals, _Sums]:
+    """Sweep a band, whether or not it covers the CDFs, and hold one piece of the law at a time.
+
+    `summed` gives `[m+1]` arrays that are 0 in the rows with no mass.
+    """
     cdfs = cdf_pair(null_cdf, alt_cdf)
     planned, m = planned_size(band), cdfs.shape[1] - 1
     if m != planned:
         raise ValueError(f"the band was planned for m = {planned}, got {m} critical values")
-    return _sweep(cdfs, band, with_false_shares)
+
+    def of_piece(blocks: Block) -> tuple[jax.Array, _Sums]:
+        law = _sweep(cdfs, band._shape, blocks, with_false_shares)
+        return law.total, summed(law)
+
+    if len(band._blocks.tier) == 1:
+        total, sums = of_piece(Block(*(part[0] for part in band._blocks)))
+    else:
+        each = lax.map(jax.checkpoint(of_piece, prevent_cse=False), band._blocks)
+        total, sums = jax.tree.map(lambda part: part.sum(axis=0), each)
+    return Totals(cdfs, total), sums
 
 
 def planned_size(band: Band) -> int:

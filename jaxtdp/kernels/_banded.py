@@ -8,7 +8,7 @@ import numpy as np
 from jax.typing import ArrayLike
 
 from jaxtdp.kernels._band import Band
-from jaxtdp.kernels._band_law import law_on_band, planned_size
+from jaxtdp.kernels._band_law import BandLaw, planned_size, sum_over_band
 from jaxtdp.kernels._cdfs import nan_unless_cdfs
 
 
@@ -45,12 +45,16 @@ def banded_moments(
         raise ValueError(
             f"limits must have m + 1 = {len(rows)} entries, got shape {limit_of.shape}"
         )
-    law = law_on_band(null_cdf, alt_cdf, band)
-    # Moments are taken about m̃₁, where little cancels.
-    excess = law.levels - law.rows
-    first, second = law.mean(excess), law.mean(excess**2)
-    others = first + rows, second - first**2, law.tail(limit_of)
-    return Moments(nan_unless_cdfs(law.cdfs, law.total), *map(law.checked, others))
+
+    def summed(law: BandLaw) -> tuple[jax.Array, ...]:
+        # Moments are taken about m̃₁, where little cancels.
+        excess = law.levels - law.rows
+        return law.weighted(excess), law.weighted(excess**2), law.tail(limit_of)
+
+    totals, (*powers, tail) = sum_over_band(summed, null_cdf, alt_cdf, band)
+    first, second = map(totals.mean, powers)
+    others = first + rows, second - first**2, tail
+    return Moments(nan_unless_cdfs(totals.cdfs, totals.total), *map(totals.checked, others))
 
 
 def fdr(null_cdf: ArrayLike, alt_cdf: ArrayLike, band: Band) -> jax.Array:
@@ -76,6 +80,10 @@ def fdr(null_cdf: ArrayLike, alt_cdf: ArrayLike, band: Band) -> jax.Array:
     ...     print(fdr(t, effect.cdf(t), jaxtdp.plan_band(t, effect)).round(9))
     [0.2  0.15 0.1  0.05 0.  ]
     """
-    law = law_on_band(null_cdf, alt_cdf, band, with_false_shares=True)
-    assert law.false_shares is not None
-    return law.checked(law.by_row(law.false_shares))
+
+    def summed(law: BandLaw) -> jax.Array:
+        assert law.false_shares is not None
+        return law.by_row(law.false_shares)
+
+    totals, rates = sum_over_band(summed, null_cdf, alt_cdf, band, with_false_shares=True)
+    return totals.checked(rates)

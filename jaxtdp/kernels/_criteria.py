@@ -10,7 +10,7 @@ from jax.typing import ArrayLike
 from jaxtdp._support import validate
 from jaxtdp._support.tracers import is_traced
 from jaxtdp.kernels._band import Band
-from jaxtdp.kernels._band_law import law_on_band, planned_size
+from jaxtdp.kernels._band_law import BandLaw, planned_size, sum_over_band
 from jaxtdp.kernels._precision import as_float64
 
 _TIE, _TIES_IN_ALPHA = 1e-9, 1000
@@ -89,11 +89,14 @@ def criteria(
     level, rows = _level(alpha), np.arange(planned_size(band) + 1)
     target, limits = _target(gamma, rows)
     threshold = level + jnp.minimum(_TIE, level / _TIES_IN_ALPHA)
-    law = law_on_band(null_cdf, alt_cdf, band)
-    quantiles = law.quantiles(threshold)
+
+    def summed(law: BandLaw) -> tuple[jax.Array, ...]:
+        return law.weighted(law.levels), law.tail(limits), law.quantiles(threshold)
+
+    totals, (rejections, tails, quantiles) = sum_over_band(summed, null_cdf, alt_cdf, band)
     ratios = jnp.where(quantiles > rows, rows / jnp.maximum(quantiles, 1), 1.0)
-    objective, constraints = target * law.mean(law.levels).sum(), law.tail(limits) - level
+    objective, constraints = target * totals.mean(rejections).sum(), tails - level
     factor = jnp.where(jnp.isnan(level + target), jnp.nan, 1.0)
     return Criteria(
-        *(law.checked(factor * part) for part in (objective, constraints, ratios.min()))
+        *(totals.checked(factor * part) for part in (objective, constraints, ratios.min()))
     )

@@ -1,6 +1,7 @@
 """The mean of a user's own function of R and m̃₁."""
 
 from collections.abc import Callable
+from functools import partial
 
 import jax
 import jax.numpy as jnp
@@ -9,7 +10,7 @@ from jax import lax
 from jax.typing import ArrayLike
 
 from jaxtdp.kernels._band import Band
-from jaxtdp.kernels._band_law import law_on_band
+from jaxtdp.kernels._band_law import BandLaw, sum_over_band
 from jaxtdp.kernels._masses import only_slope
 
 Loss = Callable[[jax.Array, jax.Array], ArrayLike]
@@ -36,6 +37,27 @@ def _values(f: Loss, levels: jax.Array, rows: jax.Array) -> jax.Array:
             f"{levels.shape} and {rows.shape}, it returned shape {values.shape}"
         )
     return jnp.broadcast_to(values, shape)
+
+
+def _summed(f: Loss, law: BandLaw) -> tuple[jax.Array, jax.Array]:
+    """By row: f times the masses, and the sum of the values that spoil it, or 0."""
+    values = lax.stop_gradient(_values(f, law.levels, law.rows))
+    finite = jnp.isfinite(values)
+    spoils = ~finite & (law.masses > _UNRESOLVED)
+    spoiled = law.by_row(jnp.where(spoils, values, 0.0))
+
+    # Reverse mode multiplies f's own derivatives by the masses, and 0·∞ is NaN. So f is
+    # differentiated only where it counts, and a pair that counts stands in for all the others.
+    # If the law is unsound, every pair counts, so that its NaN reaches what f closes over.
+    counts = finite & ((law.masses != 0) | ~law.looks_sound)
+    size = law.cdfs.shape[1]
+    pair = jnp.where(counts, law.levels * size + law.rows, 0).max()
+    stand_ins = (
+        jnp.where(counts, law.levels, pair // size),
+        jnp.where(counts, law.rows, pair % size),
+    )
+    values = jnp.where(counts | spoils, _values(f, *stand_ins), jnp.where(finite, values, 0.0))
+    return law.weighted(values), spoiled
 
 
 def _with_spoiled_rows(means: jax.Array, spoiled: jax.Array, cdfs: jax.Array) -> jax.Array:
@@ -77,21 +99,5 @@ def expectation(f: Loss, null_cdf: ArrayLike, alt_cdf: ArrayLike, band: Band) ->
     ...     print(expectation(lambda r, m1: r > m1, t, effect.cdf(t), band).round(9))
     [0.25 0.25 0.  ]
     """
-    law = law_on_band(null_cdf, alt_cdf, band)
-    values = lax.stop_gradient(_values(f, law.levels, law.rows))
-    finite = jnp.isfinite(values)
-    spoils = ~finite & (law.masses > _UNRESOLVED)
-    spoiled = law.by_row(jnp.where(spoils, values, 0.0))
-
-    # Reverse mode multiplies f's own derivatives by the masses, and 0·∞ is NaN. So f is
-    # differentiated only where it counts, and a pair that counts stands in for all the others.
-    # If the law is unsound, every pair counts, so that its NaN reaches what f closes over.
-    counts = finite & ((law.masses != 0) | ~law.is_sound)
-    size = law.cdfs.shape[1]
-    pair = jnp.where(counts, law.levels * size + law.rows, 0).max()
-    stand_ins = (
-        jnp.where(counts, law.levels, pair // size),
-        jnp.where(counts, law.rows, pair % size),
-    )
-    values = jnp.where(counts | spoils, _values(f, *stand_ins), jnp.where(finite, values, 0.0))
-    return law.checked(_with_spoiled_rows(law.mean(values), spoiled, law.cdfs))
+    totals, (weighted, spoiled) = sum_over_band(partial(_summed, f), null_cdf, alt_cdf, band)
+    return totals.checked(_with_spoiled_rows(totals.mean(weighted), spoiled, totals.cdfs))

@@ -171,7 +171,7 @@ def test_a_steep_end_has_a_band():
 def test_the_fdr_of_benjamini_and_hochberg_across_groups_of_rows():
     m = 1000
     band = jaxtdp.plan_band(line(m, 0.05), ZTest(4))
-    assert len(np.unique(band._blocks.means, axis=0)) > 1
+    assert len(np.unique(band._blocks.means[0], axis=0)) > 1
 
     def rates(scale, shift, weights):
         t = line(m, scale)
@@ -251,10 +251,25 @@ def test_a_band_holds_no_float_for_jax_to_round():
     assert {leaf.dtype.kind for leaf in jax.tree.leaves(band)} == {"i"}
 
 
-def test_a_band_that_takes_too_much_memory_is_refused(monkeypatch):
-    monkeypatch.setattr(bands, "_MAX_ENTRIES", 100)
-    with pytest.raises(ValueError, match="at m = 6 would hold"):
-        jaxtdp.plan_band(*EDGES["ordinary"])
+@pytest.mark.slow
+def test_a_law_that_is_held_in_pieces_is_the_same(monkeypatch):
+    monkeypatch.setattr(bands, "_WHOLE_ENTRIES", 100)
+    monkeypatch.setattr(bands, "_MAX_SURPRISE", 30)
+    m, effect = 300, ZTest(4)
+    t, f, band = inputs(line(m, 0.02), effect)
+    assert len(band._blocks.tier) > 2 and (band._blocks.last_row < 0).any()
+
+    def total(t, price):
+        return kernels.expectation(lambda r, m1: price * r, t, effect.cdf(t), band).sum()
+
+    traced, design = jax.jit(jax.grad(total, (0, 1))), jaxtdp.evaluate(t, effect)
+    (by_threshold, by_price), expected = traced(t, 1.0), jaxtdp.value_and_gradient(t, effect)
+    np.testing.assert_allclose(by_price, expected[0], rtol=1e-11)
+    np.testing.assert_allclose(by_threshold, expected[1], rtol=1e-7)
+    assert np.isnan(np.hstack(traced(45 * t, 1.0))).all()
+    np.testing.assert_allclose(kernels.banded_moments(t, f, band).variance, design.variance, 1e-7)
+    assert kernels.criteria(t, f, band).gamma == pytest.approx(float(design.gamma))
+    np.testing.assert_allclose(kernels.fdr(t, f, band), np.linspace(0.02, 0, m + 1), atol=1e-11)
 
 
 @pytest.mark.slow
