@@ -69,7 +69,7 @@ class Trace(Displayed):
         names: the family's parameters.
         params: `[steps, starts, parameters]`. A grid search has one step, and a start a point.
         objective: `[steps, starts]`, the quantity being maximised; NaN where nothing was feasible.
-        endings: for each start of a gradient search, why it stopped: "settled" at a peak, "joined"
+        endings: for each start of a gradient search, why it stopped: "settled", "joined"
             a start that had done better, "outclassed" by another peak, or "out of steps". Its
             last point is repeated from then on.
     """

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import numpy as np
@@ -12,7 +13,7 @@ from jaxtdp._support import progress
 from jaxtdp._tuning.check import checked
 from jaxtdp._tuning.largest import Point, can_share_calls, final_root, final_roots, largest
 from jaxtdp._tuning.problem import Problem
-from jaxtdp._tuning.remarks import remarks_on
+from jaxtdp._tuning.remarks import remarks_on, was_gaining
 from jaxtdp._tuning.result import Tuned
 from jaxtdp._tuning.root import Root
 from jaxtdp._tuning.scale import Scale
@@ -69,12 +70,15 @@ def _roots(choices: Sequence[_Choice]) -> list[Point | None]:
     return [found[place] for place in np.argsort(shared + others)]
 
 
-def _checked_at(choice: _Choice, root: Point | None) -> Tuned:
-    scale, point = choice.scale, _feasible(choice.scale, root)
-    if not scale.problem.rises:
-        from jaxtdp._tuning.retreat import best_inside  # scipy.optimize is slow to load
+def _checked_at(choice: _Choice, root: Point | None, search: Search) -> Tuned:
+    scale, point, ran_out = choice.scale, _feasible(choice.scale, root), None
+    # A user who sets the search's own rules gets what that search finds.
+    is_own = search.by_grid or search.optimizer or search.tie_tolerance
+    along_ridges = len(scale.ranges) > 2 and not is_own
+    if along_ridges or not scale.problem.rises:
+        from jaxtdp._tuning.polish import polished  # scipy.optimize is slow to load
 
-        point = best_inside(scale, point)
+        point, ran_out = polished(scale, point, along_ridges, search.steps)
         if scale.problem.law.refine(point.summary.vector):
             point = replace(point, summary=scale.problem.assess(point.summary.vector[None])[0])
 
@@ -87,13 +91,14 @@ def _checked_at(choice: _Choice, root: Point | None) -> Tuned:
         scale.problem, lambda factor: scale.vectors(parameters_at(factor)[None])[0], point.summary
     )
     params = dict(zip(scale.family.ranges, parameters_at(factor), strict=True))
-    return Tuned(summary, params, choice.trace, remarks_on(scale, point, choice.trace))
+    is_unfinished = was_gaining(choice.trace) if ran_out is None else ran_out
+    return Tuned(summary, params, choice.trace, remarks_on(scale, point, is_unfinished))
 
 
 def best_scale(scale: Scale) -> Tuned:
     """The best vector with γ* ≥ γ, of a family that has no shape."""
     choice = _Choice(scale, np.empty(0))
-    return _checked_at(choice, _root_alone(choice))
+    return _checked_at(choice, _root_alone(choice), Search())
 
 
 def _best_of(scale: Scale, visited: "Visited", tolerance: float) -> _Choice:
@@ -129,7 +134,7 @@ def _choices(scales: Sequence[Scale], search: Search) -> list[_Choice]:
 def tune_family(problems: Sequence[Problem], family: Family, search: Search) -> list[Tuned]:
     """The family's best vector with γ* ≥ γ, for each problem."""
     choices = _choices([Scale(problem, family) for problem in problems], search)
-    found = list(map(_checked_at, choices, _roots(choices)))
+    found = list(map(partial(_checked_at, search=search), choices, _roots(choices)))
     if len(found) > 1:
         progress.report("Settings", len(found), len(found))
     return found

@@ -32,21 +32,23 @@ def _ends_reached(scale: Scale, point: Point) -> Iterator[str]:
     # Once every critical value is 1, or BH has λ = α, there is nothing beyond.
     if point.x >= scale.top and not scale.is_simes and point.summary.vector[0] < 1:
         yield f"{first} = {scale.high:g} at the high end"
-    shape = point.parameters[1:]
-    for name, value, unit in zip(names, shape, Cube.of(scale.ranges[1:]).units(shape), strict=True):
+    units = Cube.of(scale.ranges[1:]).units(point.parameters[1:])
+    for name, ends, unit in zip(names, scale.ranges[1:], units, strict=True):
         if min(unit, 1 - unit) < _NEAR:
-            yield f"{name} = {value:g} at the {'low' if unit < _NEAR else 'high'} end"
+            end = ends[round(unit)]
+            yield f"{name} = {end:g} at the {'low' if unit < _NEAR else 'high'} end"
 
 
-def _was_gaining(trace: Trace) -> bool:
-    if OUT_OF_STEPS not in trace.endings:
+def was_gaining(trace: Trace | None) -> bool:
+    """Whether a climb ran out of steps while it still rose."""
+    if trace is None or OUT_OF_STEPS not in trace.endings:
         return False
     earlier = trace.objective[: max(len(trace.objective) - _LAST_STEPS, 1)]
     highest = np.nanmax(trace.objective)
     return bool(highest - np.nanmax(earlier) > _STILL_GAINING * abs(highest))
 
 
-def remarks_on(scale: Scale, point: Point, trace: Trace | None) -> tuple[Diagnostic, ...]:
+def remarks_on(scale: Scale, point: Point, is_unfinished: bool) -> tuple[Diagnostic, ...]:
     """The diagnostics of a family's best point."""
     found, name = [], scale.family.name
     if _is_pinned(scale, point):
@@ -64,9 +66,6 @@ def remarks_on(scale: Scale, point: Point, trace: Trace | None) -> tuple[Diagnos
         )
         is_built_in = scale.family in FAMILIES.values()
         found.append(replace(seen, severity="note") if is_built_in else seen)
-    if trace and _was_gaining(trace):
-        message = (
-            f"the search was still gaining after {len(trace.objective)} steps; give more `steps=`"
-        )
-        found.append(codes.OUT_OF_STEPS.seen(message))
+    if is_unfinished:
+        found.append(codes.OUT_OF_STEPS.seen("the search was still gaining; give more `steps=`"))
     return tuple(found)

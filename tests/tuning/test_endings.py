@@ -30,8 +30,17 @@ def test_a_start_on_a_gentle_ridge_is_not_given_up():
 
 
 @pytest.mark.slow
+def test_a_family_follows_a_ridge_to_the_one_that_it_contains():
+    effect = TTest.one_sample(50, theta=0.4)
+    with pytest.warns(TDPWarning, match="c = 0 at the low end"):
+        design = jaxtdp.tune(100, effect, 0.05, CURVED)
+    assert design.objective == pytest.approx(jaxtdp.tune(100, effect, 0.05, "exp").objective, 1e-6)
+    assert design.objective > np.nanmax(design.trace.objective) + 5
+
+
+@pytest.mark.slow
 def test_a_search_that_is_cut_short_says_so():
-    design = jaxtdp.tune(100, TTest.one_sample(50, theta=0.6), 0.2, CURVED, steps=8)
+    design = jaxtdp.tune(100, TTest.one_sample(50, theta=0.6), 0.2, CURVED, steps=2)
     assert "out of steps" in design.trace.endings
     assert codes_of(design) == ["out-of-steps"]
 
