@@ -15,9 +15,7 @@ from jaxtdp._design.discoveries import look_up_bounds
 from jaxtdp._design.effect_check import EffectCheck, with_effect_checked
 from jaxtdp._design.file import read_design, write_design
 from jaxtdp._design.theorems import gamma_star, lower_bound
-from jaxtdp._design.worth import Worth, own_worth
-from jaxtdp._engine import law_for
-from jaxtdp._engine.tally import Summands
+from jaxtdp._design.worth import Worth
 from jaxtdp._model import codes
 from jaxtdp._model.alternatives import describe
 from jaxtdp._model.bound import Bound
@@ -208,11 +206,12 @@ class Design(Displayed):
         return float(self.expectation(np.minimum).sum())
 
     @host_function("jaxtdp.kernels.expectation")
-    def expectation(self, worth: Worth) -> np.ndarray:
+    def expectation(self, worth: Worth, *, true_alternative: Any = None) -> np.ndarray:
         """E[worth(bound, m̃₁)] for each m̃₁, from the certified law.
 
         Args:
             worth: a function of two arrays of integers, as for `objective` in `tune`.
+            true_alternative: the law that the false nulls follow, if not the assumed one.
 
         Returns:
             `[m+1]` means, by the number m̃₁ of false nulls.
@@ -222,13 +221,9 @@ class Design(Displayed):
         >>> print(f"{design.expectation(lambda bound, m1: bound >= m1 - 2)[10]:.3f}")
         0.546
         """
-        law = law_for(self.m, self.alternative, self.alpha, self.correlation)
-        law.refine(self.critical_values)
-        own = own_worth("worth", worth)
-        summands = Summands(
-            law.threshold, worth=lambda counts, rows: own(lower_bound(counts, self.gamma), rows)
-        )
-        return law.summarise(self.critical_values[None], summands)[0].tally.mean_worth
+        from jaxtdp._design.power import expectation_of
+
+        return expectation_of(self, worth, true_alternative)
 
     @cached_property
     @in_float64

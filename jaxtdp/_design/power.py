@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from jaxtdp._design.design import Design
+from jaxtdp._design.theorems import lower_bound
+from jaxtdp._design.worth import Worth, finite_worth, own_worth
 from jaxtdp._engine import law_for
 from jaxtdp._engine.cdfs import cdf_at
 from jaxtdp._engine.law import Law
@@ -44,13 +46,26 @@ def _true_law(design: Design, true_alternative: Alternative | None) -> Law:
     """The law of R that the data follow, accurate at the design's vector."""
     if true_alternative is None and isinstance(design.alternative, Described):
         raise ValueError(
-            "power and error rates need the effect, and a saved design keeps only the name of "
+            "this needs the effect, and a saved design keeps only the name of "
             f"{design.alternative}; give it as true_alternative"
         )
     alternative = design.alternative if true_alternative is None else true_alternative
     law = law_for(design.m, alternative, design.alpha, design.correlation)
     law.refine(design.critical_values)
     return law
+
+
+def expectation_of(
+    design: Design, worth: Worth, true_alternative: Alternative | None
+) -> np.ndarray:
+    law, own = _true_law(design, true_alternative), own_worth("worth", worth)
+
+    def values(rejections: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        bounds = lower_bound(rejections, design.gamma)
+        return finite_worth("worth", own(bounds, rows), bounds, rows)
+
+    summands = Summands(law.threshold, worth=values)
+    return law.summarise(design.critical_values[None], summands)[0].tally.mean_worth
 
 
 def _most_rejections(design: Design, method: str, bounds: int | np.ndarray) -> np.ndarray:

@@ -32,6 +32,17 @@ def own_worth(name: str, function: Worth) -> Worth:
     return partial(_values, name, function)
 
 
+def finite_worth(name: str, values: np.ndarray, bounds: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """The values at these bounds in `[n]` rows, if all are finite."""
+    if not np.isfinite(values).all():
+        at = np.unravel_index(np.isfinite(values).argmin(), values.shape)
+        raise ValueError(
+            f"{name} must be finite, got {values[at]} for a bound of "
+            f"{np.broadcast_to(bounds, values.shape)[at]} with {rows[at[-1]]} false nulls"
+        )
+    return values
+
+
 def _values(name: str, function: Worth, bounds: np.ndarray, false_nulls: np.ndarray) -> np.ndarray:
     # Outside `jit`, JAX compiles each operation for each shape, so it gets only a few.
     given = [padded(part) for part in np.broadcast_arrays(bounds, false_nulls)]

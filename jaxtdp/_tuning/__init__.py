@@ -15,6 +15,7 @@ from jaxtdp._support.compile import host_function
 from jaxtdp._support.keywords import takes
 from jaxtdp._support.progress import bars
 from jaxtdp._tuning.named import tune_family
+from jaxtdp._tuning.own_gamma import best_at_own_gamma
 from jaxtdp._tuning.problem import Problem
 from jaxtdp._tuning.result import Tuned, design_of
 from jaxtdp._tuning.search import Search, search_for
@@ -37,12 +38,19 @@ class _Options(TypedDict, total=False):
     progress: bool
 
 
-def _tuned(problems: list[Problem], family: Family | None, search: Search) -> list[Tuned]:
+def _searched(problems: list[Problem], family: Family | None, search: Search) -> list[Tuned]:
     if family:
         return tune_family(problems, family, search)
     from jaxtdp._tuning.free import tune_free  # scipy.optimize is slow to load
 
     return for_each(problems, lambda index: tune_free(problems[index], search))
+
+
+def _tuned(problems: list[Problem], family: Family | None, search: Search) -> list[Tuned]:
+    return [
+        best_at_own_gamma(problem, first, lambda other: _searched([other], family, search)[0])
+        for problem, first in zip(problems, _searched(problems, family, search), strict=True)
+    ]
 
 
 @overload

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from jaxtdp._design.theorems import lower_bound, rejection_limits
-from jaxtdp._design.worth import Worth
+from jaxtdp._design.worth import Worth, finite_worth
 from jaxtdp._engine.estimates.approximate import Approximation
 from jaxtdp._engine.law import Law, Settle, Summary
 from jaxtdp._engine.sweep import Weights
@@ -63,13 +63,7 @@ class Problem:
             return weights * float(self.gamma) * rejections
         bounds = lower_bound(np.round(rejections).astype(int).clip(0, self.law.m), self.gamma)
         values = np.where(weights > 0, self.worth(bounds, rows), 0.0)
-        if not np.isfinite(values).all():
-            at = np.unravel_index(np.isfinite(values).argmin(), values.shape)
-            raise ValueError(
-                f"objective must be finite, got {values[at]} for a bound of "
-                f"{np.broadcast_to(bounds, values.shape)[at]} with {rows[at[-1]]} false nulls"
-            )
-        return weights * values
+        return weights * finite_worth("objective", values, bounds, rows)
 
     @property
     def summands(self) -> Summands:

@@ -28,10 +28,10 @@ def design_of(problem: Problem, tuned: Tuned, family: str, where: str = "") -> D
     )
     found = list(tuned.diagnostics)
     if design.gamma != problem.gamma:
-        message = (
-            f"γ* = {problem.gamma} cannot be met exactly with m = {design.m} and this effect; the "
-            f"tuned vector has γ* = {design.gamma}"
-        )
+        why = f"cannot be met exactly with m = {design.m} and this effect"
+        if not problem.rises:
+            why = "is not met exactly by the best vector for this objective"
+        message = f"γ* = {problem.gamma} {why}; the tuned vector has γ* = {design.gamma}"
         found.append(codes.HIGHER_GAMMA.seen(message))
     # `replace` would compute all that a large design defers.
     object.__setattr__(design, "diagnostics", tuple(found))

@@ -1,7 +1,8 @@
 """Fit any traceable critical vector, such as a small network."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 import jax
@@ -18,8 +19,9 @@ from jaxtdp._support.arrays import Array
 from jaxtdp._support.compile import compiled_afresh, host_function
 from jaxtdp._support.progress import bars, report
 from jaxtdp._tuning.multiples import best_multiple, rising_vector
+from jaxtdp._tuning.own_gamma import best_at_own_gamma
 from jaxtdp._tuning.problem import Problem
-from jaxtdp._tuning.result import design_of
+from jaxtdp._tuning.result import Tuned, design_of
 from jaxtdp._tuning.search import check_optimizer
 from jaxtdp._tuning.settings import problem_for
 from jaxtdp._tuning.traced import Guide
@@ -108,6 +110,30 @@ def _stages(
         yield state
 
 
+@dataclass
+class _Trained(Tuned):
+    weights: list[Array] = field(default_factory=list)
+
+
+def _fitted(
+    problem: Problem, model: _Model, optimizer: "GradientTransformation", steps: int
+) -> _Trained:
+    from jaxtdp._tuning.lagrangian import Descent  # optax is slow to load
+
+    # Starting at the edge of the constraints makes the size of the first vector irrelevant.
+    best, trained = best_multiple(problem, model.checked(model.start, step=0)), model.start
+    whole = problem.whole(best.summary)
+    highest = problem.score(whole)
+    descent = Descent(problem, model.traced, optimizer, _unit_of_score(problem, whole.tally))
+    begun = descent.begin(model.start, best.params["scale"], steps)
+    for state in _stages(problem, model, descent, begun):
+        found = best_multiple(problem, model.checked(state.point.weights, int(state.step)))
+        if (score := problem.score(problem.whole(found.summary))) > highest:
+            best, trained, highest = found, state.point.weights, score
+    trace = Trace((), np.empty((steps, 1, 0)), np.asarray(state.scores)[:, None])
+    return _Trained(best.summary, best.params, trace, weights=trained)
+
+
 @host_function("jaxtdp.kernels.criteria in a loop of your own")
 def train(
     vector: Callable[[_Weights], ArrayLike],
@@ -153,8 +179,6 @@ def train(
     """
     import optax  # slow to load
 
-    from jaxtdp._tuning.lagrangian import Descent
-
     model, steps = _Model(vector, weights), validate.whole("steps", steps, 1)
     check_optimizer(optimizer)
     if optimizer is None:
@@ -163,18 +187,7 @@ def train(
     first = model.checked(model.start, step=0)
     problem = problem_for(len(first), alternative, alpha, gamma, correlation, objective)
 
-    # Starting at the edge of the constraints makes the size of the first vector irrelevant.
-    best, trained = best_multiple(problem, first), model.start
-    whole = problem.whole(best.summary)
-    highest = problem.score(whole)
-    descent = Descent(problem, model.traced, optimizer, _unit_of_score(problem, whole.tally))
-    begun = descent.begin(model.start, best.params["scale"], steps)
+    fit = partial(_fitted, model=model, optimizer=optimizer, steps=steps)
     with bars(wanted=progress):
-        for state in _stages(problem, model, descent, begun):
-            found = best_multiple(problem, model.checked(state.point.weights, int(state.step)))
-            if (score := problem.score(problem.whole(found.summary))) > highest:
-                best, trained, highest = found, state.point.weights, score
-
-    trace = Trace((), np.empty((steps, 1, 0)), np.asarray(state.scores)[:, None])
-    design = design_of(problem, replace(best, trace=trace), "trained")
-    return design, model.weights(trained)
+        best = best_at_own_gamma(problem, fit(problem), fit)
+    return design_of(problem, best, "trained"), model.weights(best.weights)

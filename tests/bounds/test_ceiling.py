@@ -68,6 +68,13 @@ def test_ties_against_the_exact_randomised_test(alternative, weights, alpha):
     assert abs(found.value - exact) < 4 * found.standard_error
 
 
+def test_a_power_too_small_to_simulate_shows_in_the_standard_error():
+    weights, alpha = np.eye(M + 1)[1], 1e-9
+    design = jaxtdp.tune(M, ZTest(2), alpha)
+    found = ceiling(M, ZTest(2), alpha, weights=weights)
+    assert design.expectation(np.minimum)[1] < found.value + found.standard_error
+
+
 def test_the_extremes_are_exact():
     assert ceiling(M, WorstCase()).value == pytest.approx(PERFECT, rel=1e-12)
     nothing = ceiling(M, ZTest(0), 0.1)

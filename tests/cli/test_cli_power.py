@@ -125,7 +125,7 @@ def test_no_size_or_family_is_recommended_if_the_true_effect_is_stronger():
     assert result.stderr.count("[stronger-effect]") == 1
     assert "no sound plan" in result.stdout and "Error rate" in result.stdout
     assert "is the least" not in result.stdout and "--family" not in result.stdout
-    assert record["least_n"] is None and record["diagnostics"][0]["severity"] == "void"
+    assert record["least_n"] is None and record["diagnostics"][-1]["severity"] == "void"
 
 
 @pytest.mark.parametrize(

@@ -73,10 +73,15 @@ def test_an_assumed_effect_tunes_the_design_and_the_true_one_makes_the_data(
     assert (curve.error_rate[0] > 0.2) == bool(recwarn) == (d > assumed)
 
 
+def test_a_curve_takes_one_gamma():
+    with pytest.raises(ValueError, match="gamma must be a number"):
+        power_curve(20, 10, 0.4, [20], theta=1, gamma=[1, 0.9])
+
+
 def test_a_stronger_true_effect_is_no_plan():
     with pytest.warns(jaxtdp.TDPWarning, match="stronger than the assumed θ = 0.6"):
         curve = power_curve(20, 10, 0.4, [20, 30], theta=-1, assumed_theta=0.6, power=0.5)
-    assert [(one.code, one.severity) for one in curve.diagnostics] == [("stronger-effect", "void")]
+    assert [one.code for one in curve.diagnostics if one.severity == "void"] == ["stronger-effect"]
     assert curve.power.max() > 0.5 and curve.least_n is None
     assert curve.statement.startswith("This is no sound plan")
     assert curve.to_frame().error_rate.tolist() == curve.error_rate.tolist()

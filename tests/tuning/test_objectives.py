@@ -1,5 +1,7 @@
 """A user's own objective, judged by the plain recursion in NumPy."""
 
+from functools import partial
+
 import jax.numpy as jnp
 import numpy as np
 import pytest
@@ -54,6 +56,30 @@ def test_a_worth_that_falls_keeps_the_scale_below_its_limit():
     )
     assert design.params["lambda"] == pytest.approx(peak.x, rel=1e-3)
     assert design.params["lambda"] < 0.6 * jaxtdp.tune(M, ZTest(SHIFT), ALPHA).params["lambda"]
+
+
+@pytest.mark.slow
+def test_a_result_is_scored_at_the_gamma_that_its_design_uses():
+    def strict(bound, m1):
+        return np.where(bound > m1, -200, bound)
+
+    def vector(logs):
+        return jnp.exp(logs).cumsum()
+
+    setting = {"alternative": ZTest(SHIFT), "alpha": ALPHA, "objective": strict}
+    for search in (
+        partial(jaxtdp.tune, M, family="exp", **setting),
+        lambda **gamma: jaxtdp.train(vector, np.zeros(M), steps=200, **setting, **gamma)[0],
+    ):
+        with pytest.warns(jaxtdp.TDPWarning, match="best vector for this objective"):
+            loose = search(gamma=0.8)
+        found = total(loose.critical_values, strict, float(loose.gamma))
+        assert found >= total(search().critical_values, strict) - 1e-6
+
+
+def test_the_mean_of_a_worth_that_is_not_finite_is_refused():
+    with pytest.raises(ValueError, match="worth must be finite, got -inf"):
+        jaxtdp.tune(M, ZTest(SHIFT)).expectation(lambda bound, m1: np.log(bound + m1))
 
 
 def test_the_exact_check_overrules_an_objective_that_rewards_errors():

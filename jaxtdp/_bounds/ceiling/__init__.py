@@ -27,6 +27,9 @@ _SMALLEST_ALPHA = 1e-15
 _CPU_CHUNK, _ACCELERATOR_CHUNK = 2**15, 2**23
 # The standard error needs a second pass. It takes this share of the replicates, between limits.
 _SECOND_PASS, _FEWEST_AGAIN, _MOST_AGAIN = 0.1, 200, 100_000
+# It takes more if they cost less than this, at m³ each.
+_CHEAP_PASS = 5e7
+_FEW_REJECTIONS = 5
 
 # Not `compiled`, whose options suit the band's small arrays and slow these down.
 _tally = jax.jit(kernel.tally, donate_argnames="sums")
@@ -79,11 +82,13 @@ def ceiling(
     for uniforms, count in _chunks(m, replicates, seed, "Replicates"):
         sums = _tally(sums, problem, uniforms, count)
     tests = _best_tests(np.asarray(sums), alpha)
-    error = _deviation(problem, tests, alpha, replicates, seed) / np.sqrt(replicates)
+    seen = scale * _deviation(problem, tests, alpha, replicates, seed) / np.sqrt(replicates)
     worth = np.cumsum(by_row[:0:-1])[::-1]
+    # The replicates' spread says nothing of a test that hardly any of them would reject.
+    unseen = worth[np.asarray(tests.power) * replicates < _FEW_REJECTIONS] / replicates
     return Ceiling(
         value=float(worth @ np.asarray(tests.power)),
-        standard_error=float(scale * error),
+        standard_error=float(np.linalg.norm(np.append(unseen, seen))),
         perfect=float(worth.sum()),
         m=m,
         alternative=alternative,
@@ -132,7 +137,9 @@ def _deviation(
     problem: kernel.Problem, tests: kernel.Tests, alpha: float, replicates: int, seed: int
 ) -> float:
     """The standard deviation of one replicate's influence on the ceiling."""
-    again = np.clip(int(_SECOND_PASS * replicates), min(_FEWEST_AGAIN, replicates), _MOST_AGAIN)
-    chunks = _chunks(len(tests.grade), int(again), seed, "Standard error")
+    m = len(tests.grade)
+    wanted = max(_SECOND_PASS * replicates, _CHEAP_PASS / m**3, _FEWEST_AGAIN)
+    again = int(min(wanted, replicates, _MOST_AGAIN))
+    chunks = _chunks(m, again, seed, "Standard error")
     found = [_influences(problem, tests, alpha, uniforms) for uniforms, _ in chunks]
     return float(np.concatenate(found)[:again].std(ddof=1))

@@ -6,6 +6,7 @@ from typing import Any, cast, overload
 
 import numpy as np
 
+from jaxtdp._bounds.request import tuning_given
 from jaxtdp._design.design import Design
 from jaxtdp._design.power import Chance, chances_of_bounds, discoveries_for, stronger_than_assumed
 from jaxtdp._model import codes
@@ -234,7 +235,7 @@ def power_curve(
         truth=Effect.checked(theta, cohens_d, sided, two_groups),
         assumed=assumed,
         method=validate.choice("method", method, ("stepup", "inversion")),
-        tuning={"alpha": validate.level(alpha), **options},
+        tuning={"alpha": validate.level(alpha), **tuning_given(**options)},
     )
     listed = _listed_families(family)
     families: list[Any] = listed or [family]
