@@ -79,9 +79,13 @@ def _options() -> dict[str, int]:
     return _CPU_OPTIONS
 
 
-def compiled_afresh(function: Callable, **options: Any) -> Callable:
-    """`jax.jit` for a function that the host calls directly. Nothing else holds on to it."""
-    return jax.jit(function, compiler_options=_options(), **options)
+def compiled_afresh(function: Callable, *, lightly: bool = False, **options: Any) -> Callable:
+    """`jax.jit` for a function that the host calls directly. Nothing else holds on to it.
+
+    On a CPU, a long program that spends its time in matrix products is best optimised `lightly`.
+    """
+    effort = {"xla_backend_optimization_level": 1} if lightly else {}
+    return jax.jit(function, compiler_options=_options() | effort, **options)
 
 
 @functools.cache

@@ -131,6 +131,7 @@ def _batches(climbers: Sequence[_Climber], plan: Plan) -> Iterator[tuple[Extent,
 def _advance(climbers: Sequence[_Climber], optimizer: Optimizer, plan: Plan) -> None:
     """Take every climb to the end of `plan`."""
     devices, families = devices_in_use(), compiled_with(climbers[0].scale.family)
+    loop = compiled(run_climbs, lightly=devices[0].platform == "cpu", static_argnums=(0, 1, 2, 3))
 
     def run(extent: Extent, group: list[_Climber]) -> None:
         entries = [(one.setting(extent), one.climb) for one in group]
@@ -138,7 +139,6 @@ def _advance(climbers: Sequence[_Climber], optimizer: Optimizer, plan: Plan) -> 
         idle = setting, climb._replace(endings=np.full_like(climb.endings, Ending.UNUSED))
         entries += [idle] * (_SETTINGS_A_DEVICE * len(devices) - len(group))
         stacked = jax.tree.map(lambda *parts: np.stack(parts), *entries)
-        loop = compiled(run_climbs, static_argnums=(0, 1, 2, 3))
         climbs, lost = jax.device_get(loop(families, optimizer, extent, devices, plan, *stacked))
         for index, one in enumerate(group):
             one.climb = jax.tree.map(lambda part, index=index: part[index], climbs)
