@@ -139,7 +139,7 @@ class Sweep:
         return self.null[:, levels], self.alt[:, levels], above, block.first_false.astype(float)
 
     def _descend(self, block: Block, state: Array) -> tuple[Array, np.ndarray]:
-        calm = self._kernel(descend, block.arrivals, True)
+        calm = self._kernel(descend, block.arrivals)
         if not block.jumps.any():
             state, clear = calm(state, *self._step_inputs(block, 0, LEVELS))
             return state, np.asarray(clear)

@@ -43,7 +43,7 @@ def _diagonals(values: jax.Array, depth: int) -> jax.Array:
 
 def _burst(chance: Chance, counts: jax.Array, arrivals: int) -> jax.Array:
     """[level, i]: the chance that over `arrivals` of counts[level, i] p-values come at once."""
-    p, log_q = (lax.stop_gradient(part)[:, None] for part in chance)
+    p, log_q = (part[:, None] for part in chance)
     odds = p / jnp.exp(log_q)
     term = followed = jnp.exp(log_q * jnp.maximum(counts, 0.0))
     for e in range(arrivals):
@@ -59,7 +59,6 @@ def descend(
     above: jax.Array,
     first_false: jax.Array,
     arrivals: int,
-    skip_idle: bool = False,
 ) -> tuple[jax.Array, jax.Array]:
     """Carry the state from level k + L down to level k.
 
@@ -70,7 +69,6 @@ def descend(
         above: m − k.
         first_false: the b of the window's first column.
         arrivals: the most p-values of one kind that are followed between two levels.
-        skip_idle: whether to pass over the levels from m on, where H is 1. Reverse mode cannot.
 
     Returns:
         The state at level k, and Q = H(0, ·) at levels k..k+L−1 as `[L, W]`.
@@ -103,8 +101,7 @@ def descend(
     # Inside the loop, XLA would compute these again for every depth.
     staying = jax.vmap(_staying)(nulls, all_true), jax.vmap(_staying, (0, None))(alts, padded_false)
     inputs = levels, staying, bursts
-    if not skip_idle:
-        return lax.scan(step, state, inputs, reverse=True)
+    # From level m on, H is 1 and no step is needed.
     count = jnp.clip(above, 0, len(aboves)).astype(int)
 
     def counted_step(done: jax.Array, carry: tuple) -> tuple[jax.Array, jax.Array]:

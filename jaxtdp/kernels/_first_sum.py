@@ -13,7 +13,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
-from jaxtdp.kernels._masses import TINY, log_poisson, only_slope
+from jaxtdp.kernels._masses import TINY, log_poisson
 
 # Beyond this many counts a side, the Poisson masses of a tile outrun float64's exponent.
 _MAX_TILE = 512
@@ -82,7 +82,7 @@ def _factors(
     shares = jnp.stack([1.0 - alt_cdf, 1.0 - null_cdf, alt_cdf, null_cdf])
     # The barrier keeps XLA from adding TINY to the 1 first.
     shares = lax.optimization_barrier(shares) + TINY
-    means = jnp.stack([false_mean, true_mean] * 2)[:, None] * lax.stop_gradient(shares)
+    means = jnp.stack([false_mean, true_mean] * 2)[:, None] * shares
 
     # log Pois(n; mean) is a table in n at one reference mean, plus a straight line in n for each
     # level. So no term needs a logarithm of its own.
@@ -101,8 +101,7 @@ def _factors(
     def log_masses(count: int) -> jax.Array:
         i = jnp.arange(sizes[count])[:, None]
         index = i + slides[count] if slides[count].any() else i
-        value = tables[count].at[index].get(mode="clip") + i * slopes[count] + intercepts[count]
-        return value + (lowest[count] + index) * only_slope(jnp.log(shares[count]))
+        return tables[count].at[index].get(mode="clip") + i * slopes[count] + intercepts[count]
 
     # In a large tile, terms that matter can lie below the smallest float before the division.
     lift = 150.0 if len(rows) > _MAX_TILE else 0.0
