@@ -5,7 +5,6 @@ Run it with no compilation cache. `python benchmarks/kernels.py 1000` gives only
 """
 
 import itertools
-import resource
 import sys
 import time
 import timeit
@@ -14,6 +13,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from bench import seconds
+from cases import peak_megabytes, setting
 from markdown_table import header, row
 from paper_table import THETAS, tuned
 
@@ -47,24 +47,18 @@ def compiled_cost(function, *arguments):
     return compiling, least_time(compiled, *arguments), megabytes
 
 
-def effect_of(theta):
-    return jaxtdp.TTest.one_sample(50, theta=theta)
-
-
 def gradients(sizes):
     header("m", "θ", "Kernel", "Compiling", "A call", "To `value_and_gradient`", "Memory")
     cases = [("`expectation`", THETA), ("`fdr`", THETA), ("`expectation`", WEAK_THETA)]
     for m, (name, theta) in itertools.product(sizes, cases):
-        t, effect = jaxtdp.critical_values("bh", m, SCALE), effect_of(theta)
+        t, effect = jaxtdp.critical_values("bh", m, SCALE), setting(theta)
         arguments = t, effect.cdf(t), jaxtdp.plan_band(t, effect)
         on_host = least_time(jaxtdp.value_and_gradient, t, effect)
         jax.clear_caches()
         compiling, call, size = compiled_cost(jax.value_and_grad(SUMS[name], (0, 1)), *arguments)
         ratio = f"{call / on_host:.1f}×"
         row(f"{m:,}", str(theta), name, seconds(compiling), seconds(call), ratio, f"{size:.0f} MB")
-    # Linux counts in kilobytes.
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    print(f"\nThe whole process has taken at most {peak:.1f} GB.")
+    print(f"\nThe whole process has taken at most {peak_megabytes() / 1000:.1f} GB.")
 
 
 def paper_designs():
@@ -81,7 +75,7 @@ def paper_designs():
 
 
 def batches():
-    design = jaxtdp.tune(100, effect_of(THETA))
+    design = jaxtdp.tune(100, setting(THETA))
     p = np.random.default_rng(0).random((100_000, 100)) ** np.repeat([30, 1], 50)
     t, ranks = design.critical_values, np.arange(1, 101)
 

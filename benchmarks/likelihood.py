@@ -8,12 +8,12 @@ import contextlib
 import functools
 import itertools
 import math
-import resource
 import time
 
 import numpy as np
 import real_noise
 import sections
+from cases import peak_megabytes
 from markdown_table import header, row
 from scipy import special
 
@@ -185,7 +185,7 @@ def speed():
         for m1 in (0, 100_000, 500_000, 1_000_000):
             arguments = draw(1, 10**6, m1, theta)[0], "likelihood", effect(theta), 0.05
             row(f"1,000,000 p-values, θ = {theta}, m₁ = {m1:,}", _timed(bounded, *arguments))
-    print(f"\nPeak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
+    print(f"\nPeak memory: {peak_megabytes():.0f} MB")
     header("Work", "Time")
     batch = draw(100_000, 100, 50, 0.6)
     row("100,000 sets of 100", _timed(bounded, batch, "likelihood", effect(0.6), 0.05))

@@ -24,9 +24,8 @@ from jaxtdp._model.alternatives import (
 from jaxtdp._support import validate
 from jaxtdp._support.compile import compiled, devices_in_use, in_threads, over_lanes, padded
 from jaxtdp._support.traces import kept_trace
+from jaxtdp.kernels._cdfs import ROUNDING
 
-# A CDF may fall, or leave [0, 1], by this much through rounding alone, even in float32.
-_ROUNDING = 2e-6
 # Central differences with this relative step keep four digits of a float32 CDF's slope.
 _DIFFERENCE_STEP = 1e-3
 # Thresholds that share an alternative and a loop, and such pieces in a compiled call.
@@ -57,7 +56,7 @@ def check_alternative(alternative: object) -> Alternative:
     except TypeError as error:
         raise ValueError(f"alternative.cdf must take an array of thresholds: {error}") from error
     # A test statistic's law has a cdf too, and would pass for a weak effect.
-    if not abs(at_one - 1) <= _ROUNDING:
+    if not abs(at_one - 1) <= ROUNDING:
         raise ValueError(
             "alternative.cdf must be the law of a false null's p-value, not of its test "
             f"statistic, so cdf(1) must be 1, got {at_one}"
@@ -71,7 +70,7 @@ def check_direction(alternative: Alternative) -> None:
         check_direction(part)
     if has_own_cdf(alternative):
         power = cdf_at(alternative, np.array([[0.05]]))[0, 0]
-        if power < 0.05 * (1 - _ROUNDING):
+        if power < 0.05 * (1 - ROUNDING):
             raise ValueError(
                 "alternative.cdf must make small p-values more likely than the null does, "
                 f"got cdf(0.05) = {power}"
@@ -173,7 +172,7 @@ _remembered = lru_cache(maxsize=64)(_on_grid)
 
 def _checked(values: np.ndarray, vectors: np.ndarray) -> np.ndarray:
     cleaned = monotone(np.nan_to_num(values))
-    wrong = ~(np.abs(cleaned - values) <= _ROUNDING)
+    wrong = ~(np.abs(cleaned - values) <= ROUNDING)
     if wrong.any():
         raise ValueError(
             "alternative.cdf must be non-decreasing and lie in [0, 1], "

@@ -116,6 +116,14 @@ def by_row(name: str, values: object, m: int, default: float) -> np.ndarray:
     return array
 
 
+def weights(values: object, m: int) -> np.ndarray:
+    """An objective's weight on each m̃₁ = 0..m. The default is 1."""
+    array = by_row("weights", values, m, 1.0)
+    if array.min() < 0 or not array.any():
+        raise ValueError(f"weights must be non-negative and not all zero, got {array.min()}")
+    return array
+
+
 def probabilities(name: str, values: np.ndarray, *, allow_nan: bool = False) -> None:
     """Refuse values outside [0, 1]."""
     bad = (values < 0) | (values > 1) if allow_nan else ~((values >= 0) & (values <= 1))

@@ -52,9 +52,7 @@ def problem_for(
     """One setting, checked."""
     law = law_for(m, alternative, alpha, correlation)
     check_direction(law.alternative)
-    by_row = validate.by_row("weights", weights, law.m, 1.0)
-    if by_row.min() < 0 or not by_row.any():
-        raise ValueError(f"weights must be non-negative and not all zero, got {by_row.min()}")
+    by_row = validate.weights(weights, law.m)
     return Problem(law, validate.ratio(gamma), worth_of(objective), by_row)
 
 

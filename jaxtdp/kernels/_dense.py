@@ -1,5 +1,8 @@
 """The whole recursion with no band: O(m⁴) work in two matrix products a level."""
 
+from collections.abc import Callable
+from functools import partial
+
 import jax
 import jax.numpy as jnp
 from jax import lax
@@ -9,26 +12,37 @@ from jaxtdp.kernels._cdfs import are_cdfs, cdf_pair, nan_unless, nan_unless_cdfs
 from jaxtdp.kernels._masses import Chance, hazards, share, thinning_matrix
 
 
-def _clear_table(null: Chance, alt: Chance) -> jax.Array:
-    """Q[k, b]: no level above k is crossed, given m − k p-values above t_k, b of them false."""
-    m = len(null.p)
-    counts = jnp.arange(m + 1.0)
-    false = jnp.arange(m + 1)
+def clear_by_level(
+    staying: Callable[[Chance], jax.Array], null: Chance, alt: Chance, m: int | jax.Array
+) -> jax.Array:
+    """Q[k, b]: no level above k is crossed, given m − k p-values above t_k, b of them false.
+
+    It is `[L, L]`, for the hazards after each of L > m levels. `staying` gives the `[L, L]` chances
+    that so many of so many p-values stay above the next level.
+    """
+    size = len(null.p)
+    counts = jnp.arange(size)
+
+    def one_down(clear: jax.Array, above: jax.Array, null: Chance, alt: Chance) -> jax.Array:
+        uncrossed = jnp.where(counts[:, None] + counts >= above, clear, 0.0)
+        return staying(null) @ uncrossed @ staying(alt).T
 
     @jax.checkpoint
     def step(clear: jax.Array, level: tuple) -> tuple[jax.Array, jax.Array]:
         # clear[a, b] is for a true and b false nulls above the level.
-        k, null_step, alt_step = level
-        uncrossed = jnp.where(counts[:, None] + counts >= m - k, clear, 0.0)
-        clear = (
-            thinning_matrix(counts, counts, null_step)
-            @ uncrossed
-            @ thinning_matrix(counts, counts, alt_step).T
-        )
-        return clear, jnp.where(false <= m - k, clear[m - k - false, false], 0.0)
+        above = level[0]
+        clear = lax.cond(above > 0, one_down, lambda same, *_: same, clear, *level)
+        return clear, jnp.where(counts <= above, clear[above - counts, counts], 0.0)
 
-    _, table = lax.scan(step, jnp.ones((m + 1, m + 1)), (jnp.arange(m), null, alt), reverse=True)
-    return jnp.concatenate([table, (false == 0)[None]])
+    return lax.scan(step, jnp.ones((size, size)), (m - counts, null, alt), reverse=True)[1]
+
+
+def _clear_table(null: Chance, alt: Chance) -> jax.Array:
+    """`clear_by_level` for m hazards, with binomial masses that keep their digits at any m."""
+    m = len(null.p)
+    counts = jnp.arange(m + 1.0)
+    null, alt = jax.tree.map(lambda part: jnp.pad(part, (0, 1)), (null, alt))
+    return clear_by_level(partial(thinning_matrix, counts, counts), null, alt, m)
 
 
 def _level_terms(null_cdf: jax.Array, alt_cdf: jax.Array, clear: jax.Array, k: int) -> jax.Array:

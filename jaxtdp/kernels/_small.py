@@ -8,8 +8,8 @@ import math
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import lax
 
+from jaxtdp.kernels._dense import clear_by_level
 from jaxtdp.kernels._masses import TINY, Chance, hazards
 
 
@@ -28,15 +28,4 @@ def every_clear(null_cdf: jax.Array, alt_cdf: jax.Array, m: jax.Array) -> jax.Ar
         gone = counts[:, None] - counts
         return jnp.exp(log_choices + gone * jnp.log(chance.p + TINY) + counts * chance.log_q)
 
-    def one_down(clear: jax.Array, above: jax.Array, null: Chance, alt: Chance) -> jax.Array:
-        uncrossed = jnp.where(counts[:, None] + counts >= above, clear, 0.0)
-        return staying(null) @ uncrossed @ staying(alt).T
-
-    def step(clear: jax.Array, level: tuple) -> tuple[jax.Array, jax.Array]:
-        # clear[a, b] is for a true and b false nulls above the level.
-        above = level[0]
-        clear = lax.cond(above > 0, one_down, lambda same, *_: same, clear, *level)
-        return clear, jnp.where(counts <= above, clear[above - counts, counts], 0.0)
-
-    levels = m - counts, hazards(null_cdf), hazards(alt_cdf)
-    return lax.scan(step, jnp.ones((size, size)), levels, reverse=True)[1]
+    return clear_by_level(staying, hazards(null_cdf), hazards(alt_cdf), m)

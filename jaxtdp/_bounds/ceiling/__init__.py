@@ -71,9 +71,7 @@ def ceiling(
     if alpha < _SMALLEST_ALPHA:
         raise ValueError(f"alpha must be at least {_SMALLEST_ALPHA:g} for the ceiling, got {alpha}")
     replicates = validate.whole("replicates", replicates, 2)
-    seed, by_row = validate.seed(seed), validate.by_row("weights", weights, m, 1.0)
-    if by_row.min() < 0 or not by_row.any():
-        raise ValueError(f"weights must be non-negative and not all zero, got {by_row.min()}")
+    seed, by_row = validate.seed(seed), validate.weights(weights, m)
     check_direction(check_alternative(alternative))
 
     scale = by_row.max()

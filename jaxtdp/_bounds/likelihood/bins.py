@@ -1,16 +1,15 @@
 """The bins that p-values fall into. Each holds its upper edge, as F(t) = P(p ≤ t) does."""
 
-import functools
-
 import numpy as np
 from scipy import special
 
-from jaxtdp._engine.cdfs import cdf_at
-from jaxtdp._model.alternatives import Alternative, is_built_in
+from jaxtdp._engine.cdfs import cdf_on_grid
+from jaxtdp._model.alternatives import Alternative
 from jaxtdp._support import validate
 
 # Upper edges, rising to 1: the two-sided p-values of evenly spaced z. The first bin starts at 0.
 EDGES = validate.frozen(2 * special.ndtr(np.linspace(-12, 0, 1024)))
+_GRID = tuple(EDGES.tolist())
 
 # Relative errors allowed for in F. The built-in laws are within a tenth of the first.
 _DOUBLE_ERROR, _SINGLE_ERROR = 1e-11, 2e-6
@@ -21,19 +20,12 @@ _FIRST_SHARE = 0.5
 _USUAL_ALPHA = 0.01
 
 
-def _raised_cdf(alternative: Alternative) -> np.ndarray:
-    cdf = cdf_at(alternative, EDGES[None])[0]
-    is_single = np.array_equal(cdf, cdf.astype(np.float32))
-    raised = cdf * (1 + (_SINGLE_ERROR if is_single else _DOUBLE_ERROR))
-    return validate.frozen(np.clip(raised, EDGES, 1.0))
-
-
-_remembered = functools.lru_cache(maxsize=16)(_raised_cdf)
-
-
 def cdf_at_edges(alternative: Alternative) -> np.ndarray:
     """F raised by its own error, and to at least t. To assume a larger F is always safe."""
-    return _remembered(alternative) if is_built_in(alternative) else _raised_cdf(alternative)
+    cdf = cdf_on_grid(alternative, _GRID)
+    is_single = np.array_equal(cdf, cdf.astype(np.float32))
+    raised = cdf * (1 + (_SINGLE_ERROR if is_single else _DOUBLE_ERROR))
+    return np.clip(raised, EDGES, 1.0)
 
 
 def first_edge(m: int, alpha: float) -> int:
