@@ -199,6 +199,7 @@ def test_kernels_lower_for_cuda_with_no_host_callback():
     from jaxtdp.kernels._descent import ascend, descend, descend_jump
     from jaxtdp.kernels._first_sum import first_sum, weighted_sum
     from jaxtdp.kernels._row import absorb
+    from jaxtdp.kernels._small import every_clear
 
     t = line(20, 0.1)
     band = jaxtdp.plan_band(t, jaxtdp.TTest(9, 3))
@@ -219,6 +220,7 @@ def test_kernels_lower_for_cuda_with_no_host_callback():
             descend(state, t, t, ncp, ncp, 11),
             first_sum(jnp.ones((20, 32)), t, t, t[:4], 32),
             descend_jump(state, t[:2], t[:2], ncp, ncp),
+            every_clear(t, t, 10),
             weighted_sum(jnp.ones((20, 83)), t, t, t[:4], 32),
             absorb(state, pairs, pairs[0], t[1:]),
         )

@@ -81,7 +81,10 @@ def test_a_curve_takes_one_gamma():
 def test_a_stronger_true_effect_is_no_plan():
     with pytest.warns(jaxtdp.TDPWarning, match="stronger than the assumed θ = 0.6"):
         curve = power_curve(20, 10, 0.4, [20, 30], theta=-1, assumed_theta=0.6, power=0.5)
-    assert [one.code for one in curve.diagnostics if one.severity == "void"] == ["stronger-effect"]
+    assert [(one.code, one.severity) for one in curve.diagnostics] == [
+        ("pinned-scale", "note"),
+        ("stronger-effect", "void"),
+    ]
     assert curve.power.max() > 0.5 and curve.least_n is None
     assert curve.statement.startswith("This is no sound plan")
     assert curve.to_frame().error_rate.tolist() == curve.error_rate.tolist()
