@@ -16,12 +16,12 @@ from jaxtdp._io.tables.p_values import PValueTable
 from jaxtdp._model import codes, cuts
 from jaxtdp._model.noticing import Accept, notice
 from jaxtdp._resampling.result import Permutations
-from jaxtdp._sets.baselines import with_baselines
-from jaxtdp._sets.directions import checked_signs, with_directions
+from jaxtdp._sets.collection import bound_collection
 from jaxtdp._sets.gene_results import SetBounds
 from jaxtdp._sets.matching import Lookup
 from jaxtdp._sets.members import Members, bound_members
-from jaxtdp._sets.plan import Inputs, Plan
+from jaxtdp._sets.plan import Plan
+from jaxtdp._sets.signs import checked_signs
 from jaxtdp._support import validate
 from jaxtdp._support.files import PathLike, is_path
 from jaxtdp._support.keywords import taken, takes
@@ -73,7 +73,8 @@ def bound_sets(
         alternative: the assumed effect, if any, as for `bound`. It must cover every set.
         alpha: the error level of each set's bound.
         ids: the identifier of each p-value.
-        joint: make `alpha` hold for all sets together, by Bonferroni.
+        joint: make `alpha` hold for all sets together. For permutations, the design and the sets'
+            sizes decide how; stating a `method` gives each set an equal share of `alpha`.
         simultaneous: make it hold for all sets by one calibration over the whole table. The sets
             may then be chosen after looking, and `options` are `family` and `shift`.
         strip_versions: match ENSG00000152583.12 with ENSG00000152583, and RefSeq likewise.
@@ -82,7 +83,8 @@ def bound_sets(
         nan_policy: "raise", or "omit" to leave members without a p-value out of their sets.
         executor: runs the jobs. Sets with the same number of tested members share one.
         baselines: give `overall`, and each set's `random_tdp` and `median_estimate`.
-        directions: give each set's `up` and `down`, from two-sided tests and their `effects`.
+        directions: give each set's `up` and `down`, from two-sided tests and their `effects`. They
+            share `alpha` with the set's own bound, and add up to no more than it.
         effects: a signed effect for each p-value, such as a log fold change, in the same form and
             order. The result of `permute` has its own.
         effect_column: the column of a file that holds them. The default is one with a usual name.
@@ -148,8 +150,7 @@ def analyse_sets(
 ) -> tuple[SetBounds, PValueTable | None]:
     """The work of `bound_sets`, with the file that was read."""
     reading = taken(TableReading, keywords)
-    inputs = Inputs.PERMUTATIONS if isinstance(given, Permutations) else Inputs.P_VALUES
-    plan = Plan.of(alternative, alpha, inputs, **keywords)
+    plan = Plan.for_tests(given, alternative, alpha, **keywords)
     _check_arguments(is_path(given), sets, by, matching, ids, effects)
     with analysing(given, reading, accept) as log:
         table = None
@@ -223,12 +224,7 @@ def _of_sets(rows: Rows, sets: Sets, matching: Matching, plan: Plan) -> SetBound
     matched = {name: lookup.match(listed) for name, listed in members.items()}
     if not any(one.identifiers for one in matched.values()):
         raise ValueError("every member that is in the table has a missing p-value")
-    results = bound_members(tests, matched, plan)
-    jobs = [matched[name].job(name, tests) for name in results.bounds]
-    if matching.baselines:
-        results = with_baselines(results, tests, jobs, lookup.all_tested(), plan)
-    if signs is not None:
-        results = with_directions(results, tests, jobs, signs, lookup, plan)
+    results = bound_collection(tests, matched, lookup, plan, matching.baselines, signs)
     found = sum(key in lookup.rows for key in distinct)
     return replace(results, matched=found, members=len(distinct), _effects=rows.effects)
 

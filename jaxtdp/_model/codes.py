@@ -79,6 +79,31 @@ CHOSEN_FROM_RESULTS = Code(
     _IN_ADVANCE,
 )
 
+# What a bound says
+
+ZERO_IS_THE_NULL = Code(
+    "zero-is-the-null",
+    "note",
+    "Rows were chosen by the size of their effect, but a true discovery is any effect other "
+    "than 0, or above `min_effect=` if that was given. The bound does not say that the effects "
+    "pass the cut-off.",
+    "To count only effects above a size, give `min_effect=`",
+)
+MORE_PERMUTATIONS = Code(
+    "more-permutations",
+    "note",
+    "A bound rests on so few transformations that another seed could well give another. It is "
+    "valid all the same.",
+    "For a steadier bound, raise `permutations=`. Never try seeds and keep the best",
+)
+SMALL_STUDY = Code(
+    "small-study",
+    "warning",
+    "With `min_effect=`, a bound trusts the smallest p-values as they are. In a small study, "
+    "moderation can make those too small.",
+    "Read the bound with care, or leave out `min_effect=` for one that is calibrated by rotation",
+)
+
 # What the method assumes
 
 STRONGER_EFFECT = Code(

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from jaxtdp._bounds.request import method_for
 from jaxtdp._model.methods import METHODS, Dependence, Method
+from jaxtdp._resampling.result import Permutations
 from jaxtdp._sets.sizes import Sizes
 from jaxtdp._support import validate
 
@@ -74,6 +75,14 @@ class Plan:
             options["alternative"] = alternative
         level = Level(validate.level(alpha), chosen.name, bool(joint), bool(simultaneous))
         return cls(level, Sizes(min_size, max_size), options, executor)
+
+    @classmethod
+    def for_tests(
+        cls, given: object, alternative: "Alternative | None", alpha: float, /, **keywords: Any
+    ) -> "Plan":
+        """`given` is `Permutations`, p-values, or their file."""
+        inputs = Inputs.PERMUTATIONS if isinstance(given, Permutations) else Inputs.P_VALUES
+        return cls.of(alternative, alpha, inputs, **keywords)
 
     @property
     def method(self) -> Method:

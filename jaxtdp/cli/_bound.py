@@ -102,7 +102,7 @@ def bound(
     has_effect = bool(vector.design) or effect.is_given()
     after_looking = bool(choice.given) or sets.simultaneous
     checked_method(method, has_effect, False, after_looking, given_flags(tuning))
-    inputs = [Path(file), *filter(None, [sets.sets]), *vector.inputs, *tuning.inputs]
+    inputs = [Path(file), *sets.inputs, *vector.inputs, *tuning.inputs]
     _files.check_outputs(inputs, csv=sets.csv, report=report, save_selection=save_selection)
 
     keywords = {**keywords_of(reading), **vector.keywords(effect, tuning)}

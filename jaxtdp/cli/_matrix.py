@@ -71,9 +71,7 @@ def matrix(
             f"--method {method} needs a stated effect, which only `jaxtdp bound` takes"
         )
     checked_method(method, False, True, after_looking, given_flags(shape))
-    inputs = [Path(file), *_files.files_of_model(model), *shape.inputs]
-    if sets.sets:
-        inputs.append(sets.sets)
+    inputs = [Path(file), *_files.files_of_model(model), *shape.inputs, *sets.inputs]
     _files.check_outputs(
         inputs,
         csv=sets.csv,

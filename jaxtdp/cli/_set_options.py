@@ -82,12 +82,16 @@ class Sets(Listing):
     scheduler: Scheduler = None
     simultaneous: Simultaneous = False
     directions: Annotated[
-        bool, Option("--directions", help="Bound the members that went up, and down, at α/2 each.")
+        bool, Option("--directions", help="Also bound the members that went up, and down.")
     ] = False
     no_baselines: Annotated[
         bool,
         Option("--no-baselines", help="Save the time of random sets, all genes and estimates."),
     ] = False
+
+    @property
+    def inputs(self) -> list[Path]:
+        return [self.sets] if self.sets else []
 
     def check(self, has_groups: bool = False) -> None:
         """With `has_groups`, the table's own labels give the sets."""
