@@ -14,7 +14,7 @@ from jaxtdp._model.noticing import Accept, noticing
 from jaxtdp._resampling.annotated import AnnData, values_of
 from jaxtdp._resampling.fit import fit
 from jaxtdp._resampling.result import Permutations
-from jaxtdp._resampling.specification import DEFAULT_PERMUTATIONS, Column, Covariates, Specification
+from jaxtdp._resampling.specification import Column, Covariates, Specification
 from jaxtdp._resampling.tiles import Sparse, Tiled
 from jaxtdp._support import validate
 from jaxtdp._support.files import PathLike, is_path
@@ -31,7 +31,7 @@ def permute(
     covariates: Covariates | None = None,
     *,
     sided: str = "two",
-    permutations: int | ArrayLike = DEFAULT_PERMUTATIONS,
+    permutations: int | ArrayLike | None = None,
     accept: Accept = (),
     **keywords: Any,
 ) -> Permutations:

@@ -27,7 +27,7 @@ def compute(request: Request, data: PValues | Permutations) -> Bound:
     if row.needs_permutations:
         from jaxtdp._bounds.sum_test import closed_sum_test
 
-        result = closed_sum_test(data, request)
+        result = closed_sum_test(data, request.alpha)
     else:
         tested = data._tested()
         result = _from_p_values(request, PValues(tested.p_values, data.omitted))

@@ -61,6 +61,8 @@ class Simultaneous(Displayed):
     # The statistics, if they have signs.
     _signed: np.ndarray | None = None
     diagnostics: tuple[Diagnostic, ...] = ()
+    # Whether it is over the members of some sets alone, which must then be fixed in advance.
+    _is_of_union: bool = False
 
     def __post_init__(self) -> None:
         self.p_values.flags.writeable = self.critical_values.flags.writeable = False
@@ -202,6 +204,13 @@ class Simultaneous(Displayed):
     def _caption(self) -> list[str]:
         return self.bound()._caption()
 
+    def _applied_to(self, p_values: np.ndarray) -> "Simultaneous":
+        """The same critical values for hypotheses outside the union too, with no guarantee."""
+        if not self._is_of_union:
+            return self
+        first = _first_ranks(self.critical_values, p_values)
+        return replace(self, p_values=p_values, _first_rank=first)
+
     def _signs(self, given: ArrayLike | None) -> np.ndarray:
         if given is None:
             return np.zeros(len(self.p_values)) if self._signed is None else np.sign(self._signed)
@@ -278,7 +287,6 @@ def _by_permutation(
     shape = Shape(family, shift, len(tested))
     scale = calibrated_scale(tested, shape, alpha)
     critical = shape.at(scale, np.arange(1, len(tested) + 1))
-    first = critical.searchsorted(null.p_values, side="right") + 1
     return Simultaneous(
         p_values=null.p_values,
         critical_values=critical,
@@ -287,5 +295,9 @@ def _by_permutation(
         family=shape.words,
         scale=scale,
         names=null.names,
-        _first_rank=first,
+        _first_rank=_first_ranks(critical, null.p_values),
     )
+
+
+def _first_ranks(critical_values: np.ndarray, p_values: np.ndarray) -> np.ndarray:
+    return critical_values.searchsorted(p_values, side="right") + 1

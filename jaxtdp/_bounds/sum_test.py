@@ -1,20 +1,28 @@
 """Closed testing with permutation sum tests (Vesely, Finos and Goeman 2023), and our pair step.
 
-A transformation's *gain* on a variable is its score there less the observed score. A subset
-*survives* if ⌊αB⌋ transformations besides the identity have a total gain of 0 or more on it. The
-bound is m less the size of the largest survivor. docs/internals/proofs.md proves each step.
+A subset *survives* if ⌊αB⌋ transformations besides the identity have a total gain of 0 or more on
+it. The bound is m less the size of the largest survivor. docs/internals/proofs.md proves each step.
 
-A variable that is not significant has no negative gain, so a largest survivor holds them all.
-Sizes here therefore count significant variables alone.
+A largest survivor holds all variables that are not significant, so sizes here count the others.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from jaxtdp._bounds.request import Request
+from jaxtdp._bounds.sum_gains import (
+    SIGNIFICANT,
+    Gains,
+    GainsOf,
+    SharedScores,
+    reach,
+    streamed_gains,
+)
+from jaxtdp._bounds.sum_pairs import Pairs, pair_work
+from jaxtdp._model import codes
 from jaxtdp._model.bound import Bound
 from jaxtdp._resampling.result import Permutations
 from jaxtdp._support import progress
@@ -22,93 +30,19 @@ from jaxtdp._support import progress
 if TYPE_CHECKING:  # It loads JAX.
     from jaxtdp._resampling.sources import Source
 
-# A p-value above this is scored as 0.5. The scores must not depend on α or on the data.
-_SIGNIFICANT = 0.05
-_SMALLEST_P = 1e-300
-# Rounding must not decide a tie, even between p-values of 0, which cannot be made smaller.
-_TIE = 1 + 1e-12
-_MIXTURES = (0.5, 0.3, 0.7, 0.1, 0.9)
 # The pair step sorts at most this many numbers, which takes a few seconds, unless that would
 # leave fewer than about this many transformations in a group.
 _PAIR_WORK, _SMALLEST_GROUP = 4e8, 8
-
-
-class Gains(NamedTuple):
-    """`[rows, significant]`, from the weakest variable up; and `[rows]`, summed over the others."""
-
-    each: np.ndarray
-    rest: np.ndarray
-
-
-def _scores(p: np.ndarray) -> np.ndarray:
-    """−log p less −log 0.5, which changes no gain and makes most scores 0."""
-    scores, small = np.zeros(p.shape), p <= _SIGNIFICANT
-    scores[small] = -np.log(2 * np.maximum(p[small], _SMALLEST_P))
-    return scores
-
-
-def _gains(source: "Source", p_values: np.ndarray, rows: np.ndarray) -> Iterator[Gains]:
-    observed = _scores(p_values)
-    order = np.argsort(observed, kind="stable")
-    significant, others = order[observed[order] > 0], (observed == 0).astype(float)
-    for p in source.p_values(rows, _SIGNIFICANT):
-        scores = _scores(p) * _TIE
-        yield Gains(scores[:, significant] - observed[significant], scores @ others)
-
-
-def _reach(each: np.ndarray, rest: np.ndarray) -> np.ndarray:
-    """For each row, the largest size at which its best subset has a total gain of 0 or more."""
-    each.sort(axis=1)
-    return np.count_nonzero(np.cumsum(each[:, ::-1], axis=1) >= -rest[:, None], axis=1)
-
-
-def _reach_between(each: np.ndarray, rest: np.ndarray, least: int, most: int) -> np.ndarray:
-    """`_reach`, clipped to two sizes. Only the gains whose ranks lie between them are sorted."""
-    each.partition(-most, axis=1)
-    best = each[:, -most:]
-    if least:
-        best.partition(-least, axis=1)
-    undecided = most - least
-    return least + _reach(best[:, :undecided], rest + best[:, undecided:].sum(axis=1))
-
-
-def _pair_reach(gains: Gains, least: int, most: int) -> np.ndarray:
-    """`[rows, rows]`: a size beyond which no subset suits both of two transformations.
-
-    Sizes up to `least` are known to survive, and those above `most` not to.
-    """
-    each, rest = gains
-    alone = _reach_between(each.copy(), rest, least, most)
-    reach = np.minimum.outer(alone, alone)
-    for row in range(1, len(each)):
-        for share in _MIXTURES:
-            others = np.flatnonzero(reach[row, :row] > least)
-            # Only the sign of a mixture's sum counts, so one of its weights can be 1.
-            odds, mixed = share / (1 - share), each[others]
-            mixed += odds * each[row]
-            found = _reach_between(mixed, rest[others] + odds * rest[row], least, most)
-            reach[row, others] = np.minimum(reach[row, others], found)
-    return np.minimum(reach, reach.T)
-
-
-def _clique_limit(compatible: np.ndarray) -> int:
-    """At least the size of any clique: the colours of a greedy colouring, densest core first."""
-    # The diagonal says which transformations are live at all.
-    live = np.flatnonzero(compatible.diagonal())
-    graph, degrees = compatible[np.ix_(live, live)], compatible[live].sum(axis=1, dtype=float)
-    peeled = []
-    for _ in live:
-        weakest = int(degrees.argmin())
-        peeled.append(weakest)
-        degrees -= graph[weakest]
-        degrees[weakest] = np.inf
-    taken = np.zeros((len(live), len(live) + 1), bool)
-    colours = 0
-    for vertex in reversed(peeled):
-        colour = int(taken[vertex].argmin())
-        taken[graph[vertex], colour] = True
-        colours = max(colours, colour + 1)
-    return colours
+# More gains than this are computed anew for each size, one group at a time.
+_MOST_KEPT = 2**23
+# Scores are kept if the sets hold each variable this often, and B × m is at most this: 300 MB.
+_OVERLAP, _MOST_SHARED = 1.25, 5e8
+# A bound is unsteady if its standard deviation over seeds reaches both this count and this share.
+_UNSTEADY_COUNT, _UNSTEADY_SHARE = 1.5, 0.1
+UNSTEADY = (
+    "another seed would be likely to move the bound by a tenth or more. It is valid all the same, "
+    "and steadier with more `permutations=`"
+)
 
 
 class Steps(NamedTuple):
@@ -119,71 +53,107 @@ class Steps(NamedTuple):
     ceiling: int
 
 
+class SumTest:
+    """One set under one kind of transformations, of which `allowed` may reach the data."""
+
+    def __init__(self, gains: GainsOf, p_values: np.ndarray, source: "Source", allowed: int) -> None:
+        self._gains, self._allowed, self._is_random = gains, allowed, not source.complete
+        self._significant = int(np.count_nonzero(p_values <= SIGNIFICANT))
+        # For each size, how many rows suit the subset of the weakest variables.
+        self._support = np.zeros(self._significant + 1, int)
+        self._support[0] = allowed
+        # The identity's stays 0: it is not among those that a subset needs.
+        self._reach, done = np.zeros(source.count, int), 1
+        for each, rest in gains(np.arange(1, source.count)) if self._significant else ():
+            self._support[1:] += np.count_nonzero(np.cumsum(each, axis=1) >= -rest[:, None], axis=0)
+            self._reach[done : done + len(rest)] = reach(each, rest)
+            done += len(rest)
+            progress.report("Permutations", done, source.count)
+        self._ranked = np.argsort(-self._reach, kind="stable")
+
+    def single(self, shift: int = 0) -> int:
+        """The single step's bound, if `shift` more rows were allowed."""
+        rank = min(max(self._allowed + shift, 1), len(self._ranked))
+        return self._significant - int(self._reach[self._ranked[rank - 1]])
+
+    def deviation(self) -> float:
+        """The single step's over seeds: a quantile's rank has the deviation √rank."""
+        shift = round(math.sqrt(self._allowed))
+        return self._is_random * (self.single(shift) - self.single(-shift)) / 2
+
+    def steps(self) -> Steps:
+        # A subset of the weakest variables of this size does survive, and none larger than `most`.
+        least = int(np.flatnonzero(self._support >= self._allowed)[-1])
+        single, ceiling = self.single(), self._significant - least
+        most = self._significant - single
+        groups = self._groups(least) if least < most else []
+        # A clique may be spread over several groups in any way.
+        needed = self._allowed if len(groups) == 1 else 1
+        while least < most:
+            size, limit = (least + most + 1) // 2, 0
+            for done, pairs in enumerate(groups):
+                progress.report("Pairs of permutations", done, len(groups))
+                limit += pairs.clique_limit(size, (least, most), needed)
+            least, most = (least, size - 1) if limit < self._allowed else (size, most)
+        return Steps(single, self._significant - most, ceiling)
+
+    def _groups(self, least: int) -> list[Pairs]:
+        """As few as the work allows. Pairs from two groups are taken to be compatible."""
+        live = self._ranked[: np.count_nonzero(self._reach > least)]
+        work = pair_work(len(live), self._significant)
+        count = min(math.ceil(work / _PAIR_WORK), math.ceil(len(live) / _SMALLEST_GROUP))
+        kept = cache if len(live) * self._significant <= _MOST_KEPT else lambda gains: gains
+        return [
+            Pairs(kept(partial(_joined, self._gains, rows)), self._reach[rows])
+            for rows in (live[first::count] for first in range(count))
+        ]
+
+
+def _joined(gains: GainsOf, rows: np.ndarray) -> Gains:
+    return Gains(*map(np.concatenate, zip(*gains(rows), strict=True)))
+
+
+def _sum_tests(null: Permutations, alpha: float) -> list[SumTest]:
+    """One for each of the scheme's kinds of transformation. The smaller bound counts."""
+    return [
+        SumTest(streamed_gains(source, null.p_values), null.p_values, source, allowed)
+        for source, allowed in null._sources(alpha)
+    ]
+
+
+def sum_tests_of_sets(
+    null: Permutations, sets: Sequence[np.ndarray], alpha: float
+) -> Iterator[list[SumTest]]:
+    """Those of each set, whose variables must all have a test."""
+    members = np.concatenate(sets)
+    union = np.unique(members)
+    sources = null[union]._sources(alpha)
+    entries = len(union) * sum(source.count for source, _ in sources)
+    if len(members) < _OVERLAP * len(union) or entries > _MOST_SHARED:
+        yield from (_sum_tests(null[one], alpha) for one in sets)
+        return
+    shared = [SharedScores(source) for source, _ in sources]
+    for one in sets:
+        columns, p_values = union.searchsorted(one), null.p_values[one]
+        yield [
+            SumTest(scores.gains(columns, p_values), p_values, *own)
+            for scores, own in zip(shared, sources, strict=True)
+        ]
+
+
 def sum_test_steps(null: Permutations, alpha: float) -> Steps:
-    """For a set in which every variable has a test. Of two schemes, the smaller bound counts."""
-    each = [_steps(source, null.p_values, allowed) for source, allowed in null._sources(alpha)]
+    """For a set in which every variable has a test."""
+    each = [test.steps() for test in _sum_tests(null, alpha)]
     return Steps(*(min(bounds) for bounds in zip(*each, strict=True)))
 
 
-def single_step(null: Permutations, alpha: float) -> int:
-    """`Steps.single` alone. The pair step takes far longer at a large α."""
-    significant = int(np.count_nonzero(null.p_values <= _SIGNIFICANT))
-    largest = 0
-    for source, allowed in null._sources(alpha):
-        if significant and allowed < source.count:
-            chunks = _gains(source, null.p_values, np.arange(1, source.count))
-            reach = np.concatenate([_reach(*gains) for gains in chunks])
-            largest = max(largest, int(np.sort(reach)[-allowed]))
-    return significant - largest
+def bound_by(tests: list[SumTest], m: int, alpha: float, omitted: int = 0) -> Bound:
+    found, deviation = min((test.steps().pair, test.deviation()) for test in tests)
+    is_unsteady = deviation >= max(_UNSTEADY_COUNT, _UNSTEADY_SHARE * found)
+    noticed = (codes.MORE_PERMUTATIONS.seen(UNSTEADY),) if is_unsteady else ()
+    return Bound(m, found, found, alpha, "permutation", omitted, diagnostics=noticed)
 
 
-def _steps(source: "Source", p_values: np.ndarray, allowed: int) -> Steps:
-    rows = np.arange(1, source.count)
-    significant = int(np.count_nonzero(p_values <= _SIGNIFICANT))
-    if not significant or allowed > len(rows):
-        return Steps(single=significant, pair=significant, ceiling=significant)
-    reaches, support = [], np.zeros(significant + 1, int)
-    support[0] = allowed
-    for each, rest in _gains(source, p_values, rows):
-        support[1:] += np.count_nonzero(np.cumsum(each, axis=1) >= -rest[:, None], axis=0)
-        reaches.append(_reach(each, rest))
-        progress.report("Permutations", sum(map(len, reaches)), len(rows))
-    reach = np.concatenate(reaches)
-    # A subset of the weakest variables of this size does survive, and none larger than `most`.
-    least, most = int(np.flatnonzero(support >= allowed)[-1]), int(np.sort(reach)[-allowed])
-    single, ceiling = significant - most, significant - least
-    if least < most:
-        live = rows[np.argsort(-reach, kind="stable")[: np.count_nonzero(reach > least)]]
-        groups = _groups(source, p_values, live, significant)
-        pairs = [_pair_reach(gains, least, most) for gains in groups]
-        while least < most:
-            size = (least + most + 1) // 2
-            if sum(_clique_limit(pair >= size) for pair in pairs) < allowed:
-                most = size - 1
-            else:
-                least = size
-    return Steps(single, significant - most, ceiling)
-
-
-def _groups(
-    source: "Source", p_values: np.ndarray, live: np.ndarray, significant: int
-) -> Iterator[Gains]:
-    """As few groups as the work allows. Pairs from two groups are taken to be compatible."""
-    work = len(live) ** 2 / 2 * len(_MIXTURES) * significant
-    count = min(math.ceil(work / _PAIR_WORK), math.ceil(len(live) / _SMALLEST_GROUP))
-    for first in range(count):
-        progress.report("Pairs of permutations", first, count)
-        yield _joined(list(_gains(source, p_values, live[first::count])))
-
-
-def _joined(chunks: list[Gains]) -> Gains:
-    return Gains(
-        each=np.concatenate([chunk.each for chunk in chunks]),
-        rest=np.concatenate([chunk.rest for chunk in chunks]),
-    )
-
-
-def closed_sum_test(null: Permutations, request: Request) -> Bound:
-    found = sum_test_steps(null._tested(), request.alpha).pair
-    m = len(null) - null.omitted
-    return Bound(m, found, found, request.alpha, request.method, null.omitted)
+def closed_sum_test(null: Permutations, alpha: float) -> Bound:
+    tested = null._tested()
+    return bound_by(_sum_tests(tested, alpha), len(tested), alpha, null.omitted)

@@ -21,7 +21,7 @@ from jaxtdp._model.diagnostic import (
     weighed,
 )
 from jaxtdp._model.display import Displayed
-from jaxtdp._model.methods import METHODS, Dependence, Method
+from jaxtdp._model.methods import METHODS, OVER_UNION, Dependence, Method
 from jaxtdp._model.noticing import Log
 from jaxtdp._model.origins import Calibration, TunedVector
 from jaxtdp._model.tests import Tests
@@ -39,6 +39,7 @@ _COMPARED = (
     "correlation",
     "contradicted",
 )
+_OF_METHOD = {code.name for code in codes.CODES.values() if code.is_of_method}
 _IN_ADVANCE = "The set of hypotheses was fixed in advance of the data."
 _ANY_SET = "The {:,} hypotheses that sets are chosen from were fixed in advance. A set need not be."
 
@@ -170,9 +171,16 @@ class Bound(Displayed):
         return self.design.correlation if self.design else 0.0
 
     @property
+    def _chosen_from(self) -> Calibration | None:
+        """The calibration, if it lets a set be chosen after looking."""
+        return None if self.simultaneous and self.simultaneous._is_of_union else self.simultaneous
+
+    @property
     def _row(self) -> Method:
         row = METHODS[self.method]
-        return row.after_looking if self.simultaneous and row.after_looking else row
+        if not (self.simultaneous and row.after_looking):
+            return row
+        return row.after_looking if self._chosen_from else OVER_UNION
 
     @property
     def contradicted(self) -> Any:
@@ -192,7 +200,7 @@ class Bound(Displayed):
         row = self._row
         if row.needs_effect:
             return (*assumptions_of(self.alternative, self.correlation), *row.cautions)
-        scope = _ANY_SET.format(self.simultaneous.m) if self.simultaneous else _IN_ADVANCE
+        scope = _ANY_SET.format(self._chosen_from.m) if self._chosen_from else _IN_ADVANCE
         own = self.tests.assumptions if self.tests else ()
         return (*own, row.dependence.value, "Nothing is assumed about the effect.", scope)
 
@@ -273,6 +281,9 @@ class Bound(Displayed):
         """With these diagnostics before its own, all weighed for this bound's scheme."""
         scheme = self.tests.scheme if self.tests else None
         diagnostics = weighed([*found, *self.diagnostics], scheme, set(accepted))
+        # Thousands of sets have nothing to note, and a copy of each is slow.
+        if not (diagnostics or self.diagnostics):
+            return self
         return replace(self, contradictions=(), diagnostics=diagnostics)
 
     def _noting_where(self, flags: Any, diagnostic: Diagnostic) -> "Bound":
@@ -285,8 +296,7 @@ class Bound(Displayed):
 
     def _beside(self, result: "Bound") -> "Bound":
         """Goeman–Solari's bound on the same data: all that is not about the method falls on it."""
-        of_method = [code.name for code in codes.CODES.values() if code.is_of_method]
-        return self._noting(one for one in result.diagnostics if one.code not in of_method)
+        return self._noting(one for one in result.diagnostics if one.code not in _OF_METHOD)
 
     def _concluded(self, log: Log) -> "Bound":
         """With all that the analysis has noticed, of which the user is told."""

@@ -95,6 +95,7 @@ MORE_PERMUTATIONS = Code(
     "A bound rests on so few transformations that another seed could well give another. It is "
     "valid all the same.",
     "For a steadier bound, raise `permutations=`. Never try seeds and keep the best",
+    is_of_method=True,
 )
 SMALL_STUDY = Code(
     "small-study",

@@ -1,6 +1,6 @@
 """The one table of methods: what each needs, assumes and is called. It loads no numerics."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 
 from jaxtdp._support import validate
@@ -57,6 +57,24 @@ PREUSSE = (
 GOEMAN_SOLARI = (
     "Goeman JJ, Solari A (2011). Multiple testing for exploratory research. Statistical Science "
     "26(4), 584–597."
+)
+
+_CALIBRATED = Method(
+    "permutation",
+    "critical values calibrated by permutation, for all sets at once",
+    "We scaled a vector of critical values by permutation over all hypotheses (Hemerik, Solari and "
+    "Goeman 2019).",
+    Dependence.ANY,
+    needs_permutations=True,
+    references=(
+        "Hemerik J, Solari A, Goeman JJ (2019). Permutation-based simultaneous confidence bounds "
+        "for the false discovery proportion. Biometrika 106(3), 635–649.",
+    ),
+)
+OVER_UNION = replace(
+    _CALIBRATED,
+    title="critical values calibrated by permutation, over the members of all sets",
+    account=_CALIBRATED.account.replace("all hypotheses", "the members of all sets"),
 )
 
 _ROWS = (
@@ -157,18 +175,7 @@ _ROWS = (
             "Vesely A, Finos L, Goeman JJ (2023). Permutation-based true discovery guarantee by "
             "sum tests. Journal of the Royal Statistical Society B 85(3), 664–683.",
         ),
-        after_looking=Method(
-            "permutation",
-            "critical values calibrated by permutation, for all sets at once",
-            "We scaled a vector of critical values by permutation over all hypotheses (Hemerik, "
-            "Solari and Goeman 2019).",
-            Dependence.ANY,
-            needs_permutations=True,
-            references=(
-                "Hemerik J, Solari A, Goeman JJ (2019). Permutation-based simultaneous confidence "
-                "bounds for the false discovery proportion. Biometrika 106(3), 635–649.",
-            ),
-        ),
+        after_looking=_CALIBRATED,
     ),
 )
 METHODS = {row.name: row for row in _ROWS}

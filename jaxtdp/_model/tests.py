@@ -52,6 +52,8 @@ class Tests:
     thinned: bool = False
     # The tested column, if only the alphabet has put its two `groups` in order.
     alphabetical: str | None = None
+    # A discovery is an effect that is larger than this in size.
+    min_effect: float = 0.0
 
     @property
     def description(self) -> str:

@@ -9,6 +9,7 @@ from jaxtdp._model.methods import ADDITION, GOEMAN_SOLARI, Dependence
 from jaxtdp._model.names import FAMILY_TITLES, SIDES, parameters_in_words
 from jaxtdp._report.findings import Findings
 from jaxtdp._report.model_steps import steps_of
+from jaxtdp._sets.context_columns import shares_in_words
 from jaxtdp._sets.gene_results import SetBounds
 from jaxtdp._support.version import __version__
 from jaxtdp._support.wording import some_of
@@ -46,7 +47,7 @@ def paragraph(findings: Findings) -> str:
 
 def _scope(findings: Findings) -> str:
     start = "We computed a lower confidence bound on the number of true discoveries in"
-    version, every = f"with jaxtdp {__version__}", findings.lead.simultaneous
+    version, every = f"with jaxtdp {__version__}", findings.lead._chosen_from
     if findings.clusters is not None and every:
         return (
             f"{start} each cluster ({findings.clusters.rule}) among {every.m:,} "
@@ -76,7 +77,7 @@ def _matching(findings: Findings) -> str:
         if any(one.duplicated for one in findings.many):
             kept = (
                 "row that has the largest values"
-                if findings.lead.method == "permutation"
+                if findings.lead.tests
                 else "largest"
             )
             sentence += f" An identifier with several p-values counted once, with the {kept}."
@@ -178,7 +179,7 @@ def _level(findings: Findings) -> str:
         where = f" in {some_of(doubted)}" if len(findings.parts) > 1 else ""
         return f"The nominal α was {alpha:g}. {no_level(findings.contradictions, where)}"
     level = f"The confidence level was {confidence(alpha)}"
-    if findings.lead.simultaneous:
+    if findings.lead._chosen_from:
         return (
             f"{level} (α = {alpha:g}), for all sets at once, so it is not affected by the choice."
         )
@@ -186,7 +187,8 @@ def _level(findings: Findings) -> str:
         return f"{level} (α = {alpha:g})."
     noun, count = findings.noun, len(findings.parts)
     if findings.many.joint:
-        return f"{level} for all {noun}s together (Bonferroni: α = {alpha:g}/{count})."
+        how = f"α = {alpha:g}" if findings.lead.simultaneous else f"Bonferroni: α = {alpha:g}/{count}"
+        return f"{level} for all {noun}s together ({how})."
     return f"{level} for each {noun} (α = {alpha:g}), with no adjustment across {noun}s."
 
 
@@ -199,10 +201,10 @@ def _context(findings: Findings) -> str:
             "together, and averaged the bounds of random sets of each set's size; neither is a "
             "test of enrichment. The estimate is the bound at α = 0.5, and is no guarantee."
         )
-    if findings.sets and any(one.up for one in findings.sets):
+    if findings.sets and (up := next((one.up for one in findings.sets if one.up), None)):
         sentences.append(
             "The bounds for up and down are those of Goeman and Solari (2011) on one-sided "
-            "p-values, at half of the level each, and assume Simes' inequality for these."
+            f"p-values, and assume Simes' inequality for these. {shares_in_words(findings.lead, up)}"
         )
     return " ".join(sentences)
 
@@ -222,7 +224,7 @@ def _outcome(findings: Findings) -> str:
             doubt = ", and may be too high as well" if part.goeman_solari.contradicted else ""
             sentences.append(f"The {comparator} is {part.goeman_solari.discoveries}{doubt}.")
     elif is_compared:
-        how = "for all at once" if findings.lead.simultaneous else f"on each {findings.noun} alone"
+        how = "for all at once" if findings.lead._chosen_from else f"on each {findings.noun} alone"
         sentences.append(f"The {comparator} was computed {how}, at the same level.")
     if findings.contradictions:
         sentences.append(f"{advice_on(findings.diagnostics)}.")

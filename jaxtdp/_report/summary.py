@@ -32,7 +32,7 @@ def withdrawal(findings: Findings) -> str | None:
     if not findings.contradictions:
         return None
     # A doubt about the whole analysis needs no list of the sets that it touches.
-    if findings.many is None or findings.lead.simultaneous:
+    if findings.many is None or findings.lead._chosen_from:
         return f"{no_level(findings.contradictions)} {findings.lead.remedy}."
     return findings.many.guarantee
 

@@ -25,6 +25,9 @@ class Given:
     def of(self, columns: np.ndarray) -> Self:
         return replace(self, matrix=self.matrix[:, columns])
 
+    def grown_to(self, count: int) -> Self:
+        return self
+
     def errors(self) -> None:
         return None
 
@@ -68,6 +71,9 @@ class Fitted:
 
     def of(self, columns: np.ndarray) -> Self:
         return replace(self, residuals=self.residuals[:, columns], squares=self.squares[columns])
+
+    def grown_to(self, count: int) -> Self:
+        return replace(self, schemes=self.schemes.grown_to(count))
 
     def errors(self) -> tuple[np.ndarray, int]:
         """The residuals of the whole model, and their degrees of freedom."""

@@ -137,6 +137,11 @@ class Permutations(Displayed):
         return self._null.prior_df
 
     @property
+    def min_effect(self) -> float:
+        """A discovery is an effect that is larger than this in size."""
+        return self._null.plain_tests().min_effect
+
+    @property
     def omitted(self) -> int:
         """How many variables have no test."""
         return int(np.isnan(self.p_values).sum())
@@ -210,6 +215,14 @@ class Permutations(Displayed):
             return False
         residuals, df = errors
         return contradicts(residuals, correlation, df)
+
+    def _grown_to(self, count: float) -> Self:
+        """With up to this many transformations, unless the user has stated their number."""
+        return replace(self, _null=self._null.grown_to(round(count)))
+
+    def _least_alpha(self, alpha: float) -> float:
+        """The smallest level at which the transformations for `alpha` can give a discovery."""
+        return max(source.ties() / source.count for source in self._null.sources(alpha))
 
     def _sources(self, alpha: float, sets: int = 1) -> list[tuple["Source", int]]:
         """Each set of transformations, for α shared among `sets`, with its ⌊αB⌋."""

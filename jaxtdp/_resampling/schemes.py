@@ -1,10 +1,12 @@
 """Which transformations a study gets. That follows from its design and α, never from its values."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from jaxtdp._resampling import transformations
+from jaxtdp._resampling.linear_model import LinearModel
 from jaxtdp._resampling.matching import are_matched
 from jaxtdp._resampling.specification import DEFAULT_PERMUTATIONS
 from jaxtdp._resampling.study import Study
@@ -13,7 +15,8 @@ from jaxtdp._resampling.transformations import Transformations
 from jaxtdp._resampling.wording import assumptions_of
 from jaxtdp._support import validate
 
-_MOST_ENTRIES = 2**28
+# Of B × subjects: if the user states B, and if not.
+_MOST_ENTRIES, _MOST_UNASKED = 2**28, 2**23
 # With fewer than this many transformations for each 1/α, a permutation test has little power.
 _ENOUGH = 10
 # The identity and its opposite must be within 5% of all.
@@ -39,17 +42,61 @@ class Schemes:
 
     Attributes:
         allowed: how many shuffles or flips really differ in this design.
+        draws: what they were drawn by, unless the user has stated how many there are.
     """
 
     usual: Scheme
     if_small: Scheme | None
     allowed: int
+    draws: "_Draws | None" = None
+
+    def grown_to(self, count: int) -> "Schemes":
+        """With up to this many transformations, if their number was left open."""
+        if self.draws is None:
+            return self
+        count = min(count, _MOST_UNASKED // len(self.draws.kinds))
+        if count <= DEFAULT_PERMUTATIONS:
+            return self
+        return replace(self.draws.schemes(count), draws=self.draws)
 
     def is_small(self, alpha: float) -> bool:
         return self.allowed < _ENOUGH / alpha * (1 - 1e-12)
 
     def at(self, alpha: float) -> Scheme:
         return self.if_small if self.if_small and self.is_small(alpha) else self.usual
+
+
+@dataclass(frozen=True, eq=False)
+class _Draws:
+    """As much of a study as it takes to draw any number of transformations.
+
+    Attributes:
+        assumptions: by name, those of the usual scheme, and then of rotations if they may stand in.
+    """
+
+    model: LinearModel
+    kinds: np.ndarray
+    flipped_whole: np.ndarray | None
+    seed: int
+    allowed: int
+    assumptions: Mapping[str, tuple[str, ...]]
+
+    def schemes(self, count: int) -> Schemes:
+        usual, *others = self.assumptions
+        # No count of permutations can serve an α for which a larger design is small.
+        may_rotate = bool(others) and self.allowed < _ENOUGH * count
+        if_small = self._drawn("rotate", count) if may_rotate else None
+        return Schemes(self._drawn(usual, count), if_small, self.allowed)
+
+    def _drawn(self, name: str, count: int) -> Scheme:
+        model, seed, parts = self.model, self.seed, []
+        if name in ("shuffle", "both") and model.blocks is not None:
+            parts.append(transformations.shuffles(model.blocks, self.kinds, count, seed))
+        if name in ("flip", "both"):
+            parts.append(transformations.flips(len(self.kinds), self.flipped_whole, count, seed))
+        if name == "rotate":
+            parts.append(transformations.rotations(model, count, seed))
+        return Scheme(name, tuple(parts), self.assumptions[name])
 
 
 def schemes_of(study: Study) -> Schemes:
@@ -82,13 +129,10 @@ def schemes_of(study: Study) -> Schemes:
         and not stated.welch
         and (stated.formula is not None or study.units is not None or stated.moderated)
     )
-    # No count of permutations can serve an α for which a larger design is small.
-    may_rotate = is_open and allowed < _ENOUGH * count
-    return Schemes(
-        _drawn(study, name, count, seed),
-        _drawn(study, "rotate", count, seed) if may_rotate else None,
-        allowed,
-    )
+    names = (name, "rotate") if is_open else (name,)
+    assumptions = {one: assumptions_of(study, one) for one in names}
+    draws = _Draws(model, study.kinds, _flipped_whole(study), seed, allowed, assumptions)
+    return replace(draws.schemes(count), draws=draws if stated.permutations is None else None)
 
 
 def schemes_that_run(study: Study) -> set[str]:
@@ -121,14 +165,3 @@ def _allowed(study: Study) -> int:
 def _flipped_whole(study: Study) -> np.ndarray | None:
     blocks = study.model.blocks
     return blocks if blocks is not None and are_matched(blocks) else None
-
-
-def _drawn(study: Study, name: str, count: int, seed: int) -> Scheme:
-    model, parts = study.model, []
-    if name in ("shuffle", "both") and model.blocks is not None:
-        parts.append(transformations.shuffles(model.blocks, study.kinds, count, seed))
-    if name in ("flip", "both"):
-        parts.append(transformations.flips(len(study.kinds), _flipped_whole(study), count, seed))
-    if name == "rotate":
-        parts.append(transformations.rotations(model, count, seed))
-    return Scheme(name, tuple(parts), assumptions_of(study, name))

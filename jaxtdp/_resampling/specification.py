@@ -119,7 +119,7 @@ class Specification:
     )
     permutations: "int | ArrayLike | None" = keyword(
         None,
-        "How many transformations; 1000 by default.",
+        "How many transformations; by default 1000, and more for joint bounds.",
         "Or a `[B, subjects]` array of signs or of orders that starts with the identity. If the "
         "subjects allow no more than the count, each is used once.",
         typed=int,

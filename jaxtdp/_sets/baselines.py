@@ -2,18 +2,19 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
-from jaxtdp._bounds.sum_test import single_step
+from jaxtdp._bounds.dispatch import Evidence, p_values_in
+from jaxtdp._bounds.many import estimates_of_batches
+from jaxtdp._bounds.simultaneous import Simultaneous
 from jaxtdp._model.bound import Bound
 from jaxtdp._resampling.result import Permutations
+from jaxtdp._sets.batches import Job, in_batches
+from jaxtdp._sets.directions import Directions
 from jaxtdp._sets.gene_results import SetBounds
-from jaxtdp._sets.jobs import Evidence, Job, bounds_of
-from jaxtdp._sets.plan import Level, Plan
-from jaxtdp._support import progress
-from jaxtdp._support.executors import results_of
+from jaxtdp._sets.jobs import bounds_of
+from jaxtdp._sets.plan import Plan
 
 _MEDIAN_ALPHA = 0.5
 _SEED = 0
@@ -22,79 +23,89 @@ _SIZE_STEP = 2
 # How many are drawn of each size: more where a bound costs next to nothing.
 _DRAWS, _CHEAP_DRAWS = 20, 200
 _CHEAP_METHODS = ("goeman_solari", "likelihood")
+# An average of joint bounds does with this many transformations in their tail.
+_RANDOM_TAIL = 10
 
 
 def with_baselines(
-    results: SetBounds, tests: Evidence, jobs: list[Job], genes: np.ndarray, plan: Plan
+    results: SetBounds,
+    tests: Evidence,
+    jobs: list[Job],
+    genes: np.ndarray,
+    plan: Plan,
+    directions: Directions | None,
 ) -> SetBounds:
     """`jobs` gave the results' bounds, and `genes` are the positions of all that were tested."""
-    medians = _medians(tests, jobs, plan, results.bounds)
-    sizes = [len(job.positions) for job in jobs]
-    random = _random_tdps(tests, genes, sizes, _at(plan, results._first.alpha), results._first)
-    overall = _overall(tests, genes, plan, results._first)
+    first, sizes = results._first, [len(job.positions) for job in jobs]
+    medians = _medians(tests, jobs, plan.at(_MEDIAN_ALPHA), results.bounds)
+    is_cheap = first.simultaneous or first.design or first.method in _CHEAP_METHODS
+    drawn_sizes = _ladder(sizes)
+    drawn = _random_sets(genes, drawn_sizes, _CHEAP_DRAWS if is_cheap else _DRAWS)
+    if directions and directions.are_summed:
+        each = plan.at(first.alpha / 2)
+        tdps = sum(_tdps(bounds_of(one, drawn, each, "Random sets"), drawn) for one in directions.sides)
+    else:
+        tdps = _tdps(_bounds_like(first, tests, drawn, plan), drawn)
+    means = np.reshape(tdps, (len(drawn_sizes), -1)).mean(axis=1)
+    random = dict(zip(sizes, np.interp(np.log(sizes), np.log(drawn_sizes), means).tolist(), strict=True))
     completed = (
         replace(one, median_estimate=medians[one.name], random_tdp=random[one.bound.m])
         if one.bound
         else one
         for one in results
     )
-    return replace(results._with(completed), overall=overall)
-
-
-def _at(plan: Plan, alpha: float) -> Plan:
-    """The same method, with this level for each bound."""
-    return replace(plan, level=replace(plan.level, alpha=alpha, joint=False))
+    return replace(results._with(completed), overall=_overall(tests, genes, plan, first))
 
 
 def _medians(
     tests: Evidence, jobs: list[Job], plan: Plan, bounds: dict[str, Bound]
 ) -> dict[str, int]:
-    by_sum_test = plan.level.method == "permutation" and not plan.level.simultaneous
-    if not (by_sum_test and isinstance(tests, Permutations)):
-        found = bounds_of(tests, jobs, _at(plan, _MEDIAN_ALPHA), "Estimates")
-        return {name: one.discoveries for name, one in found.items()}
-    # With half of all transformations in play, the pair step would take ten times the bound's time.
-    calls = {job.name: partial(single_step, tests[job.positions], _MEDIAN_ALPHA) for job in jobs}
-    medians = {}
-    for name, count in results_of(calls, plan.executor):
-        # What the pair step has proved at a smaller α holds at this one too.
-        proved = bounds[name].discoveries if bounds[name].alpha <= _MEDIAN_ALPHA else 0
-        medians[name] = max(count, proved)
-        progress.report("Estimates", len(medians), len(jobs))
-    return medians
+    if plan.level.simultaneous:
+        found = {name: one.discoveries for name, one in bounds_of(tests, jobs, plan, "").items()}
+    else:
+        found = {}
+        for batch, counts in in_batches(estimates_of_batches, tests, jobs, plan, "set", "Estimates"):
+            found.update(zip((job.name for job in batch), np.ravel(counts).tolist(), strict=True))
+    if plan.method.needs_permutations:
+        # What has been proved at a smaller α holds at this one too.
+        for name, one in bounds.items():
+            found[name] = max(found[name], one.discoveries if one.alpha <= _MEDIAN_ALPHA else 0)
+    return found
 
 
 def _overall(tests: Evidence, genes: np.ndarray, plan: Plan, first: Bound) -> Bound:
-    if first.simultaneous:
+    if first.simultaneous and plan.level.simultaneous:
         return first.simultaneous.bound(genes)
     method = plan.method
     # An effect that was stated for the sets need not cover the genes outside them.
     if method.needs_effect or len(genes) > (method.most_m or len(genes)):
-        plan = replace(plan, level=Level(plan.level.alpha, "goeman_solari"), options={})
-    job = Job("all genes", genes, omitted=0)
-    return bounds_of(tests, [job], _at(plan, plan.level.alpha), "All genes")[job.name]
+        plan = plan.by_simes()
+    job = Job("all genes", genes)
+    return bounds_of(tests, [job], plan.at(plan.level.alpha), "All genes")[job.name]
 
 
-def _random_tdps(
-    tests: Evidence, genes: np.ndarray, sizes: list[int], plan: Plan, first: Bound
-) -> dict[int, float]:
-    """For each size, the mean TDP bound of random sets. `first` is the bound of a real one."""
-    is_cheap = first.simultaneous or first.design or first.method in _CHEAP_METHODS
-    draws, drawn_sizes = _CHEAP_DRAWS if is_cheap else _DRAWS, _ladder(sizes)
+def _random_sets(genes: np.ndarray, sizes: list[int], draws: int) -> list[Job]:
     jobs = []
-    for size in drawn_sizes:
+    for size in sizes:
         generator = np.random.default_rng([_SEED, size])
         for draw in range(draws):
-            positions = generator.choice(genes, size, replace=False)
-            name = f"random set {draw + 1} of size {size}"
-            jobs.append(Job(name, positions, omitted=0, can_stack=isinstance(tests, np.ndarray)))
-    if first.simultaneous:
-        bounds = {job.name: first.simultaneous.bound(job.positions) for job in jobs}
-    else:
-        bounds = bounds_of(tests, jobs, plan, "Random sets")
-    means = np.reshape([bounds[job.name].tdp for job in jobs], (-1, draws)).mean(axis=1)
-    shares = np.interp(np.log(sizes), np.log(drawn_sizes), means)
-    return dict(zip(sizes, shares.tolist(), strict=True))
+            positions = generator.choice(genes, min(size, len(genes)), replace=False)
+            jobs.append(Job(f"random set {draw + 1} of size {size}", positions))
+    return jobs
+
+
+def _bounds_like(first: Bound, tests: Evidence, jobs: list[Job], plan: Plan) -> dict[str, Bound]:
+    """By the method and at the level of `first`, the bound of a real set."""
+    if isinstance(first.simultaneous, Simultaneous):
+        every = first.simultaneous._applied_to(p_values_in(tests))
+        return {job.name: every.bound(job.positions) for job in jobs}
+    if isinstance(tests, Permutations) and plan.level.joint:
+        tests = tests._grown_to(_RANDOM_TAIL / first.alpha)
+    return bounds_of(tests, jobs, plan.at(first.alpha), "Random sets")
+
+
+def _tdps(bounds: dict[str, Bound], jobs: list[Job]) -> np.ndarray:
+    return np.array([bounds[job.name].tdp for job in jobs])
 
 
 def _ladder(sizes: Iterable[int]) -> list[int]:

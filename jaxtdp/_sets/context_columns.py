@@ -67,7 +67,8 @@ def _all_genes(results: "SetBounds", overall: Bound) -> Column["SetBound"]:
     if overall.contradictions:
         status = no_level(overall.contradictions)
     else:
-        how = "with those of the sets" if overall.simultaneous else "on its own"
+        has_directions = any(one.up for one in results)
+        how = "with those of the sets" if overall.simultaneous and not has_directions else "on its own"
         status = f"A guarantee, with {confidence(overall.alpha)} confidence {how}."
     return Column(
         "all_genes_tdp",
@@ -87,7 +88,17 @@ def _of_directions(results: "SetBounds", up: Bound) -> str:
         "Simes' inequality holds for the one-sided p-values.",
     ]
     return (
-        f"A guarantee: Up and Down of {scope} hold together with {confidence(results.alpha)} "
-        "confidence, apart from Bound. They are Goeman–Solari's bounds at α/2 each, and assume "
-        f"this: {' '.join(assumed)}"
+        f"A guarantee: Bound, Up and Down of {scope} hold together with "
+        f"{confidence(results.alpha)} confidence. {shares_in_words(results._first, up)} Up and "
+        f"Down are Goeman–Solari's bounds, and assume this: {' '.join(assumed)}"
+    )
+
+
+def shares_in_words(own: Bound, up: Bound) -> str:
+    """How a set's three bounds share α."""
+    if own.method == up.method:
+        return "Up and down have half of α each, and the set's bound is their sum."
+    return (
+        "Up and down share α with the set's bound, and are lowered where they would add up to "
+        "more than it."
     )

@@ -31,7 +31,7 @@ class SetBound(NamedBound):
         random_tdp: the average TDP bound of random sets of as many tested genes. No guarantee.
         median_estimate: the bound at α = 0.5. No guarantee.
         up, down: with `directions`, the bounds on the members with a positive effect and on those
-            with a negative one, at α/2 each.
+            with a negative one. The three share α, and these add up to no more than `bound`.
     """
 
     name: str
@@ -69,7 +69,7 @@ class SetBounds(NamedBounds[SetBound]):
     """The results of all sets, in their order: iterate, or index by position or name.
 
     Attributes:
-        alpha: the level asked for. If `joint`, each set's own is this over `len(bounds)`.
+        alpha: the level asked for. A bound's own is its share of this.
         diagnostics: all that was noticed. What is about some sets alone starts with their names.
         notes, warnings: the same as sentences: the notes, and all others.
         members, matched: the distinct members of all sets, and how many of them are in the table.

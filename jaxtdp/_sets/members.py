@@ -7,9 +7,9 @@ import numpy as np
 
 from jaxtdp._bounds.dispatch import Evidence, p_values_in
 from jaxtdp._model.diagnostic import Diagnostic
-from jaxtdp._resampling.result import Permutations
+from jaxtdp._sets.batches import Job
 from jaxtdp._sets.gene_results import SetBound, SetBounds
-from jaxtdp._sets.jobs import Job, Outcome, run_jobs
+from jaxtdp._sets.jobs import Outcome, kept_jobs, run_jobs
 from jaxtdp._sets.plan import Plan
 
 
@@ -26,11 +26,8 @@ class Members:
     repeated: int = 0
     diagnostics: tuple[Diagnostic, ...] = ()
 
-    def job(self, name: str, tests: Evidence) -> Job:
-        can_stack = not isinstance(tests, Permutations)
-        return Job(
-            name, self.positions, self.omitted, can_stack=can_stack, diagnostics=self.diagnostics
-        )
+    def job(self, name: str) -> Job:
+        return Job(name, self.positions, self.omitted, diagnostics=self.diagnostics)
 
     def result(self, name: str, outcome: Outcome | None) -> SetBound:
         return SetBound(
@@ -47,12 +44,17 @@ class Members:
         )
 
 
+def jobs_of(sets: Mapping[str, Members], plan: Plan) -> list[Job]:
+    """Those of the sets within the plan's sizes."""
+    return kept_jobs([members.job(name) for name, members in sets.items()], plan, "set")
+
+
 def bound_members(tests: Evidence, sets: Mapping[str, Members], plan: Plan) -> SetBounds:
     if plan.options.get("weights") is not None:
         raise ValueError("weights are for one m, so they do not go with sets")
-    jobs = [members.job(name, tests) for name, members in sets.items()]
+    jobs = jobs_of(sets, plan)
     outcomes = run_jobs(tests, jobs, plan, "set")
-    results = tuple(sets[name].result(name, outcome) for name, outcome in outcomes.items())
+    results = tuple(sets[job.name].result(job.name, outcomes.get(job.name)) for job in jobs)
     return SetBounds(
         sets=results,
         alpha=plan.level.alpha,

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import TYPE_CHECKING, Any
 
@@ -33,6 +33,7 @@ class Level:
     method: str
     joint: bool = False
     simultaneous: bool = False
+    is_method_stated: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +74,8 @@ class Plan:
         )
         if alternative is not None:
             options["alternative"] = alternative
-        level = Level(validate.level(alpha), chosen.name, bool(joint), bool(simultaneous))
+        level = Level(
+ validate.level(alpha), chosen.name, bool(joint), bool(simultaneous), method is not None)
         return cls(level, Sizes(min_size, max_size), options, executor)
 
     @classmethod
@@ -83,6 +85,19 @@ class Plan:
         """`given` is `Permutations`, p-values, or their file."""
         inputs = Inputs.PERMUTATIONS if isinstance(given, Permutations) else Inputs.P_VALUES
         return cls.of(alternative, alpha, inputs, **keywords)
+
+    def at(self, alpha: float) -> "Plan":
+        """The same method, with this level for each bound."""
+        return replace(self, level=replace(self.level, alpha=alpha, joint=False))
+
+    def with_alpha(self, alpha: float) -> "Plan":
+        """The same plan, with another α to share in the same way."""
+        return replace(self, level=replace(self.level, alpha=alpha))
+
+    def by_simes(self) -> "Plan":
+        """The same level by Goeman–Solari's method, which is too quick to need an executor."""
+        level = replace(self.level, method="goeman_solari")
+        return replace(self, level=level, options={}, executor=None)
 
     @property
     def method(self) -> Method:

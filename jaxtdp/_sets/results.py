@@ -85,11 +85,11 @@ class NamedBounds(Displayed, ABC, Generic[_One]):
         if voids(self.diagnostics):
             doubted = [name for name, one in self.bounds.items() if one.contradicted]
             # Bounds from one calibration fall together, even if no cluster was found.
-            where = f" in {some_of(doubted)}" if doubted and not self._first.simultaneous else ""
+            where = f" in {some_of(doubted)}" if doubted and not self._first._chosen_from else ""
             lost = no_level(contradictions_in(self.diagnostics), where)
             bounds = (self._first, *self.bounds.values())
             return f"{lost} {advice_on(seen for one in bounds for seen in one.diagnostics)}."
-        if self._first.simultaneous:
+        if self._first._chosen_from:
             return (
                 f"All bounds hold together with {level} confidence, however the {self._noun}s "
                 "were chosen."
@@ -97,7 +97,8 @@ class NamedBounds(Displayed, ABC, Generic[_One]):
         if count == 1:
             return f"The bound holds with {level} confidence."
         if self.joint:
-            return f"All {count} bounds hold together with {level} confidence (Bonferroni)."
+            how = "one calibration" if self._first.simultaneous else "Bonferroni"
+            return f"All {count} bounds hold together with {level} confidence ({how})."
         return (
             f"Each bound holds with {level} confidence on its own, not jointly with the others, "
             f"and not for a {self._noun} that is picked because its bound is high."

@@ -12,7 +12,8 @@ from jaxtdp._model.alternatives import Alternative
 from jaxtdp._model.cuts import stop_abruptly
 from jaxtdp._model.diagnostic import Diagnostic
 from jaxtdp._model.effect import EffectEstimate
-from jaxtdp._sets.jobs import Job, Outcome, run_jobs
+from jaxtdp._sets.batches import Job
+from jaxtdp._sets.jobs import Outcome, kept_jobs, run_jobs
 from jaxtdp._sets.plan import Plan
 from jaxtdp._support import validate
 from jaxtdp.neuro._maps.result_images import Space
@@ -81,10 +82,9 @@ def bound_tested(
 ) -> tuple[RegionBound, ...]:
     regions = _with_doubts_settled(regions, p_values_in(tests))
     by_name = {one.region.name: one for one in regions}
-    outcomes = run_jobs(tests, [one.job(plan, space) for one in regions], plan, "region")
-    return tuple(
-        by_name[name].result(outcome, tests, space) for name, outcome in outcomes.items() if outcome
-    )
+    jobs = kept_jobs([one.job(plan, space) for one in regions], plan, "region")
+    outcomes = run_jobs(tests, jobs, plan, "region")
+    return tuple(by_name[name].result(outcome, tests, space) for name, outcome in outcomes.items())
 
 
 def _with_doubts_settled(regions: list[Tested], p_values: np.ndarray) -> list[Tested]:

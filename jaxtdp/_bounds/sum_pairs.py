@@ -1,0 +1,119 @@
+"""The pair step of the sum test: how many transformations can all suit one subset of some size?
+
+Two are *compatible* at a size if each of five mixtures of their gains reaches it. Those that suit
+one subset are a clique of that graph. docs/internals/proofs.md has the proof.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from jaxtdp._bounds.sum_gains import Gains, reach
+
+_MIXTURES = (0.5, 0.3, 0.7, 0.1, 0.9)
+# Mixtures are sorted in pieces of about this many numbers, which stay in the processor's cache.
+_PIECE = 2**16
+
+
+def pair_work(rows: int, significant: int) -> float:
+    """How many numbers are sorted if no pair is spared."""
+    return rows**2 / 2 * len(_MIXTURES) * significant
+
+
+class Pairs:
+    """What is known about the pairs among some transformations, each of which has its `alone` reach.
+
+    A mixture is sorted only once a size hangs on it. The sizes asked about must close in, as those
+    of a bisection do.
+    """
+
+    def __init__(self, gains: Callable[[], Gains], alone: np.ndarray) -> None:
+        self._gains = gains
+        # No subset beyond this size suits both. The diagonal is each one's own reach.
+        self._reach = np.minimum.outer(alone, alone, dtype=np.int32)
+        self._is_sorted = np.zeros((len(_MIXTURES), *self._reach.shape), bool)
+
+    def clique_limit(self, size: int, between: tuple[int, int], needed: int) -> int:
+        """At least the size of any clique that has `needed` members or more.
+
+        No later size lies outside the range `between`.
+        """
+        live = np.flatnonzero(self._reach.diagonal() >= size)
+        if len(live) < needed:
+            return 0
+        each, rest = (part[live] for part in self._gains())
+        # Each row's total on each row's best subset. Where that suits a mixture, no sort is needed.
+        totals = each @ _best_subsets(each, size).T + rest[:, None]
+        graph = self._reach[np.ix_(live, live)] >= size
+        for is_sorted, share in zip(self._is_sorted, _MIXTURES, strict=True):
+            if not _keep_core(graph, needed):
+                return 0
+            # Only the sign of a mixture's sum counts, so one of its weights can be 1.
+            odds, own = share / (1 - share), totals.diagonal()
+            is_open = (totals.T < -odds * own[:, None]) & (odds * totals < -own)
+            first, second = np.nonzero(np.tril(graph & is_open & ~is_sorted[np.ix_(live, live)], -1))
+            found = _mixed_reach(Gains(each, rest), first, second, odds, between)
+            pairs = live[first], live[second]
+            is_sorted[pairs] = True
+            self._reach[pairs] = self._reach[pairs[::-1]] = np.minimum(self._reach[pairs], found)
+            graph[first, second] = graph[second, first] = found >= size
+        _keep_core(graph, needed)
+        return _colours(graph)
+
+
+def _best_subsets(each: np.ndarray, size: int) -> np.ndarray:
+    """For each row, 1 at its `size` largest gains."""
+    best = np.zeros(each.shape)
+    np.put_along_axis(best, np.argpartition(each, -size, axis=1)[:, -size:], 1, axis=1)
+    return best
+
+
+def _mixed_reach(
+    gains: Gains, first: np.ndarray, second: np.ndarray, odds: float, between: tuple[int, int]
+) -> np.ndarray:
+    each, rest = gains
+    found, step = np.empty(len(first), int), max(_PIECE // each.shape[1], 1)
+    for start in range(0, len(first), step):
+        piece = slice(start, start + step)
+        i, j = first[piece], second[piece]
+        found[piece] = _reach_between(odds * each[i] + each[j], odds * rest[i] + rest[j], *between)
+    return found
+
+
+def _reach_between(each: np.ndarray, rest: np.ndarray, least: int, most: int) -> np.ndarray:
+    """`reach`, clipped to two sizes. Only the gains whose ranks lie between them are sorted."""
+    each.partition(-most, axis=1)
+    best = each[:, -most:]
+    if least:
+        best.partition(-least, axis=1)
+    undecided = most - least
+    return least + reach(best[:, :undecided], rest + best[:, undecided:].sum(axis=1))
+
+
+def _keep_core(graph: np.ndarray, needed: int) -> bool:
+    """Cut off the vertices that have too few neighbours for such a clique. Is any left?"""
+    while (weak := graph.diagonal() & (np.count_nonzero(graph, axis=1) < needed)).any():
+        graph[weak] = graph[:, weak] = False
+    return bool(graph.diagonal().any())
+
+
+def _colours(graph: np.ndarray) -> int:
+    """Those of a greedy colouring, densest core first. The diagonal says which vertices count."""
+    kept = np.flatnonzero(graph.diagonal())
+    graph = graph[np.ix_(kept, kept)]
+    degrees, peeled = graph.sum(axis=1, dtype=float), []
+    # What is left in the end is a clique.
+    while len(peeled) < len(kept) and degrees.min() < len(kept) - len(peeled):
+        weakest = int(degrees.argmin())
+        peeled.append(weakest)
+        degrees -= graph[weakest]
+        degrees[weakest] = np.inf
+    clique = np.flatnonzero(np.isfinite(degrees))[::-1]
+    taken = np.zeros((len(kept), len(kept) + 1), bool)
+    colours = len(clique)
+    taken[:, :colours] = graph[:, clique]
+    for vertex in reversed(peeled):
+        colour = int(taken[vertex].argmin())
+        taken[graph[vertex], colour] = True
+        colours = max(colours, colour + 1)
+    return colours
