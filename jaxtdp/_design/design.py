@@ -109,7 +109,8 @@ class Trace(Displayed):
 class Design(Displayed):
     """A step-up test and the exact law of its number of rejections R. Made by `evaluate` or `tune`.
 
-    From m = 10,000 on, `quantiles`, `mean` and `variance` may be computed only on first use.
+    From m = 10,000 on, and where many sizes were tuned together, `quantiles`, `mean` and `variance`
+    may be computed only on first use.
 
     Attributes:
         critical_values: `[m]`.
@@ -418,8 +419,9 @@ class Design(Displayed):
 
     @property
     def _pending(self) -> bool:
-        """Whether the moments are still to be computed, which showing a design must not start."""
-        return getattr_static(self, "mean", None) is None
+        """Whether a large design's moments are still to come, which showing it must not start."""
+        is_large = self._deferred is not None and self._deferred.is_large
+        return is_large and getattr_static(self, "mean", None) is None
 
     def __repr__(self) -> str:
         objective = "" if self._pending else f"objective={self.objective:.2f}, "

@@ -57,6 +57,7 @@ def _screened_design(
         threshold=law.threshold,
         budget=law.budget,
         dropped=law.dropped,
+        is_large=law.screens,
     )
     # Rows that are computed later are certified to the budget, so that is the error of all.
     return Design._lazy(
@@ -64,7 +65,7 @@ def _screened_design(
         alternative=law.alternative,
         alpha=law.alpha,
         error=law.budget,
-        moment_error=MOMENT_ERROR,
+        moment_error=MOMENT_ERROR if law.screens else 0.0,
         **tuning,
     )
 

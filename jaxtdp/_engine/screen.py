@@ -37,12 +37,19 @@ def _chernoff(mean: np.ndarray, count: np.ndarray) -> np.ndarray:
 
 
 def crossing_limits(
-    m: int, row: int, levels: np.ndarray, u: np.ndarray, f: np.ndarray
+    m: int, row: int | np.ndarray, levels: np.ndarray, u: np.ndarray, f: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The logs of limits on P(N_k ≥ k) and on P(N_k < k), given both CDFs at the `levels` k."""
     mean, variance = row * f + (m - row) * u, row * f * (1 - f) + (m - row) * u * (1 - u)
     crossing = np.minimum(_bernstein(mean, variance, levels), _chernoff(mean, levels))
     return crossing, _bernstein(m - mean, variance, m - levels + 1)
+
+
+def likely_levels(rows: np.ndarray, u: np.ndarray, f: np.ndarray, log_odds: float) -> np.ndarray:
+    """`[2, rows]`: the least and the most that R is likely to be, given `[m+1]` CDFs from level 0."""
+    levels = np.arange(len(u))
+    crossing, staying_under = crossing_limits(len(u) - 1, rows[:, None], levels, u, f)
+    return (levels * np.stack([staying_under < -log_odds, crossing > -log_odds])).max(axis=2)
 
 
 def _unlikely_count(mean: np.ndarray, variance: np.ndarray, chance: float) -> np.ndarray:

@@ -20,7 +20,7 @@ from jaxtdp._tuning.scale import Scale
 _MAX_EVALUATIONS = 120
 _SAME_BAND = 0.05
 # From this m on, the search first converges on the rows around the tightest one alone.
-_LOCAL_FROM = 4000
+LOCAL_FROM = 4000
 # Where passes are screened, those rows are chosen afresh a few times.
 _RECENTRINGS = 3
 # The final overshoot lies within this share of α below the ceiling.
@@ -137,7 +137,7 @@ def _near(
 def _first_roots(scale: Scale, shapes: np.ndarray, closeness: float) -> list[Root]:
     x, slopes, rows = scale.guesses(shapes)
     roots, m = list(map(Root, x, slopes)), scale.problem.law.m
-    if m < _LOCAL_FROM:
+    if m < LOCAL_FROM:
         return roots
     each = zip(shapes, roots, rows, strict=True)
     return [_near(scale, shape, root, row, m // 40, closeness) for shape, root, row in each]
@@ -181,7 +181,7 @@ def final_root(scale: Scale, shape: np.ndarray, start: Root | None) -> Point | N
 
 def can_share_calls(scale: Scale) -> bool:
     """A correlated law is a batch by itself, and so is a large one."""
-    return not scale.problem.law.correlation and scale.problem.law.m < _LOCAL_FROM
+    return not scale.problem.law.correlation and scale.problem.law.m < LOCAL_FROM
 
 
 def final_roots(jobs: Sequence[tuple[Scale, np.ndarray, Root | None]]) -> list[Point | None]:

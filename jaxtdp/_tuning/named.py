@@ -12,6 +12,7 @@ from jaxtdp._model.families import Family
 from jaxtdp._support import progress
 from jaxtdp._tuning.check import checked
 from jaxtdp._tuning.largest import Point, can_share_calls, final_root, final_roots, largest
+from jaxtdp._tuning.lines import line_roots
 from jaxtdp._tuning.problem import Problem
 from jaxtdp._tuning.remarks import remarks_on, was_gaining
 from jaxtdp._tuning.result import Tuned
@@ -59,15 +60,17 @@ def _root_alone(choice: _Choice) -> Point | None:
 
 
 def _roots(choices: Sequence[_Choice]) -> list[Point | None]:
-    shared = [index for index, one in enumerate(choices) if can_share_calls(one.scale)]
+    lines = line_roots([one.scale for one in choices])
+    left = [index for index in range(len(choices)) if index not in lines]
+    shared = [index for index in left if can_share_calls(choices[index].scale)]
     if len(shared) == 1:
         shared = []
-    others = [index for index in range(len(choices)) if index not in shared]
-    found = final_roots([choices[index][:3] for index in shared])
+    others = [index for index in left if index not in shared]
+    found = [*lines.values(), *final_roots([choices[index][:3] for index in shared])]
     if others:
         problems = [choices[index].scale.problem for index in others]
         found += for_each(problems, lambda i: _root_alone(choices[others[i]]))
-    return [found[place] for place in np.argsort(shared + others)]
+    return [found[place] for place in np.argsort([*lines, *shared, *others])]
 
 
 def _checked_at(choice: _Choice, root: Point | None, search: Search) -> Tuned:
@@ -95,10 +98,14 @@ def _checked_at(choice: _Choice, root: Point | None, search: Search) -> Tuned:
     return Tuned(summary, params, choice.trace, remarks_on(scale, point, is_unfinished))
 
 
+def checked_root(scale: Scale, root: Point | None) -> Tuned:
+    """The vector at the root of a family that has no shape."""
+    return _checked_at(_Choice(scale, np.empty(0)), root, Search())
+
+
 def best_scale(scale: Scale) -> Tuned:
-    """The best vector with γ* ≥ γ, of a family that has no shape."""
-    choice = _Choice(scale, np.empty(0))
-    return _checked_at(choice, _root_alone(choice), Search())
+    """The best vector with γ* ≥ γ, of such a family."""
+    return checked_root(scale, _root_alone(_Choice(scale, np.empty(0))))
 
 
 def _best_of(scale: Scale, visited: "Visited", tolerance: float) -> _Choice:

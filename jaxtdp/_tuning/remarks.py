@@ -15,14 +15,14 @@ from jaxtdp._tuning.scale import Scale
 
 OUT_OF_STEPS = "out of steps"
 # A parameter is at an end within this share of its range, and a constraint is tight within it of α.
-_NEAR = 1e-4
+NEAR = 1e-4
 # A search is still gaining if its last steps added this share of the score.
 _LAST_STEPS, _STILL_GAINING = 5, 1e-5
 
 
 def _is_pinned(scale: Scale, point: Point) -> bool:
     """Whether the case of no true discovery alone keeps a family without a shape from growing."""
-    tight = point.summary.tally.overshoot > (1 - _NEAR) * scale.problem.ceiling
+    tight = point.summary.tally.overshoot > (1 - NEAR) * scale.problem.ceiling
     is_plain = len(scale.ranges) == 1 and scale.problem.law.m > 1
     return is_plain and bool(tight[0]) and not tight[1:].any()
 
@@ -34,9 +34,9 @@ def _ends_reached(scale: Scale, point: Point) -> Iterator[str]:
         yield f"{first} = {scale.high:g} at the high end"
     units = Cube.of(scale.ranges[1:]).units(point.parameters[1:])
     for name, ends, unit in zip(names, scale.ranges[1:], units, strict=True):
-        if min(unit, 1 - unit) < _NEAR:
+        if min(unit, 1 - unit) < NEAR:
             end = ends[round(unit)]
-            yield f"{name} = {end:g} at the {'low' if unit < _NEAR else 'high'} end"
+            yield f"{name} = {end:g} at the {'low' if unit < NEAR else 'high'} end"
 
 
 def was_gaining(trace: Trace | None) -> bool:
