@@ -9,7 +9,9 @@ import numpy as np
 from jaxtdp._bounds.request import Request
 from jaxtdp._design.design import Design
 from jaxtdp._engine.cdfs import check_alternative
+from jaxtdp._model.alternatives import is_built_in
 from jaxtdp._model.bound import Bound
+from jaxtdp._model.families import FAMILIES, values_at
 from jaxtdp._model.noticing import noticing, unheard
 from jaxtdp._model.p_values import PValues, step_up
 from jaxtdp._support import progress
@@ -33,11 +35,7 @@ class SizeError(ValueError):
 
 
 def tuned_bound(data: PValues, request: Request) -> Bound:
-    # Given a list of alternatives, `tune` would give a list of designs.
-    design = request.design or tune(
-        data.m, check_alternative(request.effect), request.alpha, **request.tuning
-    )
-    return design._bound(data, request.method)
+    return _design_alone(data.m, request)._bound(data, request.method)
 
 
 def tuned_bounds(batches: Sequence[PValues], request: Request) -> list[Bound]:
@@ -52,10 +50,9 @@ def tuned_bounds(batches: Sequence[PValues], request: Request) -> list[Bound]:
         with _naming(data.m), noticing(listener=unheard) as log:
             if design and not _could_gain(data, design):
                 log.found.extend(design.diagnostics)
-                bound = design._bound(data, request.method)
             else:
-                bound = tuned_bound(data, request)
-            bounds.append(bound._concluded(log))
+                design = _design_alone(data.m, request)
+            bounds.append(design._bound(data, request.method)._concluded(log))
         progress.report("Set sizes", len(bounds), len(batches))
     return bounds
 
@@ -65,24 +62,19 @@ def estimated_counts(batches: Sequence[PValues], request: Request) -> list[np.nd
 
     Most sizes take their line from those around them. One is tuned only if a count depends on it.
     """
-    counts: dict[int, np.ndarray] = {}
-    if request.method == "stepup" and len(batches) >= _INTERPOLATED_FROM:
-        sizes = [data.m for data in batches]
-        designs = _lines(anchors_among(sizes), request, _ESTIMATES_CLOSENESS)
-        ranges = interpolated_ends([designs[m] for m in sorted(designs)], sizes)
-        for index, data in enumerate(batches):
-            if data.m in ranges and (same := _count_between(data, *ranges[data.m])) is not None:
-                counts[index] = same
-        unsure = {index: data for index, data in enumerate(batches) if index not in counts}
-        untuned = sorted({data.m for data in unsure.values()} - set(designs))
-        designs |= _lines(untuned, request, _ESTIMATES_CLOSENESS)
-        for index, data in unsure.items():
-            if data.m in designs:
-                (counts[index],) = _rejections(data, designs[data.m].critical_values)
-    left = [index for index in range(len(batches)) if index not in counts]
-    for index, bound in zip(left, tuned_bounds([batches[i] for i in left], request), strict=True):
-        counts[index] = np.asarray(bound.discoveries)
-    return [counts[index] for index in range(len(batches))]
+    sizes = {data.m for data in batches}
+    if not _wants_line(request) or len(sizes) < _INTERPOLATED_FROM:
+        return [np.asarray(bound.discoveries) for bound in tuned_bounds(batches, request)]
+    ends = _tuned_ends(anchors_among(sizes), request)
+    ranges = interpolated_ends(ends, sizes)
+    unsure = {
+        data.m
+        for data in batches
+        if data.m in ranges and not np.array_equal(*_rejections(data, *ranges[data.m]))
+    }
+    ends |= _tuned_ends(sorted(unsure | sizes.difference(ends, ranges)), request)
+    ends = {m: low for m, (low, _) in ranges.items()} | ends
+    return [_rejections(data, ends[data.m])[0] for data in batches]
 
 
 @contextmanager
@@ -95,34 +87,51 @@ def _naming(m: int) -> Iterator[None]:
         raise named from error
 
 
+def _design_alone(m: int, request: Request) -> Design:
+    # Given a list of alternatives, `tune` would give a list of designs.
+    return request.design or tune(
+        m, check_alternative(request.effect), request.alpha, **request.tuning
+    )
+
+
+def _wants_line(request: Request) -> bool:
+    """Whether the design is a straight line with γ* = 1, for an effect of the package's own.
+
+    Only the step-up bounds of two such lines are ordered, so that the data may choose between them.
+    """
+    is_line = not request.design and request.tuning in ({}, {"family": "by"})
+    return is_line and request.method == "stepup" and is_built_in(request.alternative)
+
+
 def _lines(sizes: Sequence[int], request: Request, closeness: float) -> dict[int, Design]:
-    """By m, the designs that can be tuned together: straight lines with γ* = 1."""
-    if not sizes or request.design or request.tuning not in ({}, {"family": "by"}):
+    """By m, the designs that can be tuned together."""
+    if not sizes or not _wants_line(request):
         return {}
     family = request.tuning.get("family", "bh")
     # What is wrong with the effect or with α is wrong for the first size too.
     with _naming(sizes[0]):
-        effect = check_alternative(request.effect)
-        return line_designs(set(sizes), effect, request.alpha, family, closeness)
+        return line_designs(set(sizes), request.effect, request.alpha, family, closeness)
 
 
-def _rejections(data: PValues, *vectors: np.ndarray) -> list[np.ndarray]:
+def _tuned_ends(sizes: Sequence[int], request: Request) -> dict[int, float]:
+    """The t_m of each size's line, closely enough for an estimate."""
+    designs = _lines(sizes, request, _ESTIMATES_CLOSENESS)
+    for m in set(sizes).difference(designs):
+        with _naming(m), noticing(listener=unheard):
+            designs[m] = _design_alone(m, request)
+    return {m: design.critical_values[-1] for m, design in designs.items()}
+
+
+def _rejections(data: PValues, *ends: float) -> list[np.ndarray]:
+    """Those of the straight line with each of these t_m."""
+    vectors = values_at(FAMILIES["bh"], data.m, np.array(ends)[:, None])
     with _naming(data.m):
         counts = data.count(*(partial(step_up, critical_values=vector) for vector in vectors))
     return [np.asarray(own) for own in counts]
 
 
-def _count_between(data: PValues, low: float, high: float) -> np.ndarray | None:
-    """The rejections, if every line with t_m from `low` to `high` has the same."""
-    shape = np.arange(1, data.m + 1) / data.m
-    fewest, most = _rejections(data, low * shape, high * shape)
-    return fewest if np.array_equal(fewest, most) else None
-
-
 def _could_gain(data: PValues, design: Design) -> bool:
     """Whether a search on its own, which ends closer to the root, could reject more."""
-    alpha, vector = design.alpha, design.critical_values
-    if vector[-1] == alpha:
-        return False
+    alpha, end = design.alpha, design.critical_values[-1]
     hair = _SLACK * tolerance(design.m, alpha, _CLOSENESS) / min(alpha, 1 - alpha)
-    return not np.array_equal(*_rejections(data, vector, vector * (1 + hair)))
+    return end < alpha and not np.array_equal(*_rejections(data, end, end * (1 + hair)))

@@ -15,7 +15,8 @@ from jaxtdp._engine.sweep import LawBlock
 
 def _binomial(count: np.ndarray, total: np.ndarray | int, chance: np.ndarray) -> np.ndarray:
     rest = total - count
-    ways = special.gammaln(total + 1) - special.gammaln(count + 1) - special.gammaln(rest + 1)
+    factorials = special.gammaln(np.arange(1, np.max(total) + 2))
+    ways = factorials[total] - factorials[count] - factorials[rest]
     return np.exp(ways + special.xlogy(count, chance) + special.xlog1py(rest, -chance))
 
 

@@ -69,7 +69,10 @@ class Line:
         return doubtful
 
     def overshoots(self, level: float, among: np.ndarray | None = None) -> np.ndarray:
-        """`[m+1]` limits, or 0 for a row that is at most `level`, as those not `among` these are."""
+        """`[m+1]` limits, or 0 for a row that is proved to be at most `level`.
+
+        If only the rows `among` some are in doubt, the caller has proved that of the others.
+        """
         for rows in _runs(self.doubtful(level, among)):
             self.closely(rows, unless_under=level)
         return np.where(np.isnan(self._known), 0.0, self._known)

@@ -118,7 +118,7 @@ class Run:
                 terms, weights = min(2 * terms, len(k)), None
 
     def _first_terms(self, rises: np.ndarray) -> int:
-        """With μ arrivals a level, the chance of a return after r levels falls like (μ·e^(1−μ))^r."""
+        """With μ arrivals a level, a return after r levels has a chance near (μ·e^(1−μ))^r."""
         row = self._rows[len(self._rows) // 2]
         rate = min((self._m - row) * self._u[1] + row * rises[row], 0.5) + _TINY
         terms = 1.5 * math.log(self._dropped) / (math.log(rate) + 1 - rate)

@@ -46,7 +46,7 @@ def crossing_limits(
 
 
 def likely_levels(rows: np.ndarray, u: np.ndarray, f: np.ndarray, log_odds: float) -> np.ndarray:
-    """`[2, rows]`: the least and the most that R is likely to be, given `[m+1]` CDFs from level 0."""
+    """`[2, rows]`: the ends of the likely range of R, given `[m+1]` CDFs from level 0."""
     levels = np.arange(len(u))
     crossing, staying_under = crossing_limits(len(u) - 1, rows[:, None], levels, u, f)
     return (levels * np.stack([staying_under < -log_odds, crossing > -log_odds])).max(axis=2)

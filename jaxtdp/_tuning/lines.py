@@ -31,7 +31,9 @@ _COVERED, _FEWEST_COVERED = 1.05, 3
 _ABOVE_ROUNDING = 1 + 1e-9
 # The general search costs about as much as rounds of this many products: for each hypothesis of
 # each size, and once for its compiling.
-_WORK_A_HYPOTHESIS, _WORK_TO_COMPILE = 1e5, 3e9
+_WORK_A_HYPOTHESIS, _WORK_TO_COMPILE = 3e5, 3e9
+# After a size that took too much work, those up to this factor larger are not tried.
+_PASSED_OVER = 1.1
 
 
 def tolerance(m: int, alpha: float, closeness: float) -> float:
@@ -153,10 +155,12 @@ def line_roots(
     for group in (own for own in _alike(scales) if len(own) >= fewest):
         sizes = [scales[index].problem.law.m for index in group]
         series = _Series(sizes, closeness, _WORK_TO_COMPILE / len(scales))
-        for index in group:
-            progress.report("Settings", len(found), len(scales))
+        next_tried = 0.0
+        for done, (index, m) in enumerate(zip(group, sizes, strict=True), 1):
             try:
-                found[index] = series.root(scales[index])
+                if m >= next_tried:
+                    found[index] = series.root(scales[index])
             except TooMuchWork:
-                break  # Larger sizes would be no easier.
+                next_tried = _PASSED_OVER * m
+            progress.report("Settings", done, len(group))
     return found

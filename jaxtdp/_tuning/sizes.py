@@ -1,7 +1,7 @@
 """Straight lines with γ* = 1 for the many sizes of a collection of sets."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -17,8 +17,8 @@ from jaxtdp._tuning.result import design_of
 from jaxtdp._tuning.scale import Scale
 from jaxtdp._tuning.settings import problem_for
 
-# Sizes that are interpolated between lie about this factor apart.
-_STEP = 1.2
+# Sizes that are interpolated between lie about this factor apart, and a cubic takes this many.
+_STEP, _NODES = 1.2, 4
 # The root has a kink wherever another row becomes the tightest, which moves it by less than this
 # share divided by m².
 _KINK = 1.0
@@ -50,23 +50,25 @@ def anchors_among(sizes: Iterable[int]) -> list[int]:
 
 
 def interpolated_ends(
-    designs: Sequence[Design], sizes: Iterable[int]
+    ends: Mapping[int, float], sizes: Iterable[int]
 ) -> dict[int, tuple[float, float]]:
-    """For each size between those of the rising `designs`: where its t_m is thought to lie.
+    """For each size between those whose t_m `ends` has: where its own is thought to lie.
 
     The range is a cubic in log m, give or take its distance from a parabola. It proves nothing.
     """
-    known = np.array([design.m for design in designs])
-    heights = np.log([design.critical_values[-1] for design in designs])
+    known = np.array(sorted(ends))
+    if len(known) < _NODES:
+        return {}
+    heights = np.log([ends[m] for m in known])
     wanted = np.setdiff1d(list(sizes), known)
     above = known.searchsorted(wanted)
     ranges: dict[int, tuple[float, float]] = {}
-    for place in np.unique(above[(above > 0) & (above < len(known))]) if len(known) > 3 else ():
+    for place in np.unique(above[(above > 0) & (above < len(known))]):
         own = wanted[above == place]
-        first = min(max(place - 2, 0), len(known) - 4)
-        nodes = np.log(known[first : first + 4] / own[0]), heights[first : first + 4]
+        first = min(max(place - _NODES // 2, 0), len(known) - _NODES)
+        nodes = np.log(known[first : first + _NODES] / own[0]), heights[first : first + _NODES]
         cubic, parabola = (np.polyval(np.polyfit(*nodes, n), np.log(own / own[0])) for n in (3, 2))
         doubt = np.abs(cubic - parabola).max() + _KINK / own**2
-        ends = zip(np.exp(cubic - doubt), np.exp(cubic + doubt), strict=True)
-        ranges.update(zip(own.tolist(), ends, strict=True))
+        pairs = zip(np.exp(cubic - doubt), np.exp(cubic + doubt), strict=True)
+        ranges.update(zip(own.tolist(), pairs, strict=True))
     return ranges
