@@ -85,7 +85,7 @@ def _random_tdps(
     for size in drawn_sizes:
         generator = np.random.default_rng([_SEED, size])
         for draw in range(draws):
-            positions = generator.choice(genes, size, replace=False)
+            positions = generator.choice(genes, min(size, len(genes)), replace=False)
             name = f"random set {draw + 1} of size {size}"
             jobs.append(Job(name, positions, omitted=0, can_stack=isinstance(tests, np.ndarray)))
     if first.simultaneous:

@@ -73,6 +73,7 @@ class SetBounds(NamedBounds[SetBound]):
         diagnostics: all that was noticed. What is about some sets alone starts with their names.
         notes, warnings: the same as sentences: the notes, and all others.
         members, matched: the distinct members of all sets, and how many of them are in the table.
+        translated: how many rows of the table `id_map` gives a gene; None without a map.
         overall: the bound of all tested genes together, in a set or not; None without baselines.
     """
 
@@ -88,6 +89,7 @@ class SetBounds(NamedBounds[SetBound]):
     _p_values: np.ndarray | None = field(default=None, repr=False)
     _effects: np.ndarray | None = field(default=None, repr=False)
     diagnostics: tuple[Diagnostic, ...] = field(default=(), repr=False)
+    translated: int | None = None
 
     _noun = "set"
     _shown = (
