@@ -1,7 +1,8 @@
 """Tests with an identifier each, among which the members of sets are looked up."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Set
+from contextlib import suppress
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -11,13 +12,14 @@ from jaxtdp._analysis.hypotheses import check_whole
 from jaxtdp._bounds.dispatch import Evidence, p_values_in
 from jaxtdp._io.row_names import are_row_numbers
 from jaxtdp._io.tables.identifiers import may_number_rows
-from jaxtdp._io.tables.names import is_effect
+from jaxtdp._io.tables.names import is_effect, is_share_of_cells, is_standard_error, is_statistic
 from jaxtdp._io.tables.p_values import PValueTable
 from jaxtdp._model import codes, cuts
 from jaxtdp._model.noticing import notice
 from jaxtdp._model.p_values import check_p_values
 from jaxtdp._resampling.result import Permutations
 from jaxtdp._sets.matching import Lookup
+from jaxtdp._sets.signs import Witnesses
 from jaxtdp._support import validate
 from jaxtdp._support.wording import some_of
 
@@ -33,14 +35,17 @@ class Rows:
     tests: Evidence
     effects: np.ndarray | None
     guessed: str | None = None
+    witnesses: Witnesses = field(default_factory=Witnesses)
 
     @classmethod
     def of_table(
         cls, table: PValueTable, is_guessed: bool, needs_effects: bool, effect_column: str | None
     ) -> "Rows":
-        effects = _effects_in(table, effect_column) if needs_effects else None
+        effects, witnesses = (
+            _effects_in(table, effect_column) if needs_effects else (None, Witnesses())
+        )
         guessed = table.id_column or "" if is_guessed else None
-        return cls(list(table.ids or ()), table.p_values, effects, guessed)
+        return cls(list(table.ids or ()), table.p_values, effects, guessed, witnesses)
 
     @classmethod
     def given(
@@ -55,15 +60,29 @@ class Rows:
 
     def check_identifiers(self, lookup: Lookup) -> None:
         self._check_numbers(lookup)
-        p_values, is_named = p_values_in(self.tests), lookup.is_named
+        if not self._check_naming(lookup, lookup.rows.keys(), "an identifier") and (
+            translation := lookup.translation
+        ):
+            remedy = "Give an `id_map=` of all genes, and not of those that were found to change"
+            self._check_naming(lookup, translation.translated, "a gene in `id_map=`", remedy)
+
+    def _check_naming(
+        self, lookup: Lookup, named: Set[str], what: str, remedy: str | None = None
+    ) -> bool:
+        """Whether only rows with small p-values are among the `named`."""
+        p_values = p_values_in(self.tests)
+        is_named = np.fromiter(map(named.__contains__, lookup.row_keys), bool)
         own, present = p_values[is_named & (p_values >= 0)], p_values[p_values >= 0]
         # If names do not follow the results, each is as likely to fall on any of the rows.
-        if cuts.lacks_large_p(own) and np.mean(present <= own.max()) ** len(own) < _BY_CHANCE:
-            notice(
-                codes.NAMED_BY_RESULTS,
-                f"only {len(own):,} of the {len(present):,} tested rows have an identifier, and "
-                f"none of those has a p-value above {own.max():.2g}",
-            )
+        if not cuts.lacks_large_p(own) or np.mean(present <= own.max()) ** len(own) >= _BY_CHANCE:
+            return False
+        notice(
+            codes.NAMED_BY_RESULTS,
+            f"only {len(own):,} of the {len(present):,} tested rows have {what}, and none of "
+            f"those has a p-value above {own.max():.2g}",
+            remedy,
+        )
+        return True
 
     def _check_numbers(self, lookup: Lookup) -> None:
         """Entrez numbers and row numbers look alike."""
@@ -85,10 +104,10 @@ class Rows:
             )
 
 
-def _effects_in(table: PValueTable, column: str | None) -> np.ndarray:
-    """A guess at their column is told."""
+def _effects_in(table: PValueTable, column: str | None) -> tuple[np.ndarray, Witnesses]:
+    """With the columns that show what was tested. A guess at the effects' column is told."""
+    usual = [name for name in table.names if is_effect(name)]
     if column is None:
-        usual = [name for name in table.names if is_effect(name)]
         if len(usual) != 1:
             found = f"{some_of(usual)} could each be meant" if usual else "none has a usual name"
             raise ValueError(
@@ -97,7 +116,25 @@ def _effects_in(table: PValueTable, column: str | None) -> np.ndarray:
             )
         (column,) = usual
         notice(codes.READ, f"up and down are the signs of column {column!r}")
-    return table.numbers(column, "`effect_column=`")
+    effects = table.numbers(column, "`effect_column=`")
+    statistics = _numbers_in(table, is_statistic)
+    # Beside several effects, the other columns may be about another.
+    if usual != [column]:
+        return effects, Witnesses(statistics)
+    errors, is_of_cells = (
+        _numbers_in(table, is_standard_error),
+        any(map(is_share_of_cells, table.names)),
+    )
+    return effects, Witnesses(statistics, errors if len(errors) == 1 else {}, is_of_cells)
+
+
+def _numbers_in(table: PValueTable, is_wanted: Callable[[str], bool]) -> dict[str, np.ndarray]:
+    """The user did not ask for these columns, so one that holds no numbers is passed over."""
+    columns = {}
+    for name in filter(is_wanted, table.names):
+        with suppress(ValueError):
+            columns[name] = table.numbers(name)
+    return columns
 
 
 def _effects_of(p_values: PValues, effects: object, rows: int) -> np.ndarray | None:

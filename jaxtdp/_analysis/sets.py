@@ -7,21 +7,25 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
+from jaxtdp._analysis.collections import Collections, Sets, read_collections
 from jaxtdp._analysis.inputs import analysing, read_table
 from jaxtdp._analysis.named_rows import PValues, Rows
 from jaxtdp._analysis.options import TableReading, method_keywords
 from jaxtdp._bounds.dispatch import p_values_in
-from jaxtdp._io.gmt import read_gmt
+from jaxtdp._io.sets.map_table import IdMap, read_map
 from jaxtdp._io.tables.p_values import PValueTable
 from jaxtdp._model import codes, cuts
 from jaxtdp._model.noticing import Accept, notice
 from jaxtdp._resampling.result import Permutations
 from jaxtdp._sets.collection import bound_collection
 from jaxtdp._sets.gene_results import SetBounds
+from jaxtdp._sets.keys import Keys
+from jaxtdp._sets.match_account import account_for, translated_rows
 from jaxtdp._sets.matching import Lookup
 from jaxtdp._sets.members import Members, bound_members
 from jaxtdp._sets.plan import Plan
 from jaxtdp._sets.signs import checked_signs
+from jaxtdp._sets.translation import MapColumns
 from jaxtdp._support import validate
 from jaxtdp._support.files import PathLike, is_path
 from jaxtdp._support.keywords import taken, takes
@@ -29,8 +33,6 @@ from jaxtdp._support.wording import named
 
 if TYPE_CHECKING:
     from jaxtdp._model.alternatives import Alternative
-
-Sets = PathLike | Mapping[str, Iterable[object]]
 
 
 @takes(TableReading, passes_on=method_keywords)
@@ -41,6 +43,7 @@ def bound_sets(
     alpha: float = 0.05,
     *,
     ids: Iterable[object] | None = None,
+    id_map: IdMap | None = None,
     joint: bool = False,
     simultaneous: bool = False,
     strip_versions: bool = False,
@@ -62,17 +65,21 @@ def bound_sets(
     A high bound does not mean that a set is enriched: where many genes change, every set has one.
     So each comes with the bounds of random sets of its size, and of all genes together.
 
-    Members that are not in the table are left out and counted. An identifier with several rows
+    Members that are not in the table are left out and counted. A gene with several rows
     is one hypothesis, with the largest of their p-values, or with permutations the row that has
     the largest values.
 
     Args:
         p_values: a pandas Series or a mapping, by identifier; a vector, with `ids`; the result
             of `permute`, whose names are the identifiers; or a file, as for `bound`.
-        sets: a GMT file, or a mapping from names to members.
+        sets: a GMT or GMX file; a file or DataFrame with a row for each set and gene; a mapping
+            from names to members; or a list of any of these.
         alternative: the assumed effect, if any, as for `bound`. It must cover every set.
         alpha: the error level of each set's bound.
         ids: the identifier of each p-value.
+        id_map: translates between the identifiers of the p-values and those of the sets, in either
+            direction: a file or DataFrame of two columns, a Series, or a mapping, whose values may
+            be lists. Versions are then ignored. Members of a set that share a row count as one.
         joint: make `alpha` hold for all sets together. For permutations, the design and the sets'
             sizes decide how; stating a `method` gives each set an equal share of `alpha`.
         simultaneous: make it hold for all sets by one calibration over the whole table. The sets
@@ -101,7 +108,7 @@ def bound_sets(
     >>> table.loc["steroid", ["m", "unmatched", "discoveries"]].tolist()
     [3, 1, 3]
     """
-    matching = Matching(strip_versions, ignore_case, baselines, directions, effect_column)
+    matching = Matching(strip_versions, ignore_case, baselines, directions, effect_column, id_map)
     results, _ = analyse_sets(
         p_values,
         sets,
@@ -132,6 +139,7 @@ class Matching:
     baselines: bool
     directions: bool
     effect_column: str | None
+    id_map: IdMap | None
 
 
 def analyse_sets(
@@ -181,6 +189,7 @@ def _check_arguments(
             for name in ("strip_versions", "ignore_case", "directions")
             if getattr(matching, name)
         ]
+        on += [] if matching.id_map is None else ["id_map"]
         validate.unused(named(on), "`by=` matches no identifiers")
     if matching.effect_column is not None and not matching.directions:
         raise ValueError("`effect_column=` needs `sets=` and `directions=True`")
@@ -210,35 +219,36 @@ def _of_groups(table: PValueTable, plan: Plan) -> SetBounds:
 
 def _of_sets(rows: Rows, sets: Sets, matching: Matching, plan: Plan) -> SetBounds:
     tests = rows.tests
-    signs = checked_signs(tests, rows.effects) if matching.directions else None
-    precedence = None
-    if isinstance(tests, Permutations) and plan.level.method == "permutation":
-        precedence = tests._null.precedence()
-    lookup = Lookup(
-        rows.ids, p_values_in(tests), matching.strip_versions, matching.ignore_case, precedence
-    )
-    members = _members_by_name(sets, lookup)
-    distinct = lookup.distinct_members(members)
-    lookup.check(distinct)
+    signs = checked_signs(tests, rows.effects, rows.witnesses) if matching.directions else None
+    lookup, collections = _looked_up(rows, sets, matching)
+    account_for(lookup, collections.keys)
     rows.check_identifiers(lookup)
-    matched = {name: lookup.match(listed) for name, listed in members.items()}
+    matched = {name: lookup.match(listed) for name, listed in collections.sets.items()}
     if not any(one.identifiers for one in matched.values()):
         raise ValueError("every member that is in the table has a missing p-value")
     results = bound_collection(tests, matched, lookup, plan, matching.baselines, signs)
-    found = sum(key in lookup.rows for key in distinct)
-    return replace(results, matched=found, members=len(distinct), _effects=rows.effects)
+    members = collections.members
+    return replace(
+        results,
+        matched=len(members & lookup.links.keys()),
+        members=len(members),
+        translated=translated_rows(lookup),
+        _effects=rows.effects,
+    )
 
 
-def _members_by_name(sets: Sets, lookup: Lookup) -> dict[str, tuple[object, ...]]:
-    if is_path(sets):
-        return {one.name: one.members for one in read_gmt(sets, is_known=lookup.has)}
-    if not isinstance(sets, Mapping):
-        raise ValueError(
-            f"sets must be a GMT file or a mapping from names to members, got {type(sets).__name__}"
-        )
-    for name, members in sets.items():
-        if not isinstance(name, str):
-            raise ValueError(f"the name of a set must be text, got {name!r}")
-        if isinstance(members, str | bytes) or not isinstance(members, Iterable):
-            raise ValueError(f"the set {name!r} must be a list of identifiers, got {members!r}")
-    return {name: tuple(members) for name, members in sets.items()}
+def _looked_up(rows: Rows, sets: Sets, matching: Matching) -> tuple[Lookup, Collections]:
+    """The table's identifiers show how to read the sets, and both show how to read the map."""
+    tests, id_map = rows.tests, matching.id_map
+    keys = Keys(matching.strip_versions or id_map is not None, matching.ignore_case)
+    row_keys = keys.of(rows.ids)
+    if len(row_keys) != len(tests):
+        raise ValueError(f"got {len(row_keys)} identifiers for {len(tests)} p-values")
+    if not (identifiers := set(row_keys) - {""}):
+        raise ValueError("no p-value has an identifier; check the column (`id_column=`)")
+    columns = None if id_map is None else MapColumns(*read_map(id_map), keys, identifiers)
+    known = identifiers | columns.reachable() if columns else identifiers
+    collections = read_collections(sets, keys, lambda text: keys[text] in known)
+    translation = columns.translation(collections.members) if columns else None
+    precedence = tests._null.precedence() if isinstance(tests, Permutations) else None
+    return Lookup(row_keys, keys, p_values_in(tests), precedence, translation), collections

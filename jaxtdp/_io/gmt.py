@@ -1,123 +1,65 @@
 """Read gene sets from a GMT file: a name, a description and the members, parted by tabs."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from itertools import count
+import sys
 
+from jaxtdp._io.sets.gene_set import GeneSet, IsKnown, add_set, warn_of, with_first_members
 from jaxtdp._io.tables.grid import clean, quoted
 from jaxtdp._io.tables.text import split_rows
-from jaxtdp._io.text_source import decode_lines, read_bytes, source_name
-from jaxtdp._model import codes
-from jaxtdp._model.noticing import notice
+from jaxtdp._io.text_source import MAX_BYTES, Source, decode_lines
 from jaxtdp._support.files import PathLike
 
 _WEIGHTED = re.compile(r"([^,]+), ?-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?")
-_MOST_WARNINGS = 3
-
-
-@dataclass(frozen=True)
-class GeneSet:
-    """A named set, with its members as written: in order, and with any repeats."""
-
-    name: str
-    description: str
-    members: tuple[str, ...]
+_MAY_NEED_CLEANING = " \"'\v\f\x1c\x1d\x1e\x1f"
 
 
 def read_gmt(
-    path: PathLike,
-    *,
-    encoding: str | None = None,
-    is_known: Callable[[str], bool] = lambda _: False,
+    path: PathLike | Source, *, encoding: str | None = None, is_known: IsKnown = lambda _: False
 ) -> list[GeneSet]:
     """Read the sets of a GMT file, in order. Their names are unique; a set may be empty.
 
     `is_known` says whether a text is an identifier. A guessed encoding, or a sign that the file
     was misshapen, is reported as a `TDPWarning`.
     """
-    source = source_name(path)
-    notes: list[str] = []
-    lines = decode_lines(read_bytes(path), source, encoding, notes)
+    source = path if isinstance(path, Source) else Source(path, MAX_BYTES)
+    flaws: list[str] = []
     sets: dict[str, GeneSet] = {}
-    for number, line in enumerate(lines, 1):
+    for number, line in enumerate(decode_lines(source.whole(), source.name, encoding, flaws), 1):
         if not line.strip().strip('"\t') or line.lstrip().startswith("#"):
             continue
-        place = f"{source}, line {number}"
-        _add(sets, _parse_line(line, place), place, notes)
-    found = _with_first_members(list(sets.values()), is_known, source, notes)
+        place = f"{source.name}, line {number}"
+        add_set(sets, _parse_line(line, place), place, flaws)
+    found = with_first_members(list(sets.values()), is_known, source.name, flaws)
     if not any(gene_set.members for gene_set in found):
         raise ValueError(
-            f"{source} holds no gene set with members; each line needs a name, a description "
+            f"{source.name} holds no gene set with members; each line needs a name, a description "
             "and the members, parted by tabs"
         )
-    for note in notes[:_MOST_WARNINGS]:
-        notice(codes.SET_FILE, note)
-    if len(notes) > _MOST_WARNINGS:
-        notice(
-            codes.SET_FILE,
-            f"{source} gave {len(notes) - _MOST_WARNINGS} more warning(s) of these kinds.",
-        )
+    warn_of(flaws, source.name)
     return found
-
-
-def _add(sets: dict[str, GeneSet], new: GeneSet, place: str, notes: list[str]) -> None:
-    for copy in count(1):
-        name = new.name if copy == 1 else f"{new.name} ({copy})"
-        if name not in sets:
-            sets[name] = replace(new, name=name)
-            if copy > 1:
-                notes.append(f"{place} has the name of another set, and is called {quoted(name)}.")
-            return
-        if (sets[name].description, set(sets[name].members)) == (new.description, set(new.members)):
-            notes.append(f"{place} repeats the set {quoted(name)} and was skipped.")
-            return
 
 
 def _parse_line(line: str, place: str) -> GeneSet:
     # A line at a time, so that a stray quote cannot join two sets.
-    cells = [clean(cell) for row in split_rows([line], "\t") for cell in row.cells]
-    if len(cells) < 2 or not cells[0]:
+    cells = line.split("\t")
+    if '"' in line:
+        cells = [cell for row in split_rows([line], "\t") for cell in row.cells]
+    if len(cells) < 2 or not clean(cells[0]):
         raise ValueError(
             f"{place}: {quoted(line)} is not a gene set, which is a name, a description and the "
             "members, parted by tabs; start the line with # if it is a remark"
         )
-    members = tuple(filter(None, cells[2:]))
+    return GeneSet(clean(cells[0]), clean(cells[1]), _members(cells[2:]))
+
+
+def _members(cells: list[str]) -> tuple[str, ...]:
+    # A look at the whole line saves a call for each of a collection's million members.
+    joined = "".join(cells)
+    is_plain = joined.isascii() and not any(map(joined.__contains__, _MAY_NEED_CLEANING))
+    # A gene that is held once, however many sets list it, is quicker to look up too.
+    members = tuple(map(sys.intern, filter(None, cells if is_plain else map(clean, cells))))
+    if "," not in joined:
+        return members
     # Enrichr writes a weight after every member. A bound counts members, and has no use for it.
-    weighted = [_WEIGHTED.fullmatch(member) for member in members]
-    plain = tuple(found[1] for found in weighted if found)
-    return GeneSet(cells[0], cells[1], plain if len(plain) == len(members) else members)
-
-
-def _with_first_members(
-    sets: list[GeneSet], is_known: Callable[[str], bool], source: str, notes: list[str]
-) -> list[GeneSet]:
-    """A file with no description field would silently lose the first member of every set."""
-    members = {member for one in sets for member in one.members}
-    suspects = [
-        one
-        for one in sets
-        if (one.description in members or is_known(one.description))
-        # Some files describe a set by its size, or by the gene that it is named after.
-        and one.description not in ("NA", "na", str(len(one.members)), *_words(one.name))
-    ]
-    are_varied = len(sets) == 1 or len({one.description for one in sets}) > 1
-    if 2 * len(suspects) > len(sets) and are_varied:
-        notes.insert(
-            0,
-            f"{source} has no descriptions: second fields such as "
-            f"{quoted(suspects[0].description)} are identifiers, and were read as members.",
-        )
-        return [GeneSet(one.name, "", (one.description, *one.members)) for one in sets]
-    if suspects:
-        one = suspects[0]
-        notes.insert(
-            0,
-            f"{source}: the description of {quoted(one.name)}, {quoted(one.description)}, is an "
-            "identifier. It was not read as a member, since the other sets have descriptions.",
-        )
-    return sets
-
-
-def _words(name: str) -> list[str]:
-    return [name, *re.split(r"[\s_]", name)]
+    plain = tuple(found[1] for found in map(_WEIGHTED.fullmatch, members) if found)
+    return plain if len(plain) == len(members) else members

@@ -64,7 +64,8 @@ CUT_TABLE = Code(
 NAMED_BY_RESULTS = Code(
     "named-by-results",
     "void",
-    "Only rows with small p-values have an identifier, so the sets hold only those.",
+    "Only rows with small p-values have an identifier, or a gene in `id_map=`, so the sets hold "
+    "only those.",
     "Give a table in which the weak rows have their names too",
     _IN_ADVANCE,
 )
@@ -347,6 +348,14 @@ REPEATED_IDS = Code(
     "counts as a hypothesis.",
     "If they should differ, name the right `id_column=`",
 )
+UNTESTED_SIGNS = Code(
+    "untested-signs",
+    "void",
+    "The p-values do not seem to be from two-sided tests of the effects that give up and down. "
+    "Those bounds are then refused, unless this code is accepted.",
+    "Give the effects that were tested, or leave out `directions=`",
+    "the assumption that each p-value tests the sign of its effect",
+)
 UNMATCHED_MEMBERS = Code(
     "unmatched-members",
     "warning",
@@ -354,7 +363,10 @@ UNMATCHED_MEMBERS = Code(
     "The bounds are about the members that were matched",
 )
 SET_FILE = Code(
-    "set-file", "warning", "The file of sets is misshapen, or its encoding was guessed.", "Check it"
+    "set-file",
+    "warning",
+    "A collection of sets is misshapen or repeats a name, or an encoding was guessed.",
+    "Check it",
 )
 ZERO_P_VALUES = Code(
     "zero-p-values",

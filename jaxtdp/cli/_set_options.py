@@ -17,7 +17,13 @@ from jaxtdp.cli._families import family_files, load_family
 from jaxtdp.cli._options import Alpha, given_flags
 
 _Results = TypeVar("_Results", bound=NamedBounds)
-_ONLY_FOR_GENE_SETS = ("--strip-versions", "--ignore-case", "--directions", "--no-baselines")
+_ONLY_FOR_GENE_SETS = (
+    "--id-map",
+    "--strip-versions",
+    "--ignore-case",
+    "--directions",
+    "--no-baselines",
+)
 EffectColumn = Annotated[
     str | None,
     Option(metavar="COLUMN", help="The signed effects for --directions.  [default: a usual name]"),
@@ -69,7 +75,16 @@ class Sets(Listing):
     """A bound for each of many sets."""
 
     sets: Annotated[
-        Path | None, Option(metavar="FILE.gmt", help="Give a bound for each of these gene sets.")
+        list[Path] | None,
+        Option(
+            metavar="FILE.gmt",
+            help="Give a bound for each of these gene sets: GMT, GMX, or a table of set and gene. "
+            "May be repeated.",
+        ),
+    ] = None
+    id_map: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Two columns that translate identifiers to those of --sets."),
     ] = None
     joint: Annotated[bool, Option("--joint", help="Make the level hold for all sets together.")] = (
         False
@@ -91,7 +106,7 @@ class Sets(Listing):
 
     @property
     def inputs(self) -> list[Path]:
-        return [self.sets] if self.sets else []
+        return [*(self.sets or ()), *([self.id_map] if self.id_map else [])]
 
     def check(self, has_groups: bool = False) -> None:
         """With `has_groups`, the table's own labels give the sets."""
@@ -113,6 +128,7 @@ class Sets(Listing):
             not self.no_baselines,
             self.directions,
             effect_column,
+            self.id_map,
         )
         keywords.update(self.keywords(), joint=self.joint, simultaneous=self.simultaneous)
         with executor_at(self.scheduler) as executor:
@@ -121,7 +137,10 @@ class Sets(Listing):
 
     def record(self, results: SetBounds) -> dict[str, int]:
         """How the members of --sets were matched, for JSON's account of what was read."""
-        return {"members": results.members, "matched": results.matched} if self.sets else {}
+        counts = {"members": results.members, "matched": results.matched} if self.sets else {}
+        return (
+            counts if results.translated is None else {**counts, "translated": results.translated}
+        )
 
 
 @dataclass(frozen=True)

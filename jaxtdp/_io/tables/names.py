@@ -21,6 +21,9 @@ _ID_NAME = re.compile(
 _FOLD_CHANGE_NAME = re.compile(r"(?:avg)?log2?(?:fc|foldchanges?)|lfc")
 _OTHER_EFFECT_NAME = re.compile(r"beta|effect(?:size)?|estimate")
 _STANDARD_ERROR_NAME = re.compile(r"(?:logor|lfc|beta)?se(?:beta)?|st(?:d|andard)err(?:or)?")
+_STATISTIC_NAME = re.compile(
+    r"(?:test|wald)?stat(?:istic)?|[tzf](?:stat(?:istic)?|val(?:ue)?|score)?|scores|lrt?|chi(?:sq|2)"
+)
 _CHROMOSOME_NAME = re.compile(r"chr(?:om|omosome)?|seqnames?|contig")
 _LOCUS_NAME = re.compile(
     r"(?:gen)?pos(?:ition)?|bp|basepairlocation|ref|alt|a[012]|\w*allele[012]?"
@@ -110,6 +113,15 @@ def is_fold_change(name: str) -> bool:
 
 def is_standard_error(name: str) -> bool:
     return _STANDARD_ERROR_NAME.fullmatch(squeezed(name)) is not None
+
+
+def is_statistic(name: str) -> bool:
+    return _STATISTIC_NAME.fullmatch(squeezed(name)) is not None
+
+
+def is_share_of_cells(name: str) -> bool:
+    """Whether this is Seurat's, presto's or scanpy's share of cells that express a gene."""
+    return squeezed(name) in ("pct1", "pctin", "pctnzgroup")
 
 
 def is_chromosome(name: str) -> bool:

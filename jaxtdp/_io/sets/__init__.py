@@ -1,0 +1,1 @@
+"""Collections of sets in any format, and maps of identifiers."""
