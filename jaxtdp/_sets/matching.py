@@ -1,8 +1,9 @@
 """Find the members of named sets among the identifiers of a table."""
 
+import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from itertools import filterfalse
+from itertools import compress, repeat
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,9 @@ from jaxtdp._sets.keys import Keys
 from jaxtdp._sets.members import Members
 from jaxtdp._sets.translation import Translation
 from jaxtdp._support import validate
+
+# In place of a row.
+_UNMATCHED, _NO_P_VALUE = -2, -1
 
 
 class Lookup:
@@ -53,9 +57,7 @@ class Lookup:
         self.several = {
             gene for gene, own in self.links.items() if len(own) > 1 or self.rows[own[0]] > 1
         }
-        kept = ((gene, self._kept_row(own)) for gene, own in self.links.items())
-        has_p_value = (p_values >= 0).tolist()
-        self._row_of = {gene: row for gene, row in kept if has_p_value[row]}
+        self._row_of = {gene: self._kept_row(own) for gene, own in self.links.items()}
         # Without a map, each identifier is a family of its own.
         self._family = _families(self.links.values()) if translation else {}
         self._family_of_gene = {
@@ -63,7 +65,8 @@ class Lookup:
         }
 
     def _kept_row(self, identifiers: Iterable[str]) -> int:
-        return self._in_order[max(map(self._rank.__getitem__, identifiers))]
+        row = self._in_order[max(map(self._rank.__getitem__, identifiers))]
+        return _NO_P_VALUE if math.isnan(self._p_values[row]) else row
 
     def _family_of_rows(self) -> list[str]:
         return [self._family.get(key, key) for key in self.row_keys]
@@ -94,40 +97,43 @@ class Lookup:
         listed = self._keys.of(members)
         distinct = dict.fromkeys(listed)
         blanks = listed.count("") if distinct.pop("", False) is None else 0
-        unmatched = tuple(filterfalse(self.links.__contains__, distinct))
-        found = tuple(filter(self.links.__contains__, distinct) if unmatched else distinct)
         row_of, several = self._row_of, self.several
-        if self._family and len(set(map(self._family_of_gene.__getitem__, found))) < len(found):
-            found, row_of, several = self._joined(found)
-        tested = tuple(filter(row_of.__contains__, found))
-        positions = np.fromiter(map(row_of.__getitem__, tested), np.intp, len(tested))
+        if self._family and self._may_share_rows(distinct):
+            row_of, several = self._joined(distinct)
+            distinct = dict.fromkeys(row_of)
+        rows = np.fromiter(map(row_of.get, distinct, repeat(_UNMATCHED)), np.intp, len(distinct))
+        positions = rows[rows >= 0]
+        unmatched = tuple(compress(distinct, (rows == _UNMATCHED).tolist()))
         return Members(
             positions=positions,
             p_values=validate.frozen(self._p_values[positions]),
-            identifiers=tested,
-            omitted=len(found) - len(tested),
+            identifiers=tuple(compress(distinct, (rows >= 0).tolist())),
+            omitted=len(rows) - len(positions) - len(unmatched),
             unmatched=unmatched,
-            duplicated=len(several.intersection(found)) if several else 0,
-            repeated=len(listed) - blanks - len(found) - len(unmatched),
+            duplicated=len(several.intersection(distinct)) if several else 0,
+            repeated=len(listed) - blanks - len(distinct),
         )
 
-    def _joined(self, genes: Sequence[str]) -> tuple[tuple[str, ...], dict[str, int], set[str]]:
-        """The hypotheses among these genes, the row of each tested one, and those of several rows.
+    def _may_share_rows(self, genes: Collection[str]) -> bool:
+        return len(set(map(self._family_of_gene.get, genes, genes))) < len(genes)
+
+    def _joined(self, genes: Collection[str]) -> tuple[dict[str, int], set[str]]:
+        """The row of each hypothesis among these genes, and those that have several rows.
 
         Each is called after the first of its genes in the alphabet.
         """
-        family = _families(self.links[gene] for gene in genes)
-        joined: dict[str, list[str]] = {}
+        family = _families(filter(None, map(self.links.get, genes)))
+        joined: dict[object, list[str]] = {}
         for gene in genes:
-            joined.setdefault(family[self.links[gene][0]], []).append(gene)
-        names = tuple(map(min, joined.values()))
+            own = self.links.get(gene)
+            joined.setdefault(family[own[0]] if own else (gene,), []).append(gene)
         row_of, several = {}, set()
-        for name, group in zip(names, joined.values(), strict=True):
-            if not self._row_of.keys().isdisjoint(group):
-                row_of[name] = self._kept_row(key for gene in group for key in self.links[gene])
+        for group in joined.values():
+            identifiers = [key for gene in group for key in self.links.get(gene, ())]
+            row_of[min(group)] = self._kept_row(identifiers) if identifiers else _UNMATCHED
             if not self.several.isdisjoint(group):
-                several.add(name)
-        return names, row_of, several
+                several.add(min(group))
+        return row_of, several
 
 
 def _families(groups: Iterable[Sequence[str]]) -> Mapping[str, str]:

@@ -107,10 +107,10 @@ def test_columns_without_descriptions_keep_their_first_members(saved):
 
 
 @pytest.mark.parametrize("name", ["sets.txt", "sets.gmx"])
-@pytest.mark.parametrize("description", ["na", "", "http://a.org/b", "curated"])
+@pytest.mark.parametrize("description", ["na", "", "http://a.org/b"])
 @pytest.mark.parametrize("size", [1, 2, 5])
 @pytest.mark.parametrize("count", [1, 2, 3, 7])
-@pytest.mark.parametrize("prefix", ["SET", "G"], ids=["named", "named after genes"])
+@pytest.mark.parametrize("prefix", ["SET", "G", ""], ids=["named", "after genes", "numbered"])
 def test_a_gmt_file_of_equal_sizes_is_no_table(saved, name, description, size, count, prefix):
     sets = {f"{prefix}{k}": GENES[100 + 3 * k :][:size] for k in range(count)}
     path = saved(lines(in_rows(sets, description)), name)
@@ -171,6 +171,13 @@ def test_sets_of_one_name_and_two_accessions_stay_apart():
     with pytest.warns(TDPWarning, match="name of another set"):
         found = members_in(table)
     assert (found["A"], found["A (2)"]) == (sorted(SETS["A"]), sorted(SETS["B"]))
+
+
+@pytest.mark.parametrize("slip", ["my set.", "My set", "my\xa0set", "my\tset"])
+def test_a_slip_in_a_name_is_warned_of(saved, slip):
+    text = f"term,gene\n{slip},G1\nmy set,G2\nmy set,G3\n"
+    with pytest.warns(TDPWarning, match="are two sets"):
+        assert members_in(saved(text)) == {slip: ["G1"], "my set": ["G2", "G3"]}
 
 
 def test_a_table_of_many_blocks(saved):

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from itertools import chain, islice, takewhile
+from itertools import chain, islice, takewhile, zip_longest
 from statistics import fmean
 from typing import Literal
 
@@ -13,7 +13,7 @@ from jaxtdp._io.sets.gmx import read_gmx
 from jaxtdp._io.sets.head import Head, open_head
 from jaxtdp._io.sets.label_table import LabelTable
 from jaxtdp._io.sets.long import NAME_THE_COLUMNS, read_long
-from jaxtdp._io.tables.grid import Row, clean, filled_width, padded
+from jaxtdp._io.tables.grid import Row, clean, filled_width
 from jaxtdp._io.tables.p_values import MAX_TABLE_BYTES
 from jaxtdp._io.text_source import Source
 from jaxtdp._model import codes
@@ -55,31 +55,45 @@ def _sample(head: Head) -> list[list[str]]:
 
 
 def _format_of(head: Head, rows: list[list[str]], name: str, is_known: IsKnown) -> Format:
-    width, has_tabs = max(map(len, rows)), head.grid.delimiter == "\t"
-    ending = name.lower().removesuffix(".gz").rpartition(".")[2]
+    has_tabs = head.grid.delimiter == "\t"
+    # The reader of tables takes a single line that starts with a number for a list.
+    if len(rows) < 2 or (has_tabs and head.grid.text is None):
+        return "gmt"
     is_even = head.grid.delimiter is None or all(
         len(row.cells) == head.length or filled_width(row.cells) == 1 for row in head.rows[1:]
     )
-    # No column of a GMX file is without a name.
-    may_be_gmx = len(rows) > 2 and len(rows[0]) == width
-    if len(rows) < 2 or not (is_even or may_be_gmx):
-        return "gmt"
-    columns = [list(cells) for cells in zip(*(padded(row, width) for row in rows), strict=True)]
-    if is_even and width > 1 and _is_long(columns, has_tabs, is_known):
+    if is_even and head.width > 1 and _is_long(_columns(rows), has_tabs, is_known):
         return "long"
-    if not may_be_gmx:
+    if head.lacks_second_row:
+        rows = [rows[0], [], *rows[1:]]
+    # No column of a GMX file is without a name.
+    if len(rows) < 3 or len(rows[0]) < max(map(len, rows)):
         return "gmt"
-    # The first two rows are sets in GMT, and names and descriptions in GMX. So with the columns.
+    return _rows_or_columns(rows, name, has_tabs, is_known)
+
+
+def _columns(rows: list[list[str]]) -> list[list[str]]:
+    return list(map(list, zip_longest(*rows, fillvalue="")))
+
+
+def _rows_or_columns(rows: list[list[str]], name: str, has_tabs: bool, is_known: IsKnown) -> Format:
+    """The first two rows are sets in GMT, and names and descriptions in GMX. So with the columns."""
+    ending, width = name.lower().removesuffix(".gz").rpartition(".")[2], len(rows[0])
+    down = [_to_last_member(column[2:]) for column in _columns(rows)[:2]]
     across = [row[2:] for row in rows[:2]] if width > 2 else rows[:2]
-    down = [list(_to_last_member(column[2:])) for column in columns[:2]]
     lead = _likeness(down, is_known) - _likeness(across, is_known)
-    if width == 1 and ending != "gmx" and not _DESCRIPTION.fullmatch(rows[1][0]):
-        return "gmt"  # A list of genes has no name, which the reader of GMT will say.
-    if abs(lead) > _CLEAR:
+    lead += _CLEAR * ((ending == "gmx") - (ending == "gmt"))
+    if width == 1:
+        # A plain list of genes has no name, which the reader of GMT will say.
+        return "gmx" if ending == "gmx" or _likeness(across[1:], is_known) < 0 else "gmt"
+    if abs(lead) >= _CLEAR:
         return "gmx" if lead > 0 else "gmt"
-    if ending == "gmx" or not has_tabs or width < 3:
+    # Without tabs or a third column it is no GMT file.
+    if (width == 2 or not has_tabs) and not any(map(is_known, rows[0])):
         return "gmx"
-    if ending == "gmt" or not any(map(is_known, down[1])):
+    if ending in ("gmt", "gmx"):
+        return "gmx" if ending == "gmx" else "gmt"
+    if width > 2 and lead <= 0 and not any(map(is_known, down[1])):
         return "gmt"
     raise ValueError(
         f"{name} may have a set in each row or in each column; end its name with .gmt for rows, or "
@@ -101,7 +115,13 @@ def _likeness(lines: list[list[str]], is_known: IsKnown) -> float:
             return 1
         return -1 if not cell or _DESCRIPTION.fullmatch(cell) else 0
 
-    return fmean(fmean(map(score, line or [""])) for line in lines)
+    # Descriptions may repeat the names, or be all the same, as members never do.
+    return fmean(
+        -1
+        if line in lines[:k] or 1 == len(set(line)) < len(line)
+        else fmean(map(score, line or [""]))
+        for k, line in enumerate(lines)
+    )
 
 
 def _is_long(columns: list[list[str]], has_tabs: bool, is_known: IsKnown) -> bool:

@@ -12,11 +12,9 @@ def read_gmx(head: Head, is_known: IsKnown, flaws: list[str]) -> list[GeneSet]:
     rows = [row.cells for row in head.all_rows() if row.line > top.line]
     columns = [list(map(clean, cells)) for cells in zip_longest(top.cells, *rows, fillvalue="")]
     sets: dict[str, GeneSet] = {}
-    # A row of blank descriptions is no row to the reader of tables.
-    has_descriptions = len(head.rows) > 1 and head.rows[1].line == top.line + 1
     for number, (name, *cells) in enumerate(columns, 1):
         place = f"{source}, column {number}"
-        description = cells.pop(0) if has_descriptions else ""
+        description = "" if head.lacks_second_row else cells.pop(0)
         members = tuple(filter(None, cells))
         if name:
             add_set(sets, GeneSet(name, description, members), place, flaws)

@@ -43,6 +43,11 @@ class Head:
         return max((filled_width(row.cells) for row in self.rows), default=0)
 
     @property
+    def lacks_second_row(self) -> bool:
+        """A row of blank cells is no row, though in GMX it holds the descriptions."""
+        return len(self.rows) < 2 or self.rows[1].line > self.rows[0].line + 1
+
+    @property
     def is_long_by_name(self) -> bool:
         """Whether the header names a column of sets and one of genes, and the rows fit it."""
         rows = self.rows
@@ -74,17 +79,22 @@ def open_head(source: Source, flaws: list[str]) -> Head:
         raise ValueError(f"{source.name} is empty, or holds only comments")
     if heads[0].grid.delimiter is None:
         return _only_sheet(heads)
-    tabbed = [head for head in heads if head.grid.delimiter == "\t" and head.width > 1]
-    # Any text has spaces, so they part cells only where nothing else does.
-    for group in (tabbed, [head for head in heads if not head.grid.is_aligned], heads):
-        if parted := [head for head in group if _parts_most_rows(head) or head in tabbed]:
-            return max(parted, key=lambda head: (head.is_long_by_name, _even_share(head.rows)))
-    return heads[0]
+    parted = list(filter(_parts_rows, heads))
+    # Descriptions hold commas, and any text spaces: they part cells only if nothing better does.
+    parted = (
+        [head for head in parted if head.grid.delimiter == "\t"]
+        or [head for head in parted if not head.grid.is_aligned]
+        or parted
+        or heads[:1]
+    )
+    return max(parted, key=lambda head: (head.is_long_by_name, _even_share(head.rows)))
 
 
-def _parts_most_rows(head: Head) -> bool:
-    rows = list(islice(head.all_rows(), _ROWS_JUDGED))
-    return head.is_long_by_name or 2 * sum(len(row.cells) > 1 for row in rows) > len(rows)
+def _parts_rows(head: Head) -> bool:
+    """Whether the delimiter is more than a stray mark. GMX may need its tabs in few rows."""
+    are_parted = [len(row.cells) > 1 for row in islice(head.all_rows(), _ROWS_JUDGED)]
+    starts_with_tabs = head.grid.delimiter == "\t" and are_parted[0]
+    return head.is_long_by_name or starts_with_tabs or 2 * sum(are_parted) > len(are_parted)
 
 
 def _only_sheet(heads: list[Head]) -> Head:

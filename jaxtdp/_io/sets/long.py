@@ -1,11 +1,14 @@
 """Read gene sets from a long table, which has a row for each member of each set."""
 
+import unicodedata
+
 import numpy as np
 import pandas as pd
 
 from jaxtdp._io.sets.column_names import gene_columns, ortholog_columns, set_columns
 from jaxtdp._io.sets.gene_set import GeneSet, IsKnown, add_set
 from jaxtdp._io.sets.label_table import Column, LabelTable
+from jaxtdp._io.tables.grid import quoted
 from jaxtdp._io.tables.names import is_raw_p
 from jaxtdp._model import codes
 from jaxtdp._model.noticing import notice
@@ -34,7 +37,17 @@ def read_long(table: LabelTable, is_known: IsKnown, flaws: list[str]) -> list[Ge
         f"{table.source} is a long table: sets come from column {naming[0].title}, and their "
         f"members from column {genes.title}",
     )
+    _check_spelling(naming[0], table.source, flaws)
     return _grouped(naming, genes, table.source, flaws)
+
+
+def _check_spelling(names: Column, source: str, flaws: list[str]) -> None:
+    """A name is typed again in every row, and a slip would split its set."""
+    first: dict[str, str] = {}
+    for name in names.labels:
+        plain = " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
+        if first.setdefault(plain, name) != name:
+            flaws.append(f"{source}: {quoted(first[plain])} and {quoted(name)} are two sets.")
 
 
 def _known(column: Column, is_known: IsKnown) -> int:
