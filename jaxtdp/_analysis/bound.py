@@ -11,7 +11,7 @@ from jaxtdp._analysis.hypotheses import check_repeats, check_whole
 from jaxtdp._analysis.inputs import analysing, names_of, read_table
 from jaxtdp._analysis.options import TableReading, method_keywords
 from jaxtdp._bounds.dispatch import Evidence, comparator_of, compute, p_values_in
-from jaxtdp._bounds.request import Request, method_for, tuning_given
+from jaxtdp._bounds.request import Request, can_permute, method_for, tuning_given
 from jaxtdp._bounds.simultaneous import calibrated
 from jaxtdp._io.tables.gather import Limit
 from jaxtdp._io.tables.p_values import LARGEST, PValueTable
@@ -173,7 +173,7 @@ def analyse(
     choice, reading = taken(Choice, keywords), taken(TableReading, keywords)
     has_effect = alternative is not None or design is not None
     is_chosen = bool(choice.given)
-    row = method_for(method, has_effect, isinstance(given, Permutations), is_chosen)
+    row = method_for(method, has_effect, can_permute(given, method, has_effect), is_chosen)
     if is_chosen:
         request = Request(row.name, alpha)
     elif design is None:
@@ -225,6 +225,7 @@ def _of_chosen(
     null = tests if isinstance(tests, Permutations) else None
     if null is not None:
         choice.check_direction(null)
+    choice.check_sizes(null)
     every = calibrated(tests, request.alpha, request.method, **shape)
     return every.bound(choice.positions(every, table or null))
 

@@ -92,6 +92,19 @@ class Choice:
                 f"{option(formula=column, contrast=f'{column},{low},{high}')}",
             )
 
+    def check_sizes(self, null: Permutations | None) -> None:
+        """A cut-off on the effect looks like a claim about its size."""
+        least = 0.0 if null is None else null.min_effect
+        for one in self.conditions:
+            if is_effect(one.column) and abs(one.value) > least:
+                meant = f"larger than {least:g} in size" if least else "not 0"
+                how = "give" if null is not None else "test the samples' own values, and give"
+                notice(
+                    codes.ZERO_IS_THE_NULL,
+                    f"a true discovery means only that the effect is {meant}, not that {one}. To "
+                    f"count effects beyond a size, {how} `min_effect=`",
+                )
+
     def __str__(self) -> str:
         if self.tdp is not None:
             return f"the longest top list with a TDP of at least {self.tdp}"

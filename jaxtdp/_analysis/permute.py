@@ -16,6 +16,7 @@ from jaxtdp._resampling.fit import fit
 from jaxtdp._resampling.result import Permutations
 from jaxtdp._resampling.specification import Column, Covariates, Specification
 from jaxtdp._resampling.tiles import Sparse, Tiled
+from jaxtdp._resampling.treat import beyond
 from jaxtdp._support import validate
 from jaxtdp._support.files import PathLike, is_path
 from jaxtdp._support.keywords import given_in, taken, takes
@@ -32,6 +33,7 @@ def permute(
     *,
     sided: str = "two",
     permutations: int | ArrayLike | None = None,
+    min_effect: float | None = None,
     accept: Accept = (),
     **keywords: Any,
 ) -> Permutations:
@@ -50,6 +52,9 @@ def permute(
             sparse matrix; or an AnnData object, whose `obs` is the default `samples`. Or a file,
             which has its variables in rows and is read as `jaxtdp matrix` reads it.
         sided: "two", "greater" or "less".
+        min_effect: a discovery is then an effect larger than this in size, such as a log2 fold
+            change of 0.5. The tests are those of limma's `treat`. No transformation imitates that
+            null hypothesis, so the bounds are Goeman–Solari's.
         accept: the codes of diagnostics whose assumptions you vouch for, in every bound from here.
 
     Returns:
@@ -71,12 +76,19 @@ def permute(
     if isinstance(data, AnnData) and keywords.get("samples") is None and needs_samples:
         keywords["samples"] = data.obs
     reading, stated = taken(MatrixReading, keywords), taken(Specification, keywords)
+    if min_effect is not None and validate.number("`min_effect=`", min_effect) < 0:
+        raise ValueError(
+            f"`min_effect=` is a size, and cannot be {min_effect:g}; for effects below 0 alone, "
+            "add `sided='less'`"
+        )
     with noticing(accept) as log:
         if is_path(data):
             null = permute_file(data, reading, stated, sided)
         else:
             null = _in_memory(_values_of(data, reading, stated), stated, sided)
         check_whole(null.p_values, is_file=is_path(data))
+        if min_effect:
+            null = beyond(null, float(min_effect))
         return replace(null, _found=tuple(log.found), _accepted=log.accepted)
 
 

@@ -10,7 +10,7 @@ from jaxtdp._analysis.hypotheses import check_repeats, check_whole
 from jaxtdp._analysis.inputs import analysing, names_of, read_table
 from jaxtdp._analysis.options import TableReading
 from jaxtdp._bounds.dispatch import Evidence, p_values_in
-from jaxtdp._bounds.request import method_for
+from jaxtdp._bounds.request import can_permute, method_for
 from jaxtdp._bounds.simultaneous import DEFAULT_SHAPE, DEFAULT_SHIFT, Simultaneous, calibrated
 from jaxtdp._model.noticing import Accept
 from jaxtdp._model.p_values import check_p_values
@@ -60,7 +60,7 @@ def simultaneous(
     (2, [1, 2, 3, 3, 3, 3], [0, 1, 3, 4])
     """
     alpha, reading = validate.level(alpha), taken(TableReading, keywords)
-    row = method_for(method, False, isinstance(p_values, Permutations), after_looking=True)
+    row = method_for(method, False, can_permute(p_values, method), after_looking=True)
     with analysing(p_values, reading, accept) as log:
         tests: Evidence
         names: tuple[Hashable, ...] | None

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from jaxtdp._model.methods import METHODS, Method
 from jaxtdp._model.names import FAMILY_TITLES
+from jaxtdp._resampling.result import Permutations
 from jaxtdp._support import validate
 
 if TYPE_CHECKING:  # They load JAX.
@@ -38,6 +39,23 @@ def _default_method(has_effect: bool, has_permutations: bool) -> str:
     if has_effect:
         return "stepup"
     return "permutation" if has_permutations else "goeman_solari"
+
+
+def can_permute(given: object, method: str | None, has_effect: bool = False) -> bool:
+    """Whether these tests offer transformations. Those of a least effect take one method only."""
+    if not isinstance(given, Permutations):
+        return False
+    if given.min_effect:
+        check_method_for_min_effect(method, has_effect)
+    return not given.min_effect
+
+
+def check_method_for_min_effect(method: str | None, has_effect: bool = False) -> None:
+    if has_effect or method not in (None, "goeman_solari"):
+        raise ValueError(
+            "with `min_effect=`, the bound is Goeman–Solari's, since no other is known to hold for "
+            f"that null hypothesis; leave out {'the assumed effect' if has_effect else '`method=`'}"
+        )
 
 
 def method_for(

@@ -21,7 +21,7 @@ def pair_work(rows: int, significant: int) -> float:
 
 
 class Pairs:
-    """What is known about the pairs among some transformations, each of which has its `alone` reach.
+    """What is known about the pairs among some transformations, whose own reach is `alone`.
 
     A mixture is sorted only once a size hangs on it. The sizes asked about must close in, as those
     of a bisection do.
@@ -50,8 +50,10 @@ class Pairs:
                 return 0
             # Only the sign of a mixture's sum counts, so one of its weights can be 1.
             odds, own = share / (1 - share), totals.diagonal()
-            is_open = (totals.T < -odds * own[:, None]) & (odds * totals < -own)
-            first, second = np.nonzero(np.tril(graph & is_open & ~is_sorted[np.ix_(live, live)], -1))
+            is_open = (-odds * own[:, None] > totals.T) & (odds * totals < -own)
+            first, second = np.nonzero(
+                np.tril(graph & is_open & ~is_sorted[np.ix_(live, live)], -1)
+            )
             found = _mixed_reach(Gains(each, rest), first, second, odds, between)
             pairs = live[first], live[second]
             is_sorted[pairs] = True
@@ -101,7 +103,8 @@ def _colours(graph: np.ndarray) -> int:
     """Those of a greedy colouring, densest core first. The diagonal says which vertices count."""
     kept = np.flatnonzero(graph.diagonal())
     graph = graph[np.ix_(kept, kept)]
-    degrees, peeled = graph.sum(axis=1, dtype=float), []
+    degrees = graph.sum(axis=1, dtype=float)
+    peeled: list[int] = []
     # What is left in the end is a clique.
     while len(peeled) < len(kept) and degrees.min() < len(kept) - len(peeled):
         weakest = int(degrees.argmin())

@@ -56,7 +56,9 @@ class Steps(NamedTuple):
 class SumTest:
     """One set under one kind of transformations, of which `allowed` may reach the data."""
 
-    def __init__(self, gains: GainsOf, p_values: np.ndarray, source: "Source", allowed: int) -> None:
+    def __init__(
+        self, gains: GainsOf, p_values: np.ndarray, source: "Source", allowed: int
+    ) -> None:
         self._gains, self._allowed, self._is_random = gains, allowed, not source.complete
         self._significant = int(np.count_nonzero(p_values <= SIGNIFICANT))
         # For each size, how many rows suit the subset of the weakest variables.

@@ -223,9 +223,10 @@ class Bound(Displayed):
                 f"{no_level(self.contradictions)} The method counts {counts} of the {self.m} "
                 f"hypotheses as true discoveries ({share}), which may be too many. {self.remedy}."
             )
+        meant = f", with an effect {self.tests.beyond}" if self.tests and self.tests.beyond else ""
         return (
             f"With {level} confidence, at least {counts} of the {self.m} hypotheses are true "
-            f"discoveries (TDP ≥ {share})."
+            f"discoveries{meant} (TDP ≥ {share})."
         )
 
     def __str__(self) -> str:

@@ -52,8 +52,9 @@ class Tests:
     thinned: bool = False
     # The tested column, if only the alphabet has put its two `groups` in order.
     alphabetical: str | None = None
-    # A discovery is an effect that is larger than this in size.
+    # A discovery is an effect that is larger than this in size; `beyond` says so, if it is not 0.
     min_effect: float = 0.0
+    beyond: str = ""
 
     @property
     def description(self) -> str:

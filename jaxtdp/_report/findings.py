@@ -78,6 +78,12 @@ class Findings:
         return sentence.replace("hypotheses", self.items)
 
     @property
+    def effect(self) -> str:
+        """What makes a discovery, with no article."""
+        tests = self.lead.tests
+        return f"effect {tests.beyond}" if tests and tests.beyond else "effect"
+
+    @property
     def all_p_values(self) -> np.ndarray:
         """Of everything that was tested, each once. NaN stands for a missing one."""
         if self.lead.simultaneous:

@@ -75,11 +75,7 @@ def _matching(findings: Findings) -> str:
     if isinstance(findings.many, SetBounds):
         sentence = "Members of a set that had no p-value were left out of it."
         if any(one.duplicated for one in findings.many):
-            kept = (
-                "row that has the largest values"
-                if findings.lead.tests
-                else "largest"
-            )
+            kept = "row that has the largest values" if findings.lead.tests else "largest"
             sentence += f" An identifier with several p-values counted once, with the {kept}."
         return sentence
     images = findings.regions or findings.clusters
@@ -187,7 +183,9 @@ def _level(findings: Findings) -> str:
         return f"{level} (α = {alpha:g})."
     noun, count = findings.noun, len(findings.parts)
     if findings.many.joint:
-        how = f"α = {alpha:g}" if findings.lead.simultaneous else f"Bonferroni: α = {alpha:g}/{count}"
+        how = (
+            f"α = {alpha:g}" if findings.lead.simultaneous else f"Bonferroni: α = {alpha:g}/{count}"
+        )
         return f"{level} for all {noun}s together ({how})."
     return f"{level} for each {noun} (α = {alpha:g}), with no adjustment across {noun}s."
 
@@ -204,8 +202,9 @@ def _context(findings: Findings) -> str:
     if findings.sets and (up := next((one.up for one in findings.sets if one.up), None)):
         sentences.append(
             "The bounds for up and down are those of Goeman and Solari (2011) on one-sided "
-            f"p-values, and assume Simes' inequality for these. {shares_in_words(findings.lead, up)}"
+            "p-values, and assume Simes' inequality for these."
         )
+        sentences.append(shares_in_words(findings.lead, up))
     return " ".join(sentences)
 
 

@@ -47,6 +47,13 @@ _MODERATION = Step(
         "Biology 3(1), Article 3.",
     ),
 )
+_TREAT = Step(
+    "The null hypotheses were that an effect does not exceed that size (McCarthy and Smyth 2009).",
+    (
+        "McCarthy DJ, Smyth GK (2009). Testing significance relative to a fold-change threshold is "
+        "a TREAT. Bioinformatics 25(6), 765–771.",
+    ),
+)
 _ROTATION = Step(
     "Residuals were rotated as by Langsrud (2005).",
     ("Langsrud Ø (2005). Rotation tests. Statistics and Computing 15, 53–60.",),
@@ -73,6 +80,8 @@ def steps_of(tests: Tests) -> Iterator[Step]:
         yield _MODE
     if tests.moderated:
         yield _MODERATION
+    if tests.min_effect:
+        yield _TREAT
     if tests.scheme == "rotate":
         yield _ROTATION
     elif tests.scheme and tests.has_covariates:

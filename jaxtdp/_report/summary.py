@@ -53,9 +53,11 @@ def _claim(findings: Findings, bound: Bound, among: str) -> str:
     if findings.contradictions or bound.contradictions:
         return f"the method counts {count:,} of the {bound.m:,} {among}, which may be too many"
     if not count:
-        return f"no effect can be shown among the {bound.m:,} {among}"
+        return f"no {findings.effect} can be shown among the {bound.m:,} {among}"
     verb = "has" if count == 1 else "have"
-    return f"at least {count:,} of the {bound.m:,} {among} {verb} an effect (TDP ≥ {share})"
+    return (
+        f"at least {count:,} of the {bound.m:,} {among} {verb} an {findings.effect} (TDP ≥ {share})"
+    )
 
 
 def _figure_name(findings: Findings) -> str:
@@ -91,7 +93,7 @@ def _of_many(findings: Findings) -> list[str]:
     best = max(parts, key=lambda part: (part.bound.tdp, part.bound.discoveries))
     if not best.bound.discoveries:
         sentences = [
-            f"No effect can be shown in any of the {len(parts):,} {noun}s.",
+            f"No {findings.effect} can be shown in any of the {len(parts):,} {noun}s.",
             "A bound of 0 does not show that there is none.",
         ]
     else:

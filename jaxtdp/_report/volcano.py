@@ -100,10 +100,11 @@ def add_volcano(body: Element, findings: Findings, volcano: Volcano) -> Data:
         sliders = _sliders(result, volcano, shown, limit, effect_name)
         data["firstRanks"] = packed(result.simultaneous._first_rank[shown], "i4")
         data.update(limit=limit, invitation=invitation(result))
+    beyond = (result.tests and result.tests.beyond) or "other than 0"
     against = "rank" if volcano.effects is None else effect_name
     caption = [
         f"The p-values of the {findings.items} against their {against}.",
-        f"A bound says how many {findings.items} have an effect other than 0. It does not say "
+        f"A bound says how many {findings.items} have an effect {beyond}. It does not say "
         "which, nor how large the effects are or which way they point.",
     ]
     if len(shown) < len(order):

@@ -80,8 +80,8 @@ class Fitted:
         tested = self.model.tested
         return self.residuals - tested @ (tested.T @ self.residuals), self.model.df
 
-    def scheme(self, alpha: float) -> str:
-        return self.schemes.at(alpha).name
+    def scheme(self, alpha: float) -> str | None:
+        return self.permuted_tests(alpha).scheme
 
     def precedence(self) -> np.ndarray:
         """All positions, with those last that are the best to stand for a gene of several rows.
@@ -104,6 +104,8 @@ class Fitted:
         return self.tests
 
     def permuted_tests(self, alpha: float) -> Tests:
+        if self.tests.min_effect:
+            return self.tests
         scheme = self.schemes.at(alpha)
         return replace(
             self.tests,

@@ -115,9 +115,10 @@ class Permutations(Displayed):
 
     @property
     def scheme(self) -> str | None:
-        """How a bound with α = 0.05 transforms the subjects; None for `from_p_values`.
+        """How a bound with α = 0.05 transforms the subjects.
 
-        A smaller α can turn the default into "rotate". Each bound says what it used.
+        It is None for `from_p_values`, and with a `min_effect`. A smaller α can turn the default
+        into "rotate". Each bound says what it used.
         """
         return self._null.scheme(_USUAL_ALPHA)
 

@@ -129,6 +129,10 @@ class FittedPValues:
         t, tested = self._t(strength, df), self.model.tested_df
         return t if tested == 1 else t**2 / tested, self._p(towards, df)
 
+    def observed_df(self) -> np.ndarray:
+        """The degrees of freedom of those statistics."""
+        return np.array(next(self._strengths(np.zeros(1, int), nudged=False))[1][0])
+
     def p_values(self, rows: np.ndarray, up_to: float) -> Iterator[np.ndarray]:
         weakest = self._weakest(up_to)
         for strength, df in self._strengths(rows):

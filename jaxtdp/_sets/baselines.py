@@ -43,11 +43,15 @@ def with_baselines(
     drawn = _random_sets(genes, drawn_sizes, _CHEAP_DRAWS if is_cheap else _DRAWS)
     if directions and directions.are_summed:
         each = plan.at(first.alpha / 2)
-        tdps = sum(_tdps(bounds_of(one, drawn, each, "Random sets"), drawn) for one in directions.sides)
+        tdps = sum(
+            _tdps(bounds_of(one, drawn, each, "Random sets"), drawn) for one in directions.sides
+        )
     else:
         tdps = _tdps(_bounds_like(first, tests, drawn, plan), drawn)
     means = np.reshape(tdps, (len(drawn_sizes), -1)).mean(axis=1)
-    random = dict(zip(sizes, np.interp(np.log(sizes), np.log(drawn_sizes), means).tolist(), strict=True))
+    random = dict(
+        zip(sizes, np.interp(np.log(sizes), np.log(drawn_sizes), means).tolist(), strict=True)
+    )
     completed = (
         replace(one, median_estimate=medians[one.name], random_tdp=random[one.bound.m])
         if one.bound
@@ -64,7 +68,9 @@ def _medians(
         found = {name: one.discoveries for name, one in bounds_of(tests, jobs, plan, "").items()}
     else:
         found = {}
-        for batch, counts in in_batches(estimates_of_batches, tests, jobs, plan, "set", "Estimates"):
+        for batch, counts in in_batches(
+            estimates_of_batches, tests, jobs, plan, "set", "Estimates"
+        ):
             found.update(zip((job.name for job in batch), np.ravel(counts).tolist(), strict=True))
     if plan.method.needs_permutations:
         # What has been proved at a smaller α holds at this one too.

@@ -68,7 +68,11 @@ def _all_genes(results: "SetBounds", overall: Bound) -> Column["SetBound"]:
         status = no_level(overall.contradictions)
     else:
         has_directions = any(one.up for one in results)
-        how = "with those of the sets" if overall.simultaneous and not has_directions else "on its own"
+        how = (
+            "with those of the sets"
+            if overall.simultaneous and not has_directions
+            else "on its own"
+        )
         status = f"A guarantee, with {confidence(overall.alpha)} confidence {how}."
     return Column(
         "all_genes_tdp",

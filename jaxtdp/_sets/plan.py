@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import TYPE_CHECKING, Any
 
-from jaxtdp._bounds.request import method_for
+from jaxtdp._bounds.request import can_permute, method_for
 from jaxtdp._model.methods import METHODS, Dependence, Method
-from jaxtdp._resampling.result import Permutations
 from jaxtdp._sets.sizes import Sizes
 from jaxtdp._support import validate
 
@@ -75,7 +74,8 @@ class Plan:
         if alternative is not None:
             options["alternative"] = alternative
         level = Level(
- validate.level(alpha), chosen.name, bool(joint), bool(simultaneous), method is not None)
+            validate.level(alpha), chosen.name, bool(joint), bool(simultaneous), method is not None
+        )
         return cls(level, Sizes(min_size, max_size), options, executor)
 
     @classmethod
@@ -83,7 +83,8 @@ class Plan:
         cls, given: object, alternative: "Alternative | None", alpha: float, /, **keywords: Any
     ) -> "Plan":
         """`given` is `Permutations`, p-values, or their file."""
-        inputs = Inputs.PERMUTATIONS if isinstance(given, Permutations) else Inputs.P_VALUES
+        permutes = can_permute(given, keywords.get("method"), alternative is not None)
+        inputs = Inputs.PERMUTATIONS if permutes else Inputs.P_VALUES
         return cls.of(alternative, alpha, inputs, **keywords)
 
     def at(self, alpha: float) -> "Plan":

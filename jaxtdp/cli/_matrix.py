@@ -4,12 +4,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
-from typer import Argument, Context
+from typer import Argument, Context, Option
 
 import jaxtdp
 from jaxtdp._analysis.bound import analyse
 from jaxtdp._analysis.choice import Choice
 from jaxtdp._analysis.options import MatrixReading
+from jaxtdp._bounds.request import check_method_for_min_effect
 from jaxtdp._model.methods import METHODS
 from jaxtdp._resampling.result import Permutations
 from jaxtdp._resampling.specification import Specification
@@ -47,6 +48,13 @@ def matrix(
     shape: Shape,
     reading: MatrixReading,
     sided: Sided = None,
+    min_effect: Annotated[
+        float | None,
+        Option(
+            metavar="SIZE",
+            help="Count only effects larger than this in size, such as a log2 fold change of 0.5.",
+        ),
+    ] = None,
     method: Method = None,
     accept: Accept = None,
     save_selection: _files.SaveSelection = None,
@@ -70,7 +78,9 @@ def matrix(
         raise ValueError(
             f"--method {method} needs a stated effect, which only `jaxtdp bound` takes"
         )
-    checked_method(method, False, True, after_looking, given_flags(shape))
+    if min_effect:
+        check_method_for_min_effect(method)
+    checked_method(method, False, not min_effect, after_looking, given_flags(shape))
     inputs = [Path(file), *_files.files_of_model(model), *shape.inputs, *sets.inputs]
     _files.check_outputs(
         inputs,
@@ -81,11 +91,15 @@ def matrix(
     )
 
     keywords = {**keywords_of(model), **keywords_of(reading)}
-    null = jaxtdp.permute(file, sided=sided or "two", accept=accept or (), **keywords)
+    null = jaxtdp.permute(
+        file, sided=sided or "two", min_effect=min_effect, accept=accept or (), **keywords
+    )
     keywords = {"alpha": shape.level, "method": method, **shape.keywords()}
     id_column, statistics = null.read["id_column"], _statistics(null)
     details: _files.ReportDetails = {"inputs": inputs, "noun": _files.noun_for([str(id_column)])}
     shared = {"id_column": id_column, "samples": len(null.subjects), "read": null.read}
+    if min_effect:
+        shared["min_effect"] = min_effect
     # Files come before the result, since a pager that is closed early ends the command.
     if sets.sets:
         results, _ = sets.analyse(null, **keywords)
