@@ -141,27 +141,33 @@ def everyday(_):
         ("`Design.bound`, 100,000 × 100", ("batch", 100_000, 100)),
         ("NumPy's sort of the same", ("sort", 100_000, 100)),
         ("`simulate`, m = 100, 10,000 replicates", ("simulate", 100, 10_000)),
-        ("`bound_sets`, 500 sets of 10 to 500", ("gene_sets", 500, 500)),
     ]:
         row(name, seconds(measure(*case)["cold"]), seconds(measure(*case)["warm"]))
+
+
+def collections(_):
+    header("work, with baselines", "cold / warm / peak", "sum of the bounds")
+    for name, case in COLLECTIONS.items():
+        row(name, cell(measure(*case)), f"{measure(*case)['value']:,.0f}")
 
 
 def no_effect(_):
     dependence.main()
 
 
-def against(revision, largest):
+def against(revision, largest, named):
     """The main cases at another commit and in this checkout, back to back."""
-    header("case", f"{revision}, cold / warm", "now", "ratios")
+    header("case", f"{revision}, cold / warm", "now", "ratios", "values")
     with tempfile.TemporaryDirectory() as tree:
         archive = subprocess.check_output(["git", "archive", revision, "jaxtdp"], cwd=CHECKOUT)
         subprocess.run(["tar", "x", "-C", tree], input=archive, check=True)
         runs = [(process, EFFECT), *((measure, case) for case in COMPARED if case[1] <= largest)]
-        for run, case in runs:
+        for run, case in (one for one in runs if not named or one[1][0] in named):
             old, new = run(*case, tree=tree), run(*case)
             times = [" / ".join(seconds(one[key]) for key in BOTH) for one in (old, new)]
             ratios = (f"{old[key] / new[key]:.1f}×" for key in BOTH if old[key] and new[key])
-            row(" ".join(map(str, case)), *times, " / ".join(ratios))
+            values = (f"{one['value']:,.6g}" for one in (old, new) if "value" in one)
+            row(" ".join(map(str, case)), *times, " / ".join(ratios), " → ".join(values))
 
 
 BOTH = ("cold", "warm")
@@ -177,7 +183,14 @@ SEARCHES = {
     "Moments of the straight line": ("shifted_simes", 10_000, 0),
 }
 NETWORKS = {f"`train`, m = {m}": ("network", m) for m in (50, 100)}
+COLLECTIONS = {
+    "1,500 sets on airway": ("airway_sets", 1500),
+    "10,000 sets on airway": ("airway_sets", 10_000),
+    "8,000 sets with an effect": ("gene_sets", 8000),
+}
 COMPARED = [
+    ("airway_sets", 1500),
+    ("gene_sets", 8000),
     ("paper_cells", 100),
     ("aorc_settings", 100),
     ("evaluate", 100, 0.8),
@@ -194,7 +207,7 @@ COMPARED = [
 ]
 SECTIONS = {
     f.__name__: f
-    for f in (baseline, engine, tuning, searches, stalls, methods, everyday, no_effect)
+    for f in (baseline, engine, tuning, searches, stalls, methods, everyday, collections, no_effect)
 }
 
 if __name__ == "__main__":
@@ -202,11 +215,12 @@ if __name__ == "__main__":
     parser.add_argument("--only", nargs="*", choices=SECTIONS, default=SECTIONS)
     parser.add_argument("--max-m", type=int, default=1_000_000)
     parser.add_argument("--against", metavar="COMMIT", help="also give ratios to this commit")
+    parser.add_argument("--cases", nargs="+", metavar="NAME", help="compare only these cases")
     options = parser.parse_args()
     describe = "import jax; print('JAX', jax.__version__, 'on', jax.devices()[0].device_kind)"
     print(f"{platform.machine()}, {os.cpu_count()} cores", flush=True)
     subprocess.run([sys.executable, "-c", describe], check=True)
     if options.against:
-        against(options.against, options.max_m)
+        against(options.against, options.max_m, options.cases)
     for name in options.only:
         SECTIONS[name](options.max_m)

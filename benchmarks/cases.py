@@ -168,14 +168,46 @@ def simulate(m, replicates):
     return lambda: simulate(m, m // 2, 50, 0.8, alpha=ALPHA, replicates=replicates).mean
 
 
-def gene_sets(count, largest):
+def _collection(count, ids):
+    """Like GO: 10 to 500 members, with as many sets below 70 as above."""
+    rng = np.random.default_rng(0)
+    sizes = np.exp(rng.uniform(np.log(10), np.log(501), count)).astype(int)
+    return {f"s{i}": rng.choice(ids, size, replace=False).tolist() for i, size in enumerate(sizes)}
+
+
+def _total(results):
+    return sum(one.discoveries for one in results.bounds.values())
+
+
+def gene_sets(count):
+    """With baselines, as in `airway_sets`."""
     from jaxtdp import bound_sets
 
-    rng, p = np.random.default_rng(0), p_values((20_000,), 0.8)
+    p = p_values((20_000,), 0.8)
     ids = np.array([f"g{i}" for i in range(len(p))])
-    sizes = rng.integers(10, largest + 1, count)
-    sets = {f"s{i}": rng.choice(ids, size, replace=False).tolist() for i, size in enumerate(sizes)}
-    return lambda: bool(bound_sets(p, sets, setting(0.8), ids=ids.tolist()))
+    sets = _collection(count, ids)
+    return lambda: _total(bound_sets(p, sets, setting(0.8), ids=ids.tolist()))
+
+
+def airway_sets(count):
+    """Without the real reads, the study is a simulated one of the same size."""
+    import real_noise
+
+    import jaxtdp
+
+    try:
+        reads, samples = real_noise.genes("airway")
+    except real_noise.AbsentError:
+        rng, treated = np.random.default_rng(0), np.arange(8) % 2
+        changes = rng.normal(size=16_000) * (rng.random(16_000) < 0.3)
+        reads = rng.poisson(200 * rng.lognormal(np.outer(treated, changes), 0.15))
+        samples = {"celltype": np.repeat(list("abcd"), 2), "dex": treated}
+    null = jaxtdp.permute(
+        reads, samples=samples, formula="celltype + dex", contrast="dex", counts=True
+    )
+    ids = np.array([f"g{i}" for i in range(len(null))])
+    sets = _collection(count, ids[~np.isnan(null.p_values)])
+    return lambda: _total(jaxtdp.bound_sets(null, sets, ids=ids.tolist()))
 
 
 def peak_megabytes():

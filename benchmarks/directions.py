@@ -1,4 +1,4 @@
-"""How often a gene set's bound for up, or that for down, is too high. See evidence.md."""
+"""How often a gene set's bound, or that for up or for down, is too high. See evidence.md."""
 
 import numpy as np
 from scipy import stats
@@ -10,12 +10,16 @@ SUBJECTS, GENES, SETS = 12, 40, 5000
 EFFECTS = {
     "none": [0],
     "all slightly down": [-0.02],
+    "all slightly up or down": [0.02, -0.02],
+    "one slightly down, the rest none": [-0.02] + [0] * 39,
+    "nearly all strong, two slight, two none": [3, -3] * 18 + [0.02, -0.02, 0, 0],
     "a quarter up, a quarter down": [2, -2, 0, 0],
 }
 # Each gene's loading on one factor that all share.
 LOADINGS = {
     "Independent": [0],
     "ρ = 0.5": [0.5**0.5],
+    "ρ = 0.9": [0.9**0.5],
     "ρ = ±0.5": [0.5**0.5] * 4 + [-(0.5**0.5)] * 4,
 }
 
@@ -32,7 +36,8 @@ def error_rate(effects, loadings, rng):
         directions=True,
         baselines=False,
     ).to_frame()
-    return np.mean((table["up"] > np.sum(effects > 0)) | (table["down"] > np.sum(effects < 0)))
+    truth = [np.sum(effects != 0), np.sum(effects > 0), np.sum(effects < 0)]
+    return np.mean((table[["discoveries", "up", "down"]] > truth).any(axis=1))
 
 
 if __name__ == "__main__":

@@ -154,7 +154,7 @@ SMALL = {
 
 
 def _of_sets(null, signs):
-    """Errors of all sets, by default and by Simes; then those of up and down.
+    """Errors of all sets, by default and by Simes; then those of a row with up and down.
 
     Fixed sets are the unchanged genes, and those together with the genes that fell.
     """
@@ -163,14 +163,18 @@ def _of_sets(null, signs):
     of_sets = partial(
         jaxtdp.bound_sets, null, sets, ids=range(len(signs)), baselines=False, directions=True
     )
-    fixed, chosen = of_sets(), of_sets(simultaneous=True)
+    fixed, chosen, fallen = of_sets(), of_sets(simultaneous=True), (signs < 0).sum()
     return (
-        _errs(chosen["unchanged"].bound),
+        _errs(jaxtdp.simultaneous(null, ALPHA).bound(signs == 0)),
         _errs(by_simes),
-        _errs(fixed["unchanged"].up) or _errs(fixed["unchanged"].down),
-        _errs(fixed["not up"].up) or _errs(fixed["not up"].down, (signs < 0).sum()),
-        _errs(chosen["not up"].up) or _errs(chosen["unchanged"].down),
+        _row_errs(fixed["unchanged"], 0),
+        _row_errs(fixed["not up"], fallen),
+        _row_errs(chosen["unchanged"], 0) or _row_errs(chosen["not up"], fallen),
     )
+
+
+def _row_errs(row, fallen):
+    return _errs(row.bound, fallen) or _errs(row.up) or _errs(row.down, fallen)
 
 
 def _of_baselines(null, signs):
@@ -194,7 +198,7 @@ def set_bounds():
         rates = [*(_rate(rate, 300) for rate in of_sets), _rate(overall, 60)]
         return *rates, *(f"{rate:.2f}" for rate in others)
 
-    columns = ("Chosen sets", "By Goeman–Solari", "Up or down", "With fallen genes", "Chosen")
+    columns = ("Chosen sets", "By Goeman–Solari", "A row", "With fallen genes", "Chosen")
     _table(SMALL, (*columns, "All genes", "Random sets", "Estimate"), cells)
 
 

@@ -13,6 +13,7 @@ import numpy as np
 import real_noise
 import scheme_rates
 import sections
+import set_rates
 from markdown_table import header, row
 
 import jaxtdp
@@ -163,6 +164,8 @@ SECTIONS = {
         effect_rates.true_effects,
         effect_rates.normalisations,
         effect_rates.set_bounds,
+        set_rates.joint_sets,
+        set_rates.least_effect,
         effect_rates.other_values,
         effect_rates.strains,
         scheme_rates.noise,

@@ -11,7 +11,6 @@ from jaxtdp._bounds.simultaneous import Simultaneous
 from jaxtdp._model.bound import Bound
 from jaxtdp._resampling.result import Permutations
 from jaxtdp._sets.batches import Job, in_batches
-from jaxtdp._sets.directions import Directions
 from jaxtdp._sets.gene_results import SetBounds
 from jaxtdp._sets.jobs import bounds_of
 from jaxtdp._sets.plan import Plan
@@ -33,7 +32,6 @@ def with_baselines(
     jobs: list[Job],
     genes: np.ndarray,
     plan: Plan,
-    directions: Directions | None,
 ) -> SetBounds:
     """`jobs` gave the results' bounds, and `genes` are the positions of all that were tested."""
     first, sizes = results._first, [len(job.positions) for job in jobs]
@@ -41,13 +39,8 @@ def with_baselines(
     is_cheap = first.simultaneous or first.design or first.method in _CHEAP_METHODS
     drawn_sizes = _ladder(sizes)
     drawn = _random_sets(genes, drawn_sizes, _CHEAP_DRAWS if is_cheap else _DRAWS)
-    if directions and directions.are_summed:
-        each = plan.at(first.alpha / 2)
-        tdps = sum(
-            _tdps(bounds_of(one, drawn, each, "Random sets"), drawn) for one in directions.sides
-        )
-    else:
-        tdps = _tdps(_bounds_like(first, tests, drawn, plan), drawn)
+    bounds = _bounds_like(first, tests, drawn, plan)
+    tdps = [bounds[job.name].tdp for job in drawn]
     means = np.reshape(tdps, (len(drawn_sizes), -1)).mean(axis=1)
     random = dict(
         zip(sizes, np.interp(np.log(sizes), np.log(drawn_sizes), means).tolist(), strict=True)
@@ -108,10 +101,6 @@ def _bounds_like(first: Bound, tests: Evidence, jobs: list[Job], plan: Plan) -> 
     if isinstance(tests, Permutations) and plan.level.joint:
         tests = tests._grown_to(_RANDOM_TAIL / first.alpha)
     return bounds_of(tests, jobs, plan.at(first.alpha), "Random sets")
-
-
-def _tdps(bounds: dict[str, Bound], jobs: list[Job]) -> np.ndarray:
-    return np.array([bounds[job.name].tdp for job in jobs])
 
 
 def _ladder(sizes: Iterable[int]) -> list[int]:

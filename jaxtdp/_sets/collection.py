@@ -35,5 +35,5 @@ def bound_collection(
         if directions:
             results = directions.added_to(results, jobs)
         if baselines:
-            results = with_baselines(results, tests, jobs, lookup.all_tested(), plan, directions)
+            results = with_baselines(results, tests, jobs, lookup.all_tested(), plan)
     return results

@@ -100,8 +100,11 @@ def _of_directions(results: "SetBounds", up: Bound) -> str:
 
 def shares_in_words(own: Bound, up: Bound) -> str:
     """How a set's three bounds share α."""
-    if own.method == up.method:
-        return "Up and down have half of α each, and the set's bound is their sum."
+    if own.method == up.method and not (own.tests and own.tests.min_effect):
+        return (
+            "Up and down have half of α each. That they hold together with the set's bound is "
+            "proved for independent tests (Heller and Solari 2023), and otherwise assumed."
+        )
     return (
         "Up and down share α with the set's bound, and are lowered where they would add up to "
         "more than it."

@@ -5,8 +5,9 @@ exchangeable, so a one-sided permutation test has no exact level for it. Its one
 larger than uniform, though, which Simes' test bears. So these bounds are Goeman–Solari's.
 docs/internals/proofs.md has the proof.
 
-If the set's own bound is by that method too, it is their sum. One by another method must not come
-to rest on Simes' inequality, so they are cut until they add up to no more than it.
+If the set's own bound is by that method too, one closed testing procedure covers all three. Any
+other bound takes a share of α. It must not come to rest on Simes' inequality, so it is never
+raised to their sum: they are lowered to it.
 """
 
 from dataclasses import dataclass, replace
@@ -32,15 +33,10 @@ _NEXT_TO_NOTHING = 1e-12
 
 @dataclass(frozen=True, eq=False)
 class Directions:
-    """The one-sided p-values for up and for down, and the plans that share α.
-
-    Attributes:
-        are_summed: whether a set's own bound is up plus down, and so takes no share.
-    """
+    """The one-sided p-values for up and for down, and the plans that share α."""
 
     tests: Evidence
     sides: tuple[np.ndarray, ...]
-    are_summed: bool
     of_totals: Plan
     of_each_side: Plan
 
@@ -50,11 +46,11 @@ class Directions:
     ) -> "Directions":
         alpha, simes = plan.level.alpha, plan.by_simes()
         sides = tuple(lookup.largest_of_rows(_one_sided(tests, signs == one)) for one in (1, -1))
-        if plan.level.method == simes.level.method:
-            return cls(tests, sides, True, plan, simes.with_alpha(alpha / 2))
+        if plan.level.method == simes.level.method and not _has_min_effect(tests):
+            return cls(tests, sides, plan, simes.with_alpha(alpha / 2))
         own = _share_of_totals(tests, plan, jobs)
         rest = max(alpha - own, _NEXT_TO_NOTHING * alpha)
-        return cls(tests, sides, False, plan.with_alpha(own), simes.with_alpha(rest / 2))
+        return cls(tests, sides, plan.with_alpha(own), simes.with_alpha(rest / 2))
 
     def added_to(self, results: SetBounds, jobs: list[Job]) -> SetBounds:
         """`jobs` gave the results' bounds."""
@@ -68,19 +64,20 @@ class Directions:
             down = {name: replace(one, tests=plain) for name, one in down.items()}
             _notice_lost_level(results._first, up[jobs[0].name])
         return results._with(
-            self._in_agreement(one, one.bound, up[one.name], down[one.name]) if one.bound else one
+            _in_agreement(one, one.bound, up[one.name], down[one.name]) if one.bound else one
             for one in results
         )
 
-    def _in_agreement(self, result: SetBound, own: Bound, up: Bound, down: Bound) -> SetBound:
-        both = up.discoveries + down.discoveries
-        if self.are_summed:
-            total = _counting(own, both)
-            return replace(result, bound=total, goeman_solari=total, up=up, down=down)
-        if both > own.discoveries:
-            up = _counting(up, round(up.discoveries * own.discoveries / both))
-            down = _counting(down, own.discoveries - up.discoveries)
-        return replace(result, up=up, down=down)
+
+def _in_agreement(result: SetBound, own: Bound, up: Bound, down: Bound) -> SetBound:
+    if (both := up.discoveries + down.discoveries) > own.discoveries:
+        up = _counting(up, round(up.discoveries * own.discoveries / both))
+        down = _counting(down, own.discoveries - up.discoveries)
+    return replace(result, up=up, down=down)
+
+
+def _has_min_effect(tests: Evidence) -> bool:
+    return isinstance(tests, Permutations) and tests.min_effect > 0
 
 
 def _share_of_totals(tests: Evidence, plan: Plan, jobs: list[Job]) -> float:
@@ -114,5 +111,5 @@ def _one_sided(tests: Evidence, agrees: np.ndarray) -> np.ndarray:
     """An effect that points the other way, or nowhere, is no evidence. NaN stays."""
     two_sided = p_values_in(tests)
     # Beyond a least effect, nearly all of a p-value is its nearer tail.
-    is_halved = not (isinstance(tests, Permutations) and tests.min_effect)
-    return np.where(agrees | np.isnan(two_sided), two_sided / 2 if is_halved else two_sided, 1.0)
+    nearer = two_sided if _has_min_effect(tests) else two_sided / 2
+    return np.where(agrees | np.isnan(two_sided), nearer, 1.0)

@@ -38,13 +38,14 @@ def calibration_if_better(
 ) -> Simultaneous | None:
     """One over the union of the sets, unless sum tests at α/K promise more."""
     each = alpha / len(sets)
-    is_weak = _tail(for_sum_tests(null, sets, each), each) < _FEWEST_IN_TAIL
-    if len(sets) == 1 or not (is_weak or _is_too_small(null, each)):
+    sum_tail = _tail(for_sum_tests(null, sets, each), each)
+    if len(sets) == 1 or (sum_tail >= _FEWEST_IN_TAIL and not _is_too_small(null, each)):
         return None
     inside = np.zeros(len(null), bool)
     inside[np.concatenate(sets)] = True
     null = null._grown_to(min(_CALIBRATION_TAIL / alpha, _MOST_WORK / inside.sum()))
-    if (tail := _tail(null, alpha)) < _FEWEST_IN_TAIL:
+    # A coarse calibration is better only than a refusal.
+    if (tail := _tail(null, alpha)) < (_STEADY_TAIL if sum_tail else _FEWEST_IN_TAIL):
         return None
     if tail < _STEADY_TAIL and not all(one.complete for one in null._null.sources(alpha)):
         notice(

@@ -20,22 +20,47 @@ P, T = pd.Series(TEST.pvalue, GENES), pd.Series(TEST.statistic, GENES)
 
 @pytest.mark.parametrize("by_permutation", [False, True])
 @pytest.mark.parametrize("options", [{}, {"joint": True}, {"simultaneous": True}], ids=str)
-def test_they_are_bounds_from_one_sided_tests_at_half_the_level(by_permutation, options):
-    given = {"p_values": P, "effects": T}
+def test_they_are_bounds_from_one_sided_tests_at_their_share_of_the_level(by_permutation, options):
+    given, share = {"p_values": P, "effects": T}, 0.025
     if by_permutation:
-        given = {"p_values": jaxtdp.permute(DATA, permutations=200)}
+        given, share = {"p_values": jaxtdp.permute(DATA, permutations=400)}, 0.0125
     results = bound_sets(sets=SETS, directions=True, baselines=False, **given, **options)
     for field, side in (("up", "greater"), ("down", "less")):
         p = pd.Series(stats.ttest_1samp(DATA, 0, alternative=side).pvalue, GENES)
         for name, members in SETS.items():
-            expected = jaxtdp.bound(p[members], alpha=0.0125 if "joint" in options else 0.025)
+            expected = jaxtdp.bound(p[members], alpha=share / 2 if "joint" in options else share)
             if "simultaneous" in options:
-                expected = jaxtdp.simultaneous(p, 0.025).bound(members)
+                expected = jaxtdp.simultaneous(p, share).bound(members)
             assert getattr(results[name], field) == expected
             assert results.to_frame().loc[name, field] == expected.discoveries > 0
+    alone = bound_sets(given["p_values"], SETS, alpha=2 * share, baselines=False, **options)
+    assert (results.bounds, results.alpha) == (alone.bounds, 0.05)
 
 
-def test_either_is_too_high_no_more_often_than_alpha():
+@pytest.mark.filterwarnings("ignore::jaxtdp.TDPWarning")
+@pytest.mark.parametrize("how", [{}, {"alternative": jaxtdp.ZTest(8)}, {"method": "berk_jones"}])
+def test_a_row_agrees_with_itself(how):
+    """Few strong effects among many, in few subjects, are where Simes' test finds the most."""
+    rng = np.random.default_rng(0)
+    data = rng.normal(size=(7, 120)) + np.resize([9, 0, 0, -9, 0, 0, 0, 0], 120)
+    null = jaxtdp.permute(pd.DataFrame(data, columns=GENES))
+    sets = {str(k): rng.choice(GENES, 40, replace=False) for k in range(20)}
+    table = bound_sets(null, sets, directions=True, baselines=False, **how).to_frame()
+    assert (table["up"] + table["down"] <= table["discoveries"]).all()
+    assert table["up"].sum() > 0 < table["down"].sum()
+
+
+def test_a_design_too_small_for_half_of_alpha_takes_more_of_it():
+    data = pd.DataFrame(np.random.default_rng(0).normal(30, 1, (6, 120)), columns=GENES)
+    null = jaxtdp.permute(data, accept="no-negative-values")
+    with pytest.warns(TDPWarning):
+        one = bound_sets(null, SETS, directions=True, baselines=False)["first"]
+    assert one.bound.alpha == pytest.approx(2 / 64)
+    assert one.bound.alpha + one.up.alpha + one.down.alpha == pytest.approx(0.05)
+    assert one.bound.discoveries >= one.up.discoveries > 0
+
+
+def test_any_of_the_three_is_too_high_no_more_often_than_alpha():
     """The hardest case: effects so small that the observed signs are nearly all noise."""
     rng, sets, size, alpha = np.random.default_rng(0), 2000, 10, 0.2
     truth = np.resize([0, -0.01, 0, -0.01, 5], size)
@@ -43,10 +68,11 @@ def test_either_is_too_high_no_more_often_than_alpha():
     members = {str(k): [f"{k}:{i}" for i in range(size)] for k in range(sets)}
     p = pd.Series(2 * stats.norm.sf(np.abs(z.ravel())), np.ravel(list(members.values())))
     table = bound_sets(p, members, alpha=alpha, directions=True, effects=z.ravel(), baselines=False)
-    up, down = table.to_frame()[["up", "down"]].to_numpy().T
+    up, down, both = table.to_frame()[["up", "down", "discoveries"]].to_numpy().T
     margin = 3 * np.sqrt(alpha / 2 / sets)
     assert alpha / 2 - margin < np.mean(up > 2) < alpha / 2 + margin
-    assert np.mean((up > 2) | (down > 4)) < alpha
+    assert np.mean((up > 2) | (down > 4) | (both > 6)) < alpha
+    assert (up + down <= both).all()
 
 
 def test_rows_that_disagree_and_effects_without_a_sign_count_for_neither():
