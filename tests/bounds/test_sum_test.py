@@ -46,10 +46,12 @@ def test_the_shortcut_never_exceeds_exhaustive_closed_testing(monkeypatch):
 def test_sets_that_share_their_scores_get_the_bounds_that_each_gets_alone(scheme):
     rng, second = np.random.default_rng(0), np.arange(16) % 2
     data = rng.normal(size=(16, 150)) + rng.normal(size=(16, 1)) * rng.normal(size=150)
-    data += np.outer(second, np.linspace(-4, 4, 150))
+    data += np.outer(second, np.resize([4, 0, -3, 0, 2, 0, -1, 0], 150))
     null = jaxtdp.permute(data, second, scheme=scheme, permutations=300)
     sets = {str(size): rng.choice(150, size, replace=False) for size in range(1, 150, 7)}
-    together = jaxtdp.bound_sets(null, sets, ids=range(150), baselines=False).bounds
+    genes = np.array([f"G{k}" for k in range(150)])
+    named = {name: genes[own] for name, own in sets.items()}
+    together = jaxtdp.bound_sets(null, named, ids=genes, baselines=False).bounds
     assert together == {name: jaxtdp.bound(null[own]) for name, own in sets.items()}
     assert any(np.ptp(sum_test_steps(null[own], 0.05)[:2]) for own in sets.values())
 

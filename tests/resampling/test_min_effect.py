@@ -72,8 +72,9 @@ def test_every_kind_of_bound_is_goeman_solaris_and_says_what_a_discovery_is():
     assert "true discoveries, with an effect larger than 1 in size" in result.statement
     assert (null.scheme, "permutations" in null.description) == (None, False)
     assert jaxtdp.simultaneous(null).method == jaxtdp.bound(null, top=9).method == result.method
-    sets = {"up": np.flatnonzero(EFFECTS >= 0), "small": np.flatnonzero(abs(EFFECTS) < 1)}
-    table = jaxtdp.bound_sets(null, sets, ids=range(200), directions=True, joint=True).to_frame()
+    genes = np.array([f"G{k}" for k in range(200)])
+    sets = {"up": genes[EFFECTS >= 0], "small": genes[abs(EFFECTS) < 1]}
+    table = jaxtdp.bound_sets(null, sets, ids=genes, directions=True, joint=True).to_frame()
     assert table.loc["small", ["discoveries", "up", "down"]].tolist() == [0, 0, 0]
     assert 30 < table.loc["up", "up"] <= table.loc["up", "discoveries"] <= 40
 

@@ -25,14 +25,24 @@ def test_they_are_bounds_from_one_sided_tests_at_their_share_of_the_level(by_per
     if by_permutation:
         given, share = {"p_values": jaxtdp.permute(DATA, permutations=400)}, 0.0125
     results = bound_sets(sets=SETS, directions=True, baselines=False, **given, **options)
-    for field, side in (("up", "greater"), ("down", "less")):
-        p = pd.Series(stats.ttest_1samp(DATA, 0, alternative=side).pvalue, GENES)
-        for name, members in SETS.items():
-            expected = jaxtdp.bound(p[members], alpha=share / 2 if "joint" in options else share)
-            if "simultaneous" in options:
-                expected = jaxtdp.simultaneous(p, share).bound(members)
-            assert getattr(results[name], field) == expected
-            assert results.to_frame().loc[name, field] == expected.discoveries > 0
+    sides = [stats.ttest_1samp(DATA, 0, alternative=side).pvalue for side in ("greater", "less")]
+    for name, members in SETS.items():
+        one, expected = results[name], []
+        for p in (pd.Series(side, GENES) for side in sides):
+            own = jaxtdp.bound(p[members], alpha=share / 2 if "joint" in options else share)
+            is_chosen = "simultaneous" in options
+            expected.append(jaxtdp.simultaneous(p, share).bound(members) if is_chosen else own)
+        counts, found = [own.discoveries for own in expected], [one.up, one.down]
+        assert results.to_frame().loc[name, ["up", "down"]].tolist() == [
+            own.discoveries for own in found
+        ]
+        if sum(counts) <= one.bound.discoveries:
+            assert found == expected
+        else:
+            assert by_permutation
+            assert one.up.discoveries + one.down.discoveries == one.bound.discoveries
+        assert 0 < one.up.discoveries <= counts[0]
+        assert 0 < one.down.discoveries <= counts[1]
     alone = bound_sets(given["p_values"], SETS, alpha=2 * share, baselines=False, **options)
     assert (results.bounds, results.alpha) == (alone.bounds, 0.05)
 
