@@ -120,10 +120,26 @@ def test_a_gmt_file_of_equal_sizes_is_no_table(saved, name, description, size, c
 @pytest.mark.filterwarnings("ignore:.*were read as members")
 def test_where_rows_and_columns_both_fit_the_ending_decides(saved):
     square = np.reshape(GENES[:16], (4, 4))
-    with pytest.raises(ValueError, match=r"end its name with \.gmt for rows, or with \.gmx"):
-        members_in(saved(lines(square)))
+    with pytest.warns(TDPWarning, match=r"read by rows.*\.gmt for rows, or with \.gmx"):
+        assert members_in(saved(lines(square)))["G0"] == ["G1", "G2", "G3"]
+    with pytest.raises(ValueError, match="layout of .* is unclear"):
+        members_in(saved(lines(square, ",")))
     assert members_in(saved(lines(square), "a.gmt"))["G0"] == ["G1", "G2", "G3"]
     assert members_in(saved(lines(square), "a.gmx"))["G0"] == ["G12", "G4", "G8"]
+
+
+@pytest.mark.filterwarnings("ignore:.*were read as members")
+def test_the_blanks_of_short_sets_show_the_layout(saved):
+    sets = {"G290": GENES[:9], "G291": GENES[10:18], "G292": GENES[20:24], "G293": GENES[30:38]}
+    for layout in (in_rows, in_columns):
+        assert members_in(saved(lines(layout(sets)))) == in_order(sets)
+
+
+def test_gmx_keeps_a_set_that_matches_nothing(saved):
+    sets = {"human": GENES[:20], "mouse": [f"m{k}" for k in range(9)]}
+    rows = zip_longest(*([k, str(len(v)), *v] for k, v in sets.items()), fillvalue="")
+    found = read_collection(saved(lines(rows), "two.gmx"), is_known)
+    assert {one.name: list(one.members) for one in found} == sets
 
 
 def msigdbr(entrez, database):

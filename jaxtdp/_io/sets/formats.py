@@ -79,26 +79,34 @@ def _columns(rows: list[list[str]]) -> list[list[str]]:
 def _rows_or_columns(rows: list[list[str]], name: str, has_tabs: bool, is_known: IsKnown) -> Format:
     """The first two rows are sets in GMT, and names and descriptions in GMX. So with the columns."""
     ending, width = name.lower().removesuffix(".gz").rpartition(".")[2], len(rows[0])
-    down = [_to_last_member(column[2:]) for column in _columns(rows)[:2]]
-    across = [row[2:] for row in rows[:2]] if width > 2 else rows[:2]
-    lead = _likeness(down, is_known) - _likeness(across, is_known)
-    lead += _CLEAR * ((ending == "gmx") - (ending == "gmt"))
+    down = [_to_last_member(column[2:]) for column in _columns(rows)]
+    across = [row[2:] for row in rows] if width > 2 else rows
     if width == 1:
         # A plain list of genes has no name, which the reader of GMT will say.
-        return "gmx" if ending == "gmx" or _likeness(across[1:], is_known) < 0 else "gmt"
+        return "gmx" if ending == "gmx" or _likeness(rows[1:2], is_known) < 0 else "gmt"
+    lead = _likeness(down[:2], is_known) - _likeness(across[:2], is_known)
+    # A short set leaves blanks among the members of the other reading.
+    lead += _CLEAR * (_have_gaps(across[2:]) - _have_gaps(down))
+    lead += _CLEAR * ((ending == "gmx") - (ending == "gmt"))
     if abs(lead) >= _CLEAR:
         return "gmx" if lead > 0 else "gmt"
-    # Without tabs or a third column it is no GMT file.
-    if (width == 2 or not has_tabs) and not any(map(is_known, rows[0])):
-        return "gmx"
     if ending in ("gmt", "gmx"):
         return "gmx" if ending == "gmx" else "gmt"
-    if width > 2 and lead <= 0 and not any(map(is_known, down[1])):
-        return "gmt"
-    raise ValueError(
-        f"{name} may have a set in each row or in each column; end its name with .gmt for rows, or "
-        f"with .gmx for columns. If each row is one member of one set, {NAME_THE_COLUMNS}"
+    if width == 2 or not has_tabs:
+        raise ValueError(
+            f"the layout of {name} is unclear. If each column is a set, end the file's name with "
+            f".gmx. If each row is one member of one set, {NAME_THE_COLUMNS}"
+        )
+    notice(
+        codes.SET_FILE,
+        f"{name} may have a set in each row or in each column, and was read by rows",
+        "End its name with .gmt for rows, or with .gmx for columns",
     )
+    return "gmt"
+
+
+def _have_gaps(lines: list[list[str]]) -> bool:
+    return any("" in line for line in lines)
 
 
 def _to_last_member(cells: list[str]) -> list[str]:
@@ -134,13 +142,10 @@ def _is_long(columns: list[list[str]], has_tabs: bool, is_known: IsKnown) -> boo
     ]
     known = [sum(map(is_known, cells)) for cells in distinct]
     has_genes = [5 * count > max(known) for count in known]
-    if len(columns) == 2:
-        is_described = all(_DESCRIPTION.fullmatch(column[1]) for column in columns)
-        return any(repeats) or (sum(has_genes) == 1 and not is_described)
     if sum(has_genes[2:]) > 1:
         return False
-    if not any(has_genes[2:]) and any(has_genes[:2]):
-        return sum(has_genes) == 1 or any(repeats)
+    if not any(has_genes[2:]) and (any(has_genes) or len(columns) == 2):
+        return any(repeats)
     # A GMT file whose sets have one member each repeats its descriptions, but not its names.
     is_numbered = all(map(str.isdecimal, columns[0][1:])) and len(distinct[1]) > 1
     return repeats[0] or (any(repeats) and (is_numbered or not has_tabs))
