@@ -223,7 +223,7 @@ def _of_sets(rows: Rows, sets: Sets, matching: Matching, plan: Plan) -> SetBound
     lookup, collections = _looked_up(rows, sets, matching)
     account_for(lookup, collections.keys)
     rows.check_identifiers(lookup)
-    matched = {name: lookup.match(listed) for name, listed in collections.sets.items()}
+    matched = lookup.match(collections.sets)
     if not any(one.identifiers for one in matched.values()):
         raise ValueError("every member that is in the table has a missing p-value")
     results = bound_collection(tests, matched, lookup, plan, matching.baselines, signs)

@@ -1,9 +1,9 @@
 """Find the members of named sets among the identifiers of a table."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from itertools import compress, repeat
+from itertools import accumulate, chain, groupby, pairwise
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from jaxtdp._sets.translation import Translation
 from jaxtdp._support import validate
 
 # In place of a row.
-_UNMATCHED, _NO_P_VALUE = -2, -1
+_JOINED, _UNMATCHED, _NO_P_VALUE = -3, -2, -1
 
 
 class Lookup:
@@ -28,7 +28,7 @@ class Lookup:
 
     Under a `translation` one row may stand for several genes. Members of a set that are joined by
     such rows are one hypothesis, whichever of their rows is kept, so that no p-value has a say in
-    the number of hypotheses.
+    the number of hypotheses. It is called after the first of them in the alphabet.
 
     Attributes:
         row_keys: the key of each row's identifier.
@@ -57,14 +57,12 @@ class Lookup:
         self.several = {
             gene for gene, own in self.links.items() if len(own) > 1 or self.rows[own[0]] > 1
         }
-        self._row_of = {gene: self._kept_row(own) for gene, own in self.links.items()}
         # Without a map, each identifier is a family of its own.
         self._family = _families(self.links.values()) if translation else {}
-        self._family_of_gene = {
-            gene: self._family[own[0]] for gene, own in self.links.items() if self._family
-        }
 
-    def _kept_row(self, identifiers: Iterable[str]) -> int:
+    def _kept_row(self, identifiers: Collection[str]) -> int:
+        if not identifiers:
+            return _UNMATCHED
         row = self._in_order[max(map(self._rank.__getitem__, identifiers))]
         return _NO_P_VALUE if math.isnan(self._p_values[row]) else row
 
@@ -93,47 +91,76 @@ class Lookup:
         largest = pd.Series(p_values).groupby(families, sort=False).transform("max")
         return np.where(np.isnan(p_values), np.nan, largest)
 
-    def match(self, members: Collection[object]) -> Members:
-        listed = self._keys.of(members)
-        distinct = dict.fromkeys(listed)
-        blanks = listed.count("") if distinct.pop("", False) is None else 0
-        row_of, several = self._row_of, self.several
-        if self._family and self._may_share_rows(distinct):
-            row_of, several = self._joined(distinct)
-            distinct = dict.fromkeys(row_of)
-        rows = np.fromiter(map(row_of.get, distinct, repeat(_UNMATCHED)), np.intp, len(distinct))
-        positions = rows[rows >= 0]
-        unmatched = tuple(compress(distinct, (rows == _UNMATCHED).tolist()))
-        return Members(
-            positions=positions,
-            p_values=validate.frozen(self._p_values[positions]),
-            identifiers=tuple(compress(distinct, (rows >= 0).tolist())),
-            omitted=len(rows) - len(positions) - len(unmatched),
-            unmatched=unmatched,
-            duplicated=len(several.intersection(distinct)) if several else 0,
-            repeated=len(listed) - blanks - len(distinct),
-        )
+    def match(self, sets: Mapping[str, Collection[str]]) -> dict[str, Members]:
+        """All at once, since a collection lists the same few thousand genes a million times."""
+        owners, codes, genes = self._listings(sets.values())
+        listed = np.bincount(owners, minlength=len(sets))
+        is_first = ~_pairs(owners, codes).duplicated()
+        owners, codes = owners[is_first], codes[is_first]
+        rows = np.array([self._kept_row(self.links.get(gene, ())) for gene in genes])[codes]
+        has_several = np.array([gene in self.several for gene in genes])[codes]
+        for group in self._joined(owners, codes, genes):
+            kept = min(group, key=lambda place: genes[codes[place]])
+            identifiers = [key for gene in genes[codes[group]] for key in self.links[gene]]
+            any_has_several = has_several[group].any()
+            rows[group], has_several[group] = _JOINED, False
+            rows[kept], has_several[kept] = self._kept_row(identifiers), any_has_several
 
-    def _may_share_rows(self, genes: Collection[str]) -> bool:
-        return len(set(map(self._family_of_gene.get, genes, genes))) < len(genes)
+        def count(chosen: np.ndarray) -> list[int]:
+            return list(np.bincount(owners[chosen], minlength=len(sets)).tolist())
 
-    def _joined(self, genes: Collection[str]) -> tuple[dict[str, int], set[str]]:
-        """The row of each hypothesis among these genes, and those that have several rows.
+        def parts(values: np.ndarray, chosen: np.ndarray) -> list[np.ndarray]:
+            taken, edges = values[chosen], accumulate(count(chosen), initial=0)
+            return [taken[start:stop] for start, stop in pairwise(edges)]
 
-        Each is called after the first of its genes in the alphabet.
-        """
-        family = _families(filter(None, map(self.links.get, genes)))
-        joined: dict[object, list[str]] = {}
-        for gene in genes:
-            own = self.links.get(gene)
-            joined.setdefault(family[own[0]] if own else (gene,), []).append(gene)
-        row_of, several = {}, set()
-        for group in joined.values():
-            identifiers = [key for gene in group for key in self.links.get(gene, ())]
-            row_of[min(group)] = self._kept_row(identifiers) if identifiers else _UNMATCHED
-            if not self.several.isdisjoint(group):
-                several.add(min(group))
-        return row_of, several
+        positions, tested = parts(rows, rows >= 0), parts(codes, rows >= 0)
+        unmatched, omitted = parts(codes, rows == _UNMATCHED), count(rows == _NO_P_VALUE)
+        duplicated, repeated = count(has_several), (listed - count(rows != _JOINED)).tolist()
+        return {
+            name: Members(
+                positions=positions[k],
+                p_values=validate.frozen(self._p_values[positions[k]]),
+                identifiers=tuple(genes[tested[k]].tolist()),
+                omitted=omitted[k],
+                unmatched=tuple(genes[unmatched[k]].tolist()),
+                duplicated=duplicated[k],
+                repeated=repeated[k],
+            )
+            for k, name in enumerate(sets)
+        }
+
+    def _listings(
+        self, sets: Collection[Collection[str]]
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For each member that is not blank, the numbers of its set and gene; and the genes."""
+        spellings: dict[str, int] = defaultdict(lambda: len(spellings))
+        written = np.fromiter(map(spellings.__getitem__, chain.from_iterable(sets)), np.intp)
+        recoded, genes = pd.factorize(np.array(self._keys.of(spellings), object))
+        owners, codes = np.repeat(np.arange(len(sets)), list(map(len, sets))), recoded[written]
+        is_named = (genes != "")[codes]
+        return owners[is_named], codes[is_named], genes
+
+    def _joined(self, owners: np.ndarray, codes: np.ndarray, genes: np.ndarray) -> list[list[int]]:
+        """The places of those members that shared rows join within a set, group by group."""
+        if not self._family:
+            return []
+        # Only members of one family can be joined, which leaves few to look at.
+        families = [self._family[own[0]] if (own := self.links.get(g)) else None for g in genes]
+        numbers = pd.factorize(np.array(families, object))[0][codes]
+        matched = np.flatnonzero(numbers >= 0)
+        related = matched[_pairs(owners[matched], numbers[matched]).duplicated(keep=False)]
+        groups: dict[tuple[int, str], list[int]] = {}
+        for owner, places in groupby(related.tolist(), owners.__getitem__):
+            links = {place: self.links[genes[codes[place]]] for place in places}
+            family = _families(links.values())
+            for place, own in links.items():
+                groups.setdefault((owner, family[own[0]]), []).append(place)
+        return list(groups.values())
+
+
+def _pairs(first: np.ndarray, second: np.ndarray) -> pd.Index:
+    """One number for each pair of counting numbers."""
+    return pd.Index(first * (second.max(initial=0) + 1) + second)
 
 
 def _families(groups: Iterable[Sequence[str]]) -> Mapping[str, str]:
