@@ -25,6 +25,9 @@ class Given:
     def of(self, columns: np.ndarray) -> Self:
         return replace(self, matrix=self.matrix[:, columns])
 
+    def grown_to(self, count: int) -> Self:
+        return self
+
     def errors(self) -> None:
         return None
 
@@ -69,13 +72,16 @@ class Fitted:
     def of(self, columns: np.ndarray) -> Self:
         return replace(self, residuals=self.residuals[:, columns], squares=self.squares[columns])
 
+    def grown_to(self, count: int) -> Self:
+        return replace(self, schemes=self.schemes.grown_to(count))
+
     def errors(self) -> tuple[np.ndarray, int]:
         """The residuals of the whole model, and their degrees of freedom."""
         tested = self.model.tested
         return self.residuals - tested @ (tested.T @ self.residuals), self.model.df
 
-    def scheme(self, alpha: float) -> str:
-        return self.schemes.at(alpha).name
+    def scheme(self, alpha: float) -> str | None:
+        return self.permuted_tests(alpha).scheme
 
     def precedence(self) -> np.ndarray:
         """All positions, with those last that are the best to stand for a gene of several rows.
@@ -98,6 +104,8 @@ class Fitted:
         return self.tests
 
     def permuted_tests(self, alpha: float) -> Tests:
+        if self.tests.min_effect:
+            return self.tests
         scheme = self.schemes.at(alpha)
         return replace(
             self.tests,

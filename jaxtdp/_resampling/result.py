@@ -115,9 +115,10 @@ class Permutations(Displayed):
 
     @property
     def scheme(self) -> str | None:
-        """How a bound with α = 0.05 transforms the subjects; None for `from_p_values`.
+        """How a bound with α = 0.05 transforms the subjects.
 
-        A smaller α can turn the default into "rotate". Each bound says what it used.
+        It is None for `from_p_values`, and with a `min_effect`. A smaller α can turn the default
+        into "rotate". Each bound says what it used.
         """
         return self._null.scheme(_USUAL_ALPHA)
 
@@ -135,6 +136,11 @@ class Permutations(Displayed):
     def prior_df(self) -> float:
         """The degrees of freedom that moderation adds, or 0."""
         return self._null.prior_df
+
+    @property
+    def min_effect(self) -> float:
+        """A discovery is an effect that is larger than this in size."""
+        return self._null.plain_tests().min_effect
 
     @property
     def omitted(self) -> int:
@@ -210,6 +216,14 @@ class Permutations(Displayed):
             return False
         residuals, df = errors
         return contradicts(residuals, correlation, df)
+
+    def _grown_to(self, count: float) -> Self:
+        """With up to this many transformations, unless the user has stated their number."""
+        return replace(self, _null=self._null.grown_to(round(count)))
+
+    def _least_alpha(self, alpha: float) -> float:
+        """The smallest level at which the transformations for `alpha` can give a discovery."""
+        return max(source.ties() / source.count for source in self._null.sources(alpha))
 
     def _sources(self, alpha: float, sets: int = 1) -> list[tuple["Source", int]]:
         """Each set of transformations, for α shared among `sets`, with its ⌊αB⌋."""

@@ -2,13 +2,12 @@
 
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import TYPE_CHECKING, Any
 
-from jaxtdp._bounds.request import method_for
+from jaxtdp._bounds.request import can_permute, method_for
 from jaxtdp._model.methods import METHODS, Dependence, Method
-from jaxtdp._resampling.result import Permutations
 from jaxtdp._sets.sizes import Sizes
 from jaxtdp._support import validate
 
@@ -33,6 +32,7 @@ class Level:
     method: str
     joint: bool = False
     simultaneous: bool = False
+    is_method_stated: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +73,9 @@ class Plan:
         )
         if alternative is not None:
             options["alternative"] = alternative
-        level = Level(validate.level(alpha), chosen.name, bool(joint), bool(simultaneous))
+        level = Level(
+            validate.level(alpha), chosen.name, bool(joint), bool(simultaneous), method is not None
+        )
         return cls(level, Sizes(min_size, max_size), options, executor)
 
     @classmethod
@@ -81,8 +83,22 @@ class Plan:
         cls, given: object, alternative: "Alternative | None", alpha: float, /, **keywords: Any
     ) -> "Plan":
         """`given` is `Permutations`, p-values, or their file."""
-        inputs = Inputs.PERMUTATIONS if isinstance(given, Permutations) else Inputs.P_VALUES
+        permutes = can_permute(given, keywords.get("method"), alternative is not None)
+        inputs = Inputs.PERMUTATIONS if permutes else Inputs.P_VALUES
         return cls.of(alternative, alpha, inputs, **keywords)
+
+    def at(self, alpha: float) -> "Plan":
+        """The same method, with this level for each bound."""
+        return replace(self, level=replace(self.level, alpha=alpha, joint=False))
+
+    def with_alpha(self, alpha: float) -> "Plan":
+        """The same plan, with another α to share in the same way."""
+        return replace(self, level=replace(self.level, alpha=alpha))
+
+    def by_simes(self) -> "Plan":
+        """The same level by Goeman–Solari's method, which is too quick to need an executor."""
+        level = replace(self.level, method="goeman_solari")
+        return replace(self, level=level, options={}, executor=None)
 
     @property
     def method(self) -> Method:
