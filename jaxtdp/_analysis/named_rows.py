@@ -60,9 +60,8 @@ class Rows:
 
     def check_identifiers(self, lookup: Lookup) -> None:
         self._check_numbers(lookup)
-        if not self._check_naming(lookup, lookup.rows.keys(), "an identifier") and (
-            translation := lookup.translation
-        ):
+        is_void = self._check_naming(lookup, lookup.rows.keys(), "an identifier")
+        if (translation := lookup.translation) and not is_void:
             remedy = "Give an `id_map=` of all genes, and not of those that were found to change"
             self._check_naming(lookup, translation.translated, "a gene in `id_map=`", remedy)
 
@@ -121,10 +120,8 @@ def _effects_in(table: PValueTable, column: str | None) -> tuple[np.ndarray, Wit
     # Beside several effects, the other columns may be about another.
     if usual != [column]:
         return effects, Witnesses(statistics)
-    errors, is_of_cells = (
-        _numbers_in(table, is_standard_error),
-        any(map(is_share_of_cells, table.names)),
-    )
+    errors = _numbers_in(table, is_standard_error)
+    is_of_cells = any(map(is_share_of_cells, table.names))
     return effects, Witnesses(statistics, errors if len(errors) == 1 else {}, is_of_cells)
 
 

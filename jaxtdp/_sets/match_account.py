@@ -71,13 +71,11 @@ def _notice_several_rows(lookup: Lookup, members: list[str]) -> None:
             if lookup.by_precedence
             else "its largest p-value, which cannot raise a bound"
         )
+        # Nearly every map gives some genes several rows.
         notice(
-            codes.REPEATED_IDS,
+            codes.MATCHED if lookup.translation else codes.REPEATED_IDS,
             f"{len(several)} member(s), such as {several[0]!r}, have several rows in the table. "
             f"Each counts once, with {kept}",
-            "Some are usual with a map; if they should differ, check `id_map=`"
-            if lookup.translation
-            else None,
         )
 
 
@@ -152,9 +150,10 @@ def _explain_map(
     failing = [side for side in sides if len(side[1]) > _FEW_MATCHED * side[2]]
     if not failing:
         return (
-            f"{translation.source} lists the table's {described(rows)} and the sets' "
-            f"{described(lost)}, but seldom together",
-            "Check that the table was not filtered, and that each row of `id_map=` is one gene",
+            f"{translation.source} lists most of the others, which are {described(lost)}, but with "
+            f"identifiers that the table lacks. The table has {described(rows)}",
+            "That is usual where unexpressed genes were left out. Check that the table was not "
+            "filtered by its results, and that each row of `id_map=` is one gene",
         )
     examples = ". ".join(
         f"{translation.source} lacks {len(absent):,} of {whose} {total:,} "

@@ -122,7 +122,7 @@ def test_where_rows_and_columns_both_fit_the_ending_decides(saved):
     square = np.reshape(GENES[:16], (4, 4))
     with pytest.warns(TDPWarning, match=r"read by rows.*\.gmt for rows, or with \.gmx"):
         assert members_in(saved(lines(square)))["G0"] == ["G1", "G2", "G3"]
-    with pytest.raises(ValueError, match="layout of .* is unclear"):
+    with pytest.raises(ValueError, match=r"layout of .* is unclear"):
         members_in(saved(lines(square, ",")))
     assert members_in(saved(lines(square), "a.gmt"))["G0"] == ["G1", "G2", "G3"]
     assert members_in(saved(lines(square), "a.gmx"))["G0"] == ["G12", "G4", "G8"]
@@ -168,11 +168,13 @@ def test_msigdbr_gives_the_column_that_matches(saved, version, column, in_file):
     assert f"'gs_name', and their members from column '{table.columns[column]}'" in results.notes[0]
 
 
-def test_orthologs_are_taken_only_as_a_last_resort_and_with_a_warning():
+def test_orthologs_are_taken_only_where_there_are_no_other_genes():
     table, human = msigdbr("ncbi_gene", "db"), P.rename(lambda gene: "H" + gene[1:])
     assert members_in(table, pd.concat([P[:125], human])) == in_order(SETS)
-    with pytest.warns(TDPWarning, match="another species.*'db_gene_symbol'"):
-        assert members_in(table, human)["D"] == [f"H{k}" for k in range(200, 205)]
+    with pytest.raises(ValueError, match="Check the species"):
+        members_in(table, human)
+    found = members_in(table[["gs_name", "db_gene_symbol"]], human)
+    assert found["D"] == [f"H{k}" for k in range(200, 205)]
 
 
 def test_row_numbers_are_not_taken_for_entrez_identifiers(saved):
@@ -223,7 +225,7 @@ NETWORK = LONG.assign(set=LONG["set"].map({"A": "G1", "B": "G2", "C": "G3", "D":
         (NETWORK.to_csv(index=False, header=False), "either may list the members"),
         (long_text("a", "b", c=np.resize(["IEA", "TAS"], len(LONG))), "may name the sets"),
         (long_text("significance", "gene", pvalue=0.1), "holds p-values"),
-        (long_text("term", "gene") + "A,G1,G2\n", "3 cell"),
+        (long_text("term", "gene") + "A,G1,G2\n", "3 cell.* ragged$"),
         (LONG.assign(set=LONG["set"].drop_duplicates()).to_csv(index=False), "merged cells"),
         (lines(in_columns({"A": SETS["A"], "": SETS["C"], "B": SETS["B"]}, "na")), "no name"),
     ],

@@ -14,7 +14,6 @@ MAP = pd.DataFrame({"Gene stable ID": IDS, "Gene name": SYMBOLS})
 SETS = {"strong": SYMBOLS[:30], "mixed": SYMBOLS[::4]}
 EXPECTED = [jaxtdp.bound(P[:30]).discoveries, jaxtdp.bound(P[::4]).discoveries]
 VERSIONED = [f"{one}.{k % 9}" for k, one in enumerate(IDS)]
-pytestmark = pytest.mark.filterwarnings("ignore:.*have several rows")
 
 
 def discoveries(results):
@@ -87,7 +86,7 @@ def test_rows_of_one_gene_that_disagree_count_for_neither_direction():
     (one,) = bound_sets(
         p, {"set": ["X", "Y"]}, id_map=id_map, directions=True, effects=[1, -1, 1, 1]
     )
-    assert (one.bound.discoveries, one.up.discoveries, one.down.discoveries) == (2, 1, 0)
+    assert (one.bound.discoveries, one.up.discoveries, one.down.discoveries) == (1, 1, 0)
 
 
 def test_nothing_depends_on_an_order():
@@ -174,6 +173,12 @@ def test_a_map_that_fails_says_where(id_map, message):
         bound_sets(P, SETS, id_map=id_map)
 
 
+def test_members_whose_rows_are_missing_are_not_blamed_on_the_map():
+    with pytest.warns(TDPWarning, match="only 20 of .*'S1'.* identifiers that the table lacks"):
+        bound_sets(P[::10], {"all": SYMBOLS}, id_map=MAP)
+
+
+@pytest.mark.filterwarnings("ignore:.*have several rows")
 @pytest.mark.parametrize("method", ["permutation", "goeman_solari"])
 @pytest.mark.parametrize("with_map", [False, True])
 def test_the_row_of_a_gene_follows_neither_the_order_nor_the_labels(method, with_map):

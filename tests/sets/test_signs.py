@@ -1,5 +1,7 @@
 """Up and down are refused where the p-values do not test the effects' signs, and only there."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +10,7 @@ from scipy.stats import norm
 
 from jaxtdp import TDPWarning, bound_sets
 
+AIRWAY = Path(__file__).parents[3] / "shared" / "data" / "airway"
 RNG, M = np.random.default_rng(0), 3000
 GENES = [f"G{k}" for k in range(M)]
 SE = np.exp(RNG.normal(-1.5, 0.8, M))
@@ -16,6 +19,8 @@ Z, BOTH = EFFECT / SE, (EFFECT**2 + OTHER**2) / SE**2
 T = Z / np.sqrt(RNG.chisquare(3, M) / 3)
 P, P_OF_T = 2 * norm.sf(np.abs(Z)), 2 * stats.t.sf(np.abs(T), 3)
 TREAT = norm.sf((np.abs(EFFECT) - 0.5) / SE) + norm.sf((np.abs(EFFECT) + 0.5) / SE)
+# limma's t is the distance beyond the threshold, and 0 within it.
+T_OF_TREAT = np.sign(Z) * np.maximum(np.abs(EFFECT) - 0.5, 0) / SE
 KEPT = 0.09 / (0.09 + SE**2)
 SHRUNKEN = {"logFC": KEPT * EFFECT, "lfcSE": np.sqrt(KEPT) * SE}
 # Rare genes have large p-values and wild fold changes, with the right sign.
@@ -28,6 +33,8 @@ RIGHT = {
     "signs alone": {"logFC": np.sign(Z)},
     "shrunken": SHRUNKEN,
     "TREAT": {"pvalue": TREAT, "lfcSE": SE, "stat": Z},
+    "topTreat": {"pvalue": TREAT, "t": T_OF_TREAT},
+    "TREAT alone": {"pvalue": TREAT},
     "TREAT, shrunken": {"pvalue": TREAT, **SHRUNKEN},
     "unequal errors": {"logFC": Z * np.exp(RNG.normal(0, 2, M) - 2 * (P < 1e-4))},
     "likelihood ratio": {"LR": Z**2 - 1e-6},
@@ -73,6 +80,14 @@ def test_other_tests_are_refused(analyse, case):
     columns, message = WRONG[case]
     with pytest.raises(ValueError, match=message):
         analyse(columns)
+
+
+@pytest.mark.skipif(not AIRWAY.exists(), reason="the real data are not here")
+@pytest.mark.parametrize("name", ["DESeq2_airway.csv", "edgeR_airway.csv"])
+def test_airways_tables_pass(name):
+    sets = {"all": pd.read_csv(AIRWAY / name)["gene_id"]}
+    (one,) = bound_sets(AIRWAY / name, sets, directions=True, baselines=False)
+    assert one.up.discoveries > 0 and not one.bound.contradicted
 
 
 def test_the_analyst_can_vouch_for_the_signs(analyse):

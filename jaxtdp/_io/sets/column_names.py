@@ -36,19 +36,18 @@ def set_columns(names: Sequence[str]) -> list[int]:
 
 
 def gene_columns(names: Sequence[str]) -> list[int]:
-    return [
+    """Orthologs count only on their own, so that a table for another species does not match."""
+    keys = list(map(squeezed, names))
+    own = [
         k
-        for k, key in enumerate(map(squeezed, names))
+        for k, key in enumerate(keys)
         if key not in _OF_ANYTHING and (is_identifier(key) or _OF_GENES.fullmatch(key))
     ]
-
-
-def ortholog_columns(names: Sequence[str]) -> list[int]:
-    return [k for k, name in enumerate(names) if _OF_ORTHOLOGS.fullmatch(squeezed(name))]
+    return own or [k for k, key in enumerate(keys) if _OF_ORTHOLOGS.fullmatch(key)]
 
 
 def names_sets_and_genes(names: Sequence[str]) -> bool:
-    return bool(set_columns(names) and (gene_columns(names) or ortholog_columns(names)))
+    return bool(set_columns(names) and gene_columns(names))
 
 
 def may_name_rows(name: str) -> bool:

@@ -77,7 +77,7 @@ def _columns(rows: list[list[str]]) -> list[list[str]]:
 
 
 def _rows_or_columns(rows: list[list[str]], name: str, has_tabs: bool, is_known: IsKnown) -> Format:
-    """The first two rows are sets in GMT, and names and descriptions in GMX. So with the columns."""
+    """The first two rows are sets in GMT, and the first two columns are in GMX."""
     ending, width = name.lower().removesuffix(".gz").rpartition(".")[2], len(rows[0])
     down = [_to_last_member(column[2:]) for column in _columns(rows)]
     across = [row[2:] for row in rows] if width > 2 else rows

@@ -59,12 +59,10 @@ class LabelTable:
     def all_columns(self) -> list[Column]:
         """But for row numbers, which would match Entrez identifiers, and for empty ones."""
         columns = self.columns(range(len(self.names)))
-        first = columns[0]
-        are_numbers = all(map(str.isdecimal, first.labels)) and len(first.labels) == len(
-            first.codes
-        )
+        labels, rows = columns[0].labels, len(columns[0].codes)
+        are_numbers = len(labels) == rows and all(map(str.isdecimal, labels))
         # Without a header, the numbers are known only by their order.
-        is_named_so = may_name_rows(self.names[0]) if any(self.names) else _count_up(first.labels)
+        is_named_so = may_name_rows(self.names[0]) if any(self.names) else _count_up(labels)
         if len(columns) > 2 and are_numbers and is_named_so:
             del columns[0]
         return [column for column in columns if any(column.labels)]
@@ -80,7 +78,8 @@ class LabelTable:
             names, has_header = ["", *names], True
         names = padded(names if has_header else [], width)[:width]
         header = first if has_header else Row(0, [])
-        sheet = Sheet(head.grid, names, header, head.length, first.line + has_header)
+        start = first.line + has_header
+        sheet = Sheet(head.grid, names, header, head.length, start, takes_delimiter=False)
         return cls(head.grid.name, names, partial(_coded_cells, sheet))
 
     @classmethod

@@ -5,7 +5,7 @@ import unicodedata
 import numpy as np
 import pandas as pd
 
-from jaxtdp._io.sets.column_names import gene_columns, ortholog_columns, set_columns
+from jaxtdp._io.sets.column_names import gene_columns, set_columns
 from jaxtdp._io.sets.gene_set import GeneSet, IsKnown, add_set
 from jaxtdp._io.sets.label_table import Column, LabelTable
 from jaxtdp._io.tables.grid import quoted
@@ -14,8 +14,6 @@ from jaxtdp._model import codes
 from jaxtdp._model.noticing import notice
 
 NAME_THE_COLUMNS = "give it a header that calls one column 'set' and one 'gene'"
-# Some symbols are the same in every species, so a wrong column matches a few.
-_NEXT_TO_NONE = 0.1
 # Numbers of clusters are Entrez identifiers too, but they are few beside the genes.
 _FEW_BESIDE = 0.02
 _LEAST_MEAN_SIZE = 1.5
@@ -24,14 +22,12 @@ _LEAST_MEAN_SIZE = 1.5
 def read_long(table: LabelTable, is_known: IsKnown, flaws: list[str]) -> list[GeneSet]:
     """Columns are chosen by their names, or else by their content. No result has a say."""
     of_sets, of_genes = set_columns(table.names), gene_columns(table.names)
-    of_orthologs = ortholog_columns(table.names)
-    if of_sets and (of_genes or of_orthologs):
-        columns = table.columns([*of_sets, *(of_genes or of_orthologs)])
-        naming, genes = columns[: len(of_sets)], _best_known(columns[len(of_sets) :], is_known)
-        if of_genes and of_orthologs:
-            genes = _or_orthologs(genes, table, of_orthologs, is_known, flaws)
+    named = table.columns([*of_sets, *of_genes])
+    naming, listing = named[: len(of_sets)], named[len(of_sets) :]
+    if naming and listing:
+        genes = _best_known(listing, is_known)
     else:
-        naming, genes = _by_content(table, of_sets, of_genes or of_orthologs, is_known)
+        naming, genes = _by_content(table, naming, listing, is_known)
     notice(
         codes.READ,
         f"{table.source} is a long table: sets come from column {naming[0].title}, and their "
@@ -59,31 +55,15 @@ def _best_known(columns: list[Column], is_known: IsKnown) -> Column:
     return max(columns, key=lambda one: (_known(one, is_known), not one.is_numeric, one.title))
 
 
-def _or_orthologs(
-    genes: Column, table: LabelTable, indices: list[int], is_known: IsKnown, flaws: list[str]
-) -> Column:
-    found = _known(genes, is_known)
-    if found >= _NEXT_TO_NONE * len(genes.labels):
-        return genes
-    orthologs = _best_known(table.columns(indices), is_known)
-    if found >= _NEXT_TO_NONE * _known(orthologs, is_known):
-        return genes
-    flaws.append(
-        f"{table.source} may be for another species: only {found:,} genes of column {genes.title} "
-        f"are in the table, so those of the original database, {orthologs.title}, were taken."
-    )
-    return orthologs
-
-
 def _by_content(
-    table: LabelTable, of_sets: list[int], of_genes: list[int], is_known: IsKnown
+    table: LabelTable, naming: list[Column], listing: list[Column], is_known: IsKnown
 ) -> tuple[list[Column], Column]:
-    naming, named = table.columns(of_sets), table.columns(of_genes)
-    taken = {one.title for one in (*naming, *named)}
+    """The columns of sets and of genes, where the header shows at most one kind."""
+    taken = {one.title for one in (*naming, *listing)}
     others = [one for one in table.all_columns() if one.title not in taken]
-    if len(others) < (not naming) + (not named):
+    if len(others) < (not naming) + (not listing):
         raise ValueError(f"{table.source} needs a column of sets and a column of genes")
-    genes = _best_known(named, is_known) if named else _only_genes(others, table.source, is_known)
+    genes = _best_known(listing or [_only_genes(others, table.source, is_known)], is_known)
     if naming:
         return naming, genes
     # Labels such as "significant" would make sets that were chosen by their results.

@@ -34,7 +34,7 @@ class Sheet:
     """`names` has one entry for each cell of a row; R's row names get a blank one.
 
     `length` is the usual number of cells in a row, with any blank ones at the end. The data
-    begin at line `start`.
+    begin at line `start`. `takes_delimiter` says whether the user can state one for this file.
     """
 
     grid: Grid
@@ -43,6 +43,7 @@ class Sheet:
     length: int
     start: int
     frame: Frame | None = None
+    takes_delimiter: bool = True
 
     def rows(self, notes: list[str]) -> Iterator[Row]:
         """The rows of data one by one, for a look at the first few."""
@@ -81,6 +82,7 @@ class _SheetWalk(Walk):
         super().__init__(sheet.grid, sheet.header, sheet.start, len(sheet.names), sheet.length)
         self._last_line = sheet.frame.last_line if sheet.frame else None
         self._remarks: list[int] = []
+        self._other_cause = ", or needs another `delimiter=`" if sheet.takes_delimiter else ""
 
     def _needs_rules(self, piece: "ArrowPiece") -> bool:
         # A sentence with only blank cells beside it leaves one, with nothing printable, in
@@ -100,8 +102,8 @@ class _SheetWalk(Walk):
         if filled > width or (len(row.cells) < width and self._grid.delimiter is not None):
             raise ValueError(
                 f"{self._grid.at(row.line)}: {quoted(row.cells[0])} has {len(row.cells)} "
-                f"cell(s) where the table has {width}; the file is truncated or ragged, or "
-                "needs another `delimiter=`"
+                f"cell(s) where the table has {width}; the file is truncated or ragged"
+                f"{self._other_cause}"
             )
         return Row(row.line, padded(row.cells[:width], width))
 
