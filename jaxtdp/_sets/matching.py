@@ -150,7 +150,7 @@ class Lookup:
         matched = np.flatnonzero(numbers >= 0)
         related = matched[_pairs(owners[matched], numbers[matched]).duplicated(keep=False)]
         groups: dict[tuple[int, str], list[int]] = {}
-        for owner, places in groupby(related.tolist(), owners.__getitem__):
+        for owner, places in groupby(related.tolist(), lambda place: int(owners[place])):
             links = {place: self.links[genes[codes[place]]] for place in places}
             family = _families(links.values())
             for place, own in links.items():

@@ -142,6 +142,27 @@ def test_gmx_keeps_a_set_that_matches_nothing(saved):
     assert {one.name: list(one.members) for one in found} == sets
 
 
+@pytest.mark.parametrize("is_padded", [False, True])
+def test_a_gmt_file_with_a_header_keeps_all_members(saved, is_padded):
+    sets = {name: members[:4] for name, members in SETS.items()}
+    header = ["term", "description", "genes", *[""] * 3 * is_padded]
+    found = members_in(saved(lines([header, *in_rows(sets, "na")])))
+    assert found == in_order({"term": ["genes"], **sets})
+
+
+@pytest.mark.parametrize(
+    ("frame", "message"),
+    [
+        (pd.DataFrame(), "needs a column of sets and a column of genes"),
+        (pd.DataFrame({"A": GENES[:9], "B": list("abcdefghi")}), "If each column is a set"),
+        (pd.DataFrame({"A": GENES[:9], "B": GENES[9:18]}), "If each column is a set"),
+    ],
+)
+def test_a_frame_that_is_no_long_table_is_refused(frame, message):
+    with pytest.raises(ValueError, match=message):
+        members_in(frame)
+
+
 def msigdbr(entrez, database):
     return pd.DataFrame(
         {

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import dropwhile, islice
+from statistics import median
 
 from jaxtdp._io.sets.column_names import names_sets_and_genes
 from jaxtdp._io.tables.grid import Grid, Row, clean, filled_width, is_comment
@@ -51,7 +52,11 @@ class Head:
     def is_long_by_name(self) -> bool:
         """Whether the header names a column of sets and one of genes, and the rows fit it."""
         rows = self.rows
-        return len(rows) > 1 and _is_header(rows[0]) and _even_share(rows) > 0.5
+        if len(rows) < 2 or not _is_header(rows[0]):
+            return False
+        # A GMT file may have a header too, but its members go on beyond it. R's row names add one.
+        usual_width = median(filled_width(row.cells) for row in rows[1:])
+        return _even_share(rows) > 0.5 and usual_width <= filled_width(rows[0].cells) + 1
 
 
 def _is_header(row: Row) -> bool:

@@ -58,7 +58,8 @@ class LabelTable:
 
     def all_columns(self) -> list[Column]:
         """But for row numbers, which would match Entrez identifiers, and for empty ones."""
-        columns = self.columns(range(len(self.names)))
+        if not (columns := self.columns(range(len(self.names)))):
+            return []
         labels, rows = columns[0].labels, len(columns[0].codes)
         are_numbers = len(labels) == rows and all(map(str.isdecimal, labels))
         # Without a header, the numbers are known only by their order.

@@ -91,12 +91,14 @@ def _only_genes(columns: list[Column], source: str, is_known: IsKnown) -> Column
 
 
 def _only_sets(columns: list[Column], genes: Column, source: str) -> Column:
-    """Not one with a single label, nor a weight, nor another name of each gene."""
-    for is_likely in (
-        lambda one: len(one.labels) > 1,
-        lambda one: not one.is_numeric,
-        lambda one: _pairs(one, genes) >= _LEAST_MEAN_SIZE * len(one.labels),
-    ):
+    """Not another name of each gene; nor, if it can be helped, a single label or a weight."""
+    columns = [one for one in columns if _pairs(one, genes) >= _LEAST_MEAN_SIZE * len(one.labels)]
+    if not columns:
+        raise ValueError(
+            f"no column of {source} repeats the names of sets. If each row is one member of one "
+            f"set, {NAME_THE_COLUMNS}. If each column is a set, give a GMX file or a mapping"
+        )
+    for is_likely in (lambda one: len(one.labels) > 1, lambda one: not one.is_numeric):
         columns = list(filter(is_likely, columns)) or columns
     if other := next((one for one in columns if not _are_alike(one, columns[0])), None):
         raise ValueError(

@@ -23,7 +23,7 @@ def read_map(given: IdMap) -> tuple[str, list[Column]]:
         table = _of_file(given)
     else:
         table = LabelTable.of_frame(_as_frame(given), "`id_map=`")
-    columns = table.all_columns() if table.names else []
+    columns = table.all_columns()
     if len(columns) < 2:
         raise ValueError(
             f"{table.source} needs two columns of identifiers: those of the table, and those of "
