@@ -120,10 +120,47 @@ def test_a_gmt_file_of_equal_sizes_is_no_table(saved, name, description, size, c
 @pytest.mark.filterwarnings("ignore:.*were read as members")
 def test_where_rows_and_columns_both_fit_the_ending_decides(saved):
     square = np.reshape(GENES[:16], (4, 4))
-    with pytest.raises(ValueError, match=r"end its name with \.gmt for rows, or with \.gmx"):
-        members_in(saved(lines(square)))
+    with pytest.warns(TDPWarning, match=r"read by rows.*\.gmt for rows, or with \.gmx"):
+        assert members_in(saved(lines(square)))["G0"] == ["G1", "G2", "G3"]
+    with pytest.raises(ValueError, match=r"layout of .* is unclear"):
+        members_in(saved(lines(square, ",")))
     assert members_in(saved(lines(square), "a.gmt"))["G0"] == ["G1", "G2", "G3"]
     assert members_in(saved(lines(square), "a.gmx"))["G0"] == ["G12", "G4", "G8"]
+
+
+@pytest.mark.filterwarnings("ignore:.*were read as members")
+def test_the_blanks_of_short_sets_show_the_layout(saved):
+    sets = {"G290": GENES[:9], "G291": GENES[10:18], "G292": GENES[20:24], "G293": GENES[30:38]}
+    for layout in (in_rows, in_columns):
+        assert members_in(saved(lines(layout(sets)))) == in_order(sets)
+
+
+def test_gmx_keeps_a_set_that_matches_nothing(saved):
+    sets = {"human": GENES[:20], "mouse": [f"m{k}" for k in range(9)]}
+    rows = zip_longest(*([k, str(len(v)), *v] for k, v in sets.items()), fillvalue="")
+    found = read_collection(saved(lines(rows), "two.gmx"), is_known)
+    assert {one.name: list(one.members) for one in found} == sets
+
+
+@pytest.mark.parametrize("is_padded", [False, True])
+def test_a_gmt_file_with_a_header_keeps_all_members(saved, is_padded):
+    sets = {name: members[:4] for name, members in SETS.items()}
+    header = ["term", "description", "genes", *[""] * 3 * is_padded]
+    found = members_in(saved(lines([header, *in_rows(sets, "na")])))
+    assert found == in_order({"term": ["genes"], **sets})
+
+
+@pytest.mark.parametrize(
+    ("frame", "message"),
+    [
+        (pd.DataFrame(), "needs a column of sets and a column of genes"),
+        (pd.DataFrame({"A": GENES[:9], "B": list("abcdefghi")}), "If each column is a set"),
+        (pd.DataFrame({"A": GENES[:9], "B": GENES[9:18]}), "If each column is a set"),
+    ],
+)
+def test_a_frame_that_is_no_long_table_is_refused(frame, message):
+    with pytest.raises(ValueError, match=message):
+        members_in(frame)
 
 
 def msigdbr(entrez, database):
@@ -152,11 +189,13 @@ def test_msigdbr_gives_the_column_that_matches(saved, version, column, in_file):
     assert f"'gs_name', and their members from column '{table.columns[column]}'" in results.notes[0]
 
 
-def test_orthologs_are_taken_only_as_a_last_resort_and_with_a_warning():
+def test_orthologs_are_taken_only_where_there_are_no_other_genes():
     table, human = msigdbr("ncbi_gene", "db"), P.rename(lambda gene: "H" + gene[1:])
     assert members_in(table, pd.concat([P[:125], human])) == in_order(SETS)
-    with pytest.warns(TDPWarning, match="another species.*'db_gene_symbol'"):
-        assert members_in(table, human)["D"] == [f"H{k}" for k in range(200, 205)]
+    with pytest.raises(ValueError, match="Check the species"):
+        members_in(table, human)
+    found = members_in(table[["gs_name", "db_gene_symbol"]], human)
+    assert found["D"] == [f"H{k}" for k in range(200, 205)]
 
 
 def test_row_numbers_are_not_taken_for_entrez_identifiers(saved):
@@ -207,7 +246,7 @@ NETWORK = LONG.assign(set=LONG["set"].map({"A": "G1", "B": "G2", "C": "G3", "D":
         (NETWORK.to_csv(index=False, header=False), "either may list the members"),
         (long_text("a", "b", c=np.resize(["IEA", "TAS"], len(LONG))), "may name the sets"),
         (long_text("significance", "gene", pvalue=0.1), "holds p-values"),
-        (long_text("term", "gene") + "A,G1,G2\n", "3 cell"),
+        (long_text("term", "gene") + "A,G1,G2\n", "3 cell.* ragged$"),
         (LONG.assign(set=LONG["set"].drop_duplicates()).to_csv(index=False), "merged cells"),
         (lines(in_columns({"A": SETS["A"], "": SETS["C"], "B": SETS["B"]}, "na")), "no name"),
     ],
