@@ -76,7 +76,9 @@ nav:
       - research/replication.md
   - For genomicists:
       - genomics/index.md
+      - genomics/go.md
       - genomics/gene-sets.md
+      - genomics/collections.md
       - genomics/normalisation.md
       - genomics/reading-tables.md
   - For neuroimagers:

@@ -9,6 +9,7 @@ from scipy import stats
 
 GENES, GROUP_SIZE, PATHWAY_SIZE, LOG_FOLD_CHANGE = 1000, 10, 50, 1.2
 CHANGED = {"RESPONSE": 40, "SIGNALLING": 15, "HOUSEKEEPING": 0}
+OTHER_TERMS = 2000
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("folder", type=Path)
@@ -45,3 +46,15 @@ results = {
     "pvalue": stats.ttest_ind(treated, control, axis=1).pvalue,
 }
 pd.DataFrame(results, genes).to_csv(folder / "results.csv")
+
+# A collection like GO, as msigdbr would write it: many terms, whose genes have other identifiers.
+symbols = pd.Series([f"SYM{number}" for number in range(1, GENES + 1)], genes, name="symbol")
+symbols.to_csv(folder / "symbols.csv")
+terms = {
+    f"GO_{pathway}": symbols.iloc[position * PATHWAY_SIZE :][:PATHWAY_SIZE]
+    for position, pathway in enumerate(CHANGED)
+}
+for number in range(1, OTHER_TERMS + 1):
+    terms[f"GO_TERM_{number}"] = rng.choice(symbols, rng.integers(5, 100), replace=False)
+rows = [(term, symbol) for term, members in terms.items() for symbol in members]
+pd.DataFrame(rows, columns=["gs_name", "gene_symbol"]).to_csv(folder / "go.csv", index=False)

@@ -102,8 +102,8 @@ SMALL_STUDY = Code(
     "small-study",
     "warning",
     "With `min_effect=`, a bound trusts the smallest p-values as they are. In a small study, "
-    "moderation can make those too small.",
-    "Read the bound with care, or leave out `min_effect=` for one that is calibrated by rotation",
+    "moderation and errors that are not normal can make those too small.",
+    "Do not rest a claim on a bound of only a few discoveries",
 )
 
 # What the method assumes

@@ -145,7 +145,7 @@ class SetBounds(NamedBounds[SetBound]):
                 "repeated",
                 lambda row: row.result.repeated,
                 label="Repeated",
-                meaning="entries that the set lists again; each member counts once.",
+                meaning="entries that the set lists again, or that share a row; each counts once.",
                 usual="0",
             ),
             columns.REJECTIONS,

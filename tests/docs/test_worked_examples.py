@@ -22,6 +22,7 @@ jaxtdp() {{ python -m jaxtdp "$@"; }}
 """
 WALK_THROUGHS = [f"docs/{reader}/index.md" for reader in ("imaging", "genomics", "research")]
 OTHER_EXAMPLES = [
+    "docs/genomics/go.md",
     "docs/research/power.md",
     "docs/research/likelihood.md",
     "docs/research/kernels.md",

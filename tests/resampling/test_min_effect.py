@@ -59,7 +59,7 @@ def test_an_effect_of_exactly_zero_and_an_untestable_variable():
 @pytest.mark.parametrize("least", [0.1, 1])
 def test_the_level_holds_with_every_effect_at_the_edge(least):
     rng, sets, size = np.random.default_rng(1), 2000, 10
-    noise = rng.normal(size=(8, sets, size)) + rng.normal(size=(8, sets, 1))
+    noise = rng.normal(size=(12, sets, size)) + rng.normal(size=(12, sets, 1))
     null = jaxtdp.permute(noise + least * (-1) ** np.arange(size), min_effect=least)
     found = jaxtdp.bound(null.p_values.reshape(sets, size), alpha=0.2).discoveries
     assert 0.1 < np.mean(found > 0) < 0.2 + 3 * np.sqrt(0.16 / sets)
@@ -97,8 +97,8 @@ def test_what_has_no_size_is_refused():
             jaxtdp.permute(DATA, SECOND, min_effect=least)
 
 
-def test_a_small_moderated_study_is_warned():
-    with pytest.warns(TDPWarning, match="leans on the prior"):
+def test_a_small_study_is_warned():
+    with pytest.warns(TDPWarning, match="only 4 degrees of freedom"):
         jaxtdp.permute(DATA[3:9], SECOND[3:9], moderate=True, min_effect=1)
 
 

@@ -86,7 +86,7 @@ def test_rows_of_one_gene_that_disagree_count_for_neither_direction():
     (one,) = bound_sets(
         p, {"set": ["X", "Y"]}, id_map=id_map, directions=True, effects=[1, -1, 1, 1]
     )
-    assert (one.bound.discoveries, one.up.discoveries, one.down.discoveries) == (1, 1, 0)
+    assert (one.bound.discoveries, one.up.discoveries, one.down.discoveries) == (2, 1, 0)
 
 
 def test_nothing_depends_on_an_order():

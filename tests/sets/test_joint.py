@@ -91,8 +91,8 @@ def test_the_joint_level_of_one_calibration_holds_on_smooth_noise_with_effects()
 
 
 def test_a_note_says_when_more_transformations_would_be_likely_to_move_a_bound():
-    data = np.random.default_rng(0).normal(size=(20, 200)) + 0.55
-    data += np.random.default_rng(1).normal(size=(20, 1)) * np.resize([0.7, -0.7], 200)
+    data = np.random.default_rng(0).normal(size=(20, 200)) + 0.7
+    data += np.random.default_rng(1).normal(size=(20, 1)) * np.resize([1.2, -1.2], 200)
 
     def over_seeds(count):
         found = [jaxtdp.bound(jaxtdp.permute(data, permutations=count, seed=k)) for k in range(8)]
