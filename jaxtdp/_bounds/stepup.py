@@ -22,7 +22,8 @@ from jaxtdp._tuning.sizes import anchors_among, interpolated_ends, line_designs
 # The tightest overshoot of one of many sizes lies within this share of α: for a bound, and for an
 # estimate.
 _CLOSENESS, _ESTIMATES_CLOSENESS = 1e-6, 1e-5
-# That overshoot changes by at least 1/this times as large a share as λ does.
+# A share s of λ moves that overshoot by more than s·min(α, 1 − α)/this. That is observed and not
+# proved, but only the match with a search on its own rests on it, and never the level.
 _SLACK = 2
 # With fewer sizes, interpolation saves nothing.
 _INTERPOLATED_FROM = 40
@@ -68,9 +69,7 @@ def estimated_counts(batches: Sequence[PValues], request: Request) -> list[np.nd
     ends = _tuned_ends(anchors_among(sizes), request)
     ranges = interpolated_ends(ends, sizes)
     unsure = {
-        data.m
-        for data in batches
-        if data.m in ranges and not np.array_equal(*_rejections(data, *ranges[data.m]))
+        data.m for data in batches if data.m in ranges and _counts_differ(data, *ranges[data.m])
     }
     ends |= _tuned_ends(sorted(unsure | sizes.difference(ends, ranges)), request)
     ends = {m: low for m, (low, _) in ranges.items()} | ends
@@ -130,8 +129,13 @@ def _rejections(data: PValues, *ends: float) -> list[np.ndarray]:
     return [np.asarray(own) for own in counts]
 
 
+def _counts_differ(data: PValues, low: float, high: float) -> bool:
+    fewest, most = _rejections(data, low, high)
+    return not np.array_equal(fewest, most)
+
+
 def _could_gain(data: PValues, design: Design) -> bool:
     """Whether a search on its own, which ends closer to the root, could reject more."""
     alpha, end = design.alpha, design.critical_values[-1]
     hair = _SLACK * tolerance(design.m, alpha, _CLOSENESS) / min(alpha, 1 - alpha)
-    return end < alpha and not np.array_equal(*_rejections(data, end, end * (1 + hair)))
+    return end < alpha and _counts_differ(data, end, end * (1 + hair))

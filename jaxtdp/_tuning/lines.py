@@ -23,6 +23,8 @@ from jaxtdp._tuning.root import Root, Target, advance
 from jaxtdp._tuning.scale import Scale
 
 # The limits on an overshoot have an absolute error, which must be small beside α and 1 − α.
+# From here on `tie_tolerance` also covers the band's error, so the quantiles that a design computes
+# later give the same γ*. A saved design would not load otherwise.
 _LEAST_TAIL = 1e-6
 _MOST_EVALUATIONS, _RECENTRINGS = 30, 8
 # One cover serves the sizes up to this factor above its first, if they are at least this many.
@@ -93,13 +95,13 @@ class _Series:
             Root(x, lead.slope),
         )
         for _ in range(_MOST_EVALUATIONS):
-            line = self._line_at(scale, root.x)
+            line = self._line_at(scale, float(root.x))
             overshoot = line.closely(rows)
             with np.errstate(all="ignore"):
                 root = advance(root, target, overshoot, special.ndtri)
             if root.found:
                 x, slope = float(root.last_x), float(root.slope)
-                gaps = normal_scores(overshoot) - normal_scores(target.ceiling - window / 2)
+                gaps = normal_scores(overshoot) - normal_scores(scale.problem.ceiling - window / 2)
                 return x, lead_from(law.m, rows, scale.top - x + gaps / slope, slope), line
         raise TooMuchWork
 

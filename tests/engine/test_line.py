@@ -65,7 +65,7 @@ def test_a_line_gives_up_when_a_round_is_too_much_work():
 
 
 @pytest.mark.parametrize("cdf", CDFS)
-@pytest.mark.parametrize("m", [1, 9, 120])
+@pytest.mark.parametrize("m", [1, 9, 45, pytest.param(120, marks=pytest.mark.slow)])
 def test_the_last_row_is_the_judges(cdf, m):
     t = line(m, 0.05)
     f = CDFS[cdf](t)

@@ -22,6 +22,10 @@ from jaxtdp._tuning.sizes import line_designs
 SIZES = [30, 1, 2, 3, 8, 31, 60, 100, 101, 102, 104, 105]
 
 
+def slow(*values):
+    return pytest.param(*values, marks=pytest.mark.slow)
+
+
 def batches_of(sizes, sets=6, shift=3.5):
     """Each size has sets from no false null to nothing else."""
     rng = np.random.default_rng(0)
@@ -58,7 +62,8 @@ def tuned_alone(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("shift", "alpha"), [(0, 0.05), (3, 0.05), (4, 0.05), (6, 1e-5), (40, 0.05), (3, 0.5)]
+    ("shift", "alpha"),
+    [(4, 0.05), slow(0, 0.05), slow(3, 0.05), slow(6, 1e-5), slow(40, 0.05), slow(3, 0.5)],
 )
 def test_each_line_is_the_steepest_that_is_safe(shift, alpha):
     designs = line_designs(SIZES, ZTest(shift), alpha, "bh", 1e-6)
@@ -69,7 +74,7 @@ def test_each_line_is_the_steepest_that_is_safe(shift, alpha):
         assert alpha - max(1e-6 * alpha, 1e-10) <= rate <= alpha + 1e-14
 
 
-@pytest.mark.parametrize(("headroom", "row"), [(0, 1), (3, 1), (0.5, 1000)])
+@pytest.mark.parametrize(("headroom", "row"), [(0, 1), slow(3, 1), slow(0.5, 1000)])
 def test_a_wrong_lead_changes_no_result(monkeypatch, headroom, row):
     def misled(scale, _):
         return Lead(scale.problem.law.m, headroom, row, 0.0, 1.0)
@@ -85,10 +90,10 @@ def test_a_wrong_lead_changes_no_result(monkeypatch, headroom, row):
     "request_",
     [
         Request("stepup", 0.05, ZTest(3)),
-        Request("stepup", 0.05, TTest.one_sample(50, theta=0.8)),
-        Request("stepup", 0.1, TTest.one_sample(50, theta=0.4), {"family": "by"}),
-        Request("stepup", 0.5, Mixture([ZTest(2), ZTest(6)])),
-        Request("stepup", 0.05, WorstCase()),
+        slow(Request("stepup", 0.05, TTest.one_sample(50, theta=0.8))),
+        slow(Request("stepup", 0.1, TTest.one_sample(50, theta=0.4), {"family": "by"})),
+        slow(Request("stepup", 0.5, Mixture([ZTest(2), ZTest(6)]))),
+        slow(Request("stepup", 0.05, WorstCase())),
     ],
     ids=["z", "t", "weak by", "mixture", "worst"],
 )
@@ -114,9 +119,10 @@ def test_too_many_rejections_are_noticed_as_for_one_size():
     assert bound == alone(data, request)
 
 
-def test_a_p_value_on_the_line_of_a_single_search_is_rejected(tuned_alone):
-    request = Request("stepup", 0.05, ZTest(4))
-    batches = [PValues(jaxtdp.tune(m, ZTest(4)).critical_values, 0) for m in (20, 21)]
+@pytest.mark.parametrize(("shift", "alpha"), [(4, 0.05), slow(7, 1e-5), slow(4, 0.9)])
+def test_a_p_value_on_the_line_of_a_single_search_is_rejected(shift, alpha, tuned_alone):
+    request = Request("stepup", alpha, ZTest(shift))
+    batches = [PValues(jaxtdp.tune(m, ZTest(shift), alpha).critical_values, 0) for m in (20, 21)]
     assert [bound.discoveries for bound in tuned_bounds(batches, request)] == [20, 21]
     assert tuned_alone == [20, 21]
 
@@ -165,6 +171,14 @@ def test_the_design_of_one_of_many_sizes_is_whole(tmp_path):
         assert own.capped_objective == pytest.approx(expected.capped_objective, rel=1e-12)
 
 
+@pytest.mark.parametrize("shift", [1, 7])
+def test_the_band_agrees_on_gamma_at_the_least_alpha(shift, tmp_path):
+    design = line_designs([60], ZTest(shift), lines._LEAST_TAIL, "bh", 2e-8)[60]
+    design.save(tmp_path / "design.json")
+    assert Design.load(tmp_path / "design.json").gamma == 1
+
+
+@pytest.mark.slow
 def test_a_list_of_sizes_is_tuned_as_closely_as_one():
     sizes = [*SIZES, 30]
     for m, design in zip(sizes, jaxtdp.tune(sizes, ZTest(4)), strict=True):
@@ -173,6 +187,7 @@ def test_a_list_of_sizes_is_tuned_as_closely_as_one():
         assert 0.05 * (1 - 2e-8) <= rate <= 0.05 + 1e-14
 
 
+@pytest.mark.slow
 def test_large_sizes_are_safe_on_the_band():
     designs = line_designs([1500, 1510, 1520], ZTest(4.5), 0.05, "bh", 1e-6)
     for m in (1500, 1520):
@@ -180,7 +195,7 @@ def test_large_sizes_are_safe_on_the_band():
         assert 0.05 * (1 - 1e-6) <= rates.max() <= 0.05
 
 
-@pytest.mark.parametrize("effect", [ZTest(1.7), ZTest(3), ZTest(6)], ids=str)
+@pytest.mark.parametrize("effect", [slow(ZTest(1.7)), ZTest(3), slow(ZTest(6))], ids=str)
 def test_estimates_are_the_exact_counts_from_fewer_searches(effect, monkeypatch):
     request, batches = Request("stepup", 0.5, effect), batches_of(range(1, 75))
     exact, searched = tuned_bounds(batches, request), []
@@ -195,6 +210,7 @@ def test_estimates_are_the_exact_counts_from_fewer_searches(effect, monkeypatch)
     assert len(searched) < len(batches) / 2
 
 
+@pytest.mark.slow
 def test_an_estimate_that_hangs_on_the_line_is_tuned():
     request, sizes = Request("stepup", 0.5, ZTest(4)), range(10, 60)
     designs = line_designs(sizes, ZTest(4), 0.5, "bh", 1e-6)
