@@ -76,13 +76,16 @@ class SharedScores:
         """Those on the set of these columns, whose observed `p_values` are given."""
         significant, observed, others = _parted(p_values)
         rest = self._scores[:, columns] @ others
-        scores = self._scores[:, columns[significant]].tocsr()
+        scores = self._scores[:, columns[significant]]
         height = max(_CHUNK // max(len(significant), 1), 1)
+        is_small = len(rest) <= height
+        scores = scores.toarray(order="C") if is_small else scores.tocsr()
 
         def gains(rows: np.ndarray) -> Iterator[Gains]:
             for start in range(0, len(rows), height):
                 chosen = rows[start : start + height]
-                yield Gains(scores[chosen].toarray() - observed, rest[chosen])
+                each = scores[chosen] if is_small else scores[chosen].toarray()
+                yield Gains(each - observed, rest[chosen])
 
         return gains
 

@@ -21,7 +21,7 @@ def pair_work(rows: int, significant: int) -> float:
 
 
 class Pairs:
-    """What is known about the pairs among some transformations, whose own reach is `alone`.
+    """What is known about the pairs among some transformations, whose reach `alone` falls.
 
     A mixture is sorted only once a size hangs on it. The sizes asked about must close in, as those
     of a bisection do.
@@ -38,27 +38,30 @@ class Pairs:
 
         No later size lies outside the range `between`.
         """
-        live = np.flatnonzero(self._reach.diagonal() >= size)
-        if len(live) < needed:
+        live = int(np.count_nonzero(self._reach.diagonal() >= size))
+        if live < needed:
             return 0
-        each, rest = (part[live] for part in self._gains())
+        each, rest = (part[:live] for part in self._gains())
         # Each row's total on each row's best subset. Where that suits a mixture, no sort is needed.
-        totals = each @ _best_subsets(each, size).T + rest[:, None]
-        graph = self._reach[np.ix_(live, live)] >= size
-        for is_sorted, share in zip(self._is_sorted, _MIXTURES, strict=True):
+        # For so small a product, the threads of BLAS would cost more than they save.
+        totals = np.einsum("ik,jk->ij", each, _best_subsets(each, size)) + rest[:, None]
+        known, own, is_below = (
+            self._reach[:live, :live],
+            totals.diagonal(),
+            np.tri(live, k=-1, dtype=bool),
+        )
+        graph = known >= size
+        for is_sorted, share in zip(self._is_sorted[:, :live, :live], _MIXTURES, strict=True):
             if not _keep_core(graph, needed):
                 return 0
             # Only the sign of a mixture's sum counts, so one of its weights can be 1.
-            odds, own = share / (1 - share), totals.diagonal()
+            odds = share / (1 - share)
             is_open = (-odds * own[:, None] > totals.T) & (odds * totals < -own)
-            first, second = np.nonzero(
-                np.tril(graph & is_open & ~is_sorted[np.ix_(live, live)], -1)
-            )
-            found = _mixed_reach(Gains(each, rest), first, second, odds, between)
-            pairs = live[first], live[second]
+            pairs = np.nonzero(graph & is_below & is_open & ~is_sorted)
+            found = _mixed_reach(Gains(each, rest), pairs, odds, between)
             is_sorted[pairs] = True
-            self._reach[pairs] = self._reach[pairs[::-1]] = np.minimum(self._reach[pairs], found)
-            graph[first, second] = graph[second, first] = found >= size
+            known[pairs] = known[pairs[::-1]] = np.minimum(known[pairs], found)
+            graph[pairs] = graph[pairs[::-1]] = found >= size
         _keep_core(graph, needed)
         return _colours(graph)
 
@@ -71,9 +74,9 @@ def _best_subsets(each: np.ndarray, size: int) -> np.ndarray:
 
 
 def _mixed_reach(
-    gains: Gains, first: np.ndarray, second: np.ndarray, odds: float, between: tuple[int, int]
+    gains: Gains, pairs: tuple[np.ndarray, ...], odds: float, between: tuple[int, int]
 ) -> np.ndarray:
-    each, rest = gains
+    (each, rest), (first, second) = gains, pairs
     found, step = np.empty(len(first), int), max(_PIECE // each.shape[1], 1)
     for start in range(0, len(first), step):
         piece = slice(start, start + step)

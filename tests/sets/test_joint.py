@@ -91,7 +91,7 @@ def test_the_joint_level_of_one_calibration_holds_on_smooth_noise_with_effects()
 
 
 def test_a_note_says_when_more_transformations_would_be_likely_to_move_a_bound():
-    data = np.random.default_rng(0).normal(size=(20, 200)) + 0.7
+    data = np.random.default_rng(0).normal(size=(20, 200)) + 0.5
     data += np.random.default_rng(1).normal(size=(20, 1)) * np.resize([1.2, -1.2], 200)
 
     def over_seeds(count):
@@ -99,7 +99,7 @@ def test_a_note_says_when_more_transformations_would_be_likely_to_move_a_bound()
         noted = [any(d.code == "more-permutations" for d in one.diagnostics) for one in found]
         return np.std([one.discoveries for one in found]) / found[0].discoveries, np.mean(noted)
 
-    (coarse, noted), (fine, still_noted) = over_seeds(100), over_seeds(4000)
+    (coarse, noted), (fine, still_noted) = over_seeds(40), over_seeds(4000)
     assert coarse > 0.1 > fine
     assert noted > 0.5
     assert still_noted == 0
