@@ -38,7 +38,7 @@ def add_bars(body: Element, findings: Findings, results: NamedBounds) -> Data:
         }
         for one in ranked[:_MOST_BARS]
     ]
-    axis = f"Share of {findings.items} with an effect, at least (TDP)"
+    axis = f"Share of {findings.items} with an {findings.effect}, at least (TDP)"
     if findings.contradictions:
         axis = "Share counted (no confidence level)"
     overall_name = "All genes together"

@@ -74,6 +74,8 @@ def _tests(findings: Findings) -> str:
 def _matching(findings: Findings) -> str:
     if isinstance(findings.many, SetBounds):
         sentence = "Members of a set that had no p-value were left out of it."
+        if (translated := findings.many.translated) is not None:
+            sentence += f" A map of identifiers gave {translated:,} rows their genes."
         if any(one.duplicated for one in findings.many):
             kept = "row that has the largest values" if findings.lead.tests else "largest"
             sentence += f" An identifier with several p-values counted once, with the {kept}."

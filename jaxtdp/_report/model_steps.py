@@ -40,15 +40,16 @@ _TMM = Step(
     ),
 )
 _MODERATION = Step(
-    "Variances were moderated as by Smyth (2004), with one prior for all transformations.",
+    "Variances were moderated as by Smyth (2004).",
     (
         "Smyth GK (2004). Linear models and empirical Bayes methods for assessing differential "
         "expression in microarray experiments. Statistical Applications in Genetics and Molecular "
         "Biology 3(1), Article 3.",
     ),
 )
+_ONE_PRIOR = Step("One prior served for all transformations.", ())
 _TREAT = Step(
-    "The null hypotheses were that an effect does not exceed that size (McCarthy and Smyth 2009).",
+    "Effects were tested against the least size by TREAT (McCarthy and Smyth 2009).",
     (
         "McCarthy DJ, Smyth GK (2009). Testing significance relative to a fold-change threshold is "
         "a TREAT. Bioinformatics 25(6), 765–771.",
@@ -80,6 +81,8 @@ def steps_of(tests: Tests) -> Iterator[Step]:
         yield _MODE
     if tests.moderated:
         yield _MODERATION
+    if tests.moderated and tests.transformations:
+        yield _ONE_PRIOR
     if tests.min_effect:
         yield _TREAT
     if tests.scheme == "rotate":

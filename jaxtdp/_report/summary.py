@@ -13,7 +13,7 @@ def kind_of(findings: Findings) -> str:
     where = f"each {findings.noun}"
     if findings.many is None:
         where = "a selection" if findings.lead.simultaneous else "the whole set"
-    return f"How many {findings.items} in {where} have an effect?"
+    return f"How many {findings.items} in {where} have an {findings.effect}?"
 
 
 def title_of(findings: Findings, inputs: Sequence[Path]) -> str:
