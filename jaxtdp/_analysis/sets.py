@@ -88,7 +88,7 @@ def bound_sets(
         ignore_case: match Tp53 with TP53. Identifiers are then given in upper case.
         min_size, max_size: leave out the sets with fewer or more tested members.
         nan_policy: "raise", or "omit" to leave members without a p-value out of their sets.
-        executor: runs the jobs. Sets with the same number of tested members share one.
+        executor: runs the work, in up to 64 parts for each kind of figure.
         baselines: give `overall`, and each set's `random_tdp` and `median_estimate`.
         directions: give each set's `up` and `down`, from two-sided tests and their `effects`. They
             share `alpha` with the set's own bound, and add up to no more than it.

@@ -17,6 +17,18 @@ from jaxtdp._model.noticing import noticing, unheard
 from jaxtdp._model.p_values import PValues
 from jaxtdp._resampling.result import Permutations
 
+# Fewer sizes are tuned one by one, to the very designs that `bound` finds.
+_TOGETHER_FROM = 4
+
+
+def are_tuned_together(request: Request, batches: int) -> bool:
+    """If so, a design's last digits depend on the other sizes."""
+    if request.method != "stepup" or batches < _TOGETHER_FROM:
+        return False
+    from jaxtdp._bounds.stepup import wants_line
+
+    return wants_line(request)
+
 
 def can_stack(tests: Evidence, method: str) -> bool:
     """Whether sets of one size may share a batch. Subjects' data are looked at set by set."""
@@ -51,7 +63,7 @@ def estimates_of_batches(
         # At a large α, the pair step would take ten times a bound's time.
         each = sum_tests_of_sets(tests, batches, request.alpha)
         return (min(test.single() for test in own) for own in each)
-    if request.method == "stepup":
+    if are_tuned_together(request, len(batches)):
         from jaxtdp._bounds.stepup import estimated_counts
 
         return iter(estimated_counts(_gathered(tests, batches), request))
@@ -63,7 +75,7 @@ def _gathered(tests: Evidence, batches: Sequence[np.ndarray]) -> list[PValues]:
 
 
 def _from_p_values(request: Request, batches: Sequence[PValues]) -> Iterator[Bound]:
-    if request.method == "stepup":
+    if are_tuned_together(request, len(batches)):
         from jaxtdp._bounds.stepup import tuned_bounds
 
         return iter(tuned_bounds(batches, request))

@@ -64,7 +64,7 @@ def estimated_counts(batches: Sequence[PValues], request: Request) -> list[np.nd
     Most sizes take their line from those around them. One is tuned only if a count depends on it.
     """
     sizes = {data.m for data in batches}
-    if not _wants_line(request) or len(sizes) < _INTERPOLATED_FROM:
+    if not wants_line(request) or len(sizes) < _INTERPOLATED_FROM:
         return [np.asarray(bound.discoveries) for bound in tuned_bounds(batches, request)]
     ends = _tuned_ends(anchors_among(sizes), request)
     ranges = interpolated_ends(ends, sizes)
@@ -93,7 +93,7 @@ def _design_alone(m: int, request: Request) -> Design:
     )
 
 
-def _wants_line(request: Request) -> bool:
+def wants_line(request: Request) -> bool:
     """Whether the design is a straight line with γ* = 1, for an effect of the package's own.
 
     Only the step-up bounds of two such lines are ordered, so that the data may choose between them.
@@ -104,7 +104,7 @@ def _wants_line(request: Request) -> bool:
 
 def _lines(sizes: Sequence[int], request: Request, closeness: float) -> dict[int, Design]:
     """By m, the designs that can be tuned together."""
-    if not sizes or not _wants_line(request):
+    if not sizes or not wants_line(request):
         return {}
     family = request.tuning.get("family", "bh")
     # What is wrong with the effect or with α is wrong for the first size too.

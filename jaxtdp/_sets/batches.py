@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from jaxtdp._bounds.dispatch import Evidence
-from jaxtdp._bounds.many import can_stack
+from jaxtdp._bounds.many import are_tuned_together, can_stack
 from jaxtdp._bounds.request import Request
 from jaxtdp._model.diagnostic import Diagnostic
 from jaxtdp._sets.plan import Plan
@@ -93,7 +93,7 @@ def in_batches(
     work: Work[_T], tests: Evidence, jobs: Sequence[Job], plan: Plan, noun: str, title: str
 ) -> Iterator[tuple[list[Job], _T]]:
     """Each batch with its result at the plan's α, as they end. `title` labels the progress."""
-    groups = _groups(tests, jobs, plan)
+    groups = _groups(tests, jobs, plan, noun)
     tasks = [_task(tests, group, plan, noun) for group in groups]
     ended: Iterator[tuple[int, Any]]
     if plan.executor is None:
@@ -109,21 +109,29 @@ def in_batches(
             progress.report(title, done, len(jobs))
 
 
-def _groups(tests: Evidence, jobs: Sequence[Job], plan: Plan) -> list[list[list[Job]]]:
+def _groups(tests: Evidence, jobs: Sequence[Job], plan: Plan, noun: str) -> list[list[list[Job]]]:
     """The batches of each task."""
     batches = by_size([job for job in jobs if not job.options])
     if not can_stack(tests, plan.level.method):
         batches = [[job] for batch in batches for job in batch]
     count = min(_MOST_TASKS if plan.executor else 1, len(batches))
+    if count > 1 and are_tuned_together(_request(batches[0][0], plan, noun), len(batches)):
+        count = 1
     apart = [[[job]] for batch in by_size(jobs) for job in batch if job.options]
     return [batches[first::count] for first in range(count)] + apart
 
 
 def _task(tests: Evidence, batches: list[list[Job]], plan: Plan, noun: str) -> _Task:
-    places = [f"the {noun} {batch[0].name!r}" for batch in batches]
-    try:
-        options = {**plan.options, **batches[0][0].options}
-        request = Request.of(plan.level.method, plan.level.alpha, **options)
-    except ValueError as error:
-        raise ValueError(f"{error} (in {places[0]})") from error
+    request, places = _request(batches[0][0], plan, noun), [_place(one[0], noun) for one in batches]
     return _Task(request, tests, [positions_of(batch) for batch in batches], places)
+
+
+def _request(job: Job, plan: Plan, noun: str) -> Request:
+    try:
+        return Request.of(plan.level.method, plan.level.alpha, **{**plan.options, **job.options})
+    except ValueError as error:
+        raise ValueError(f"{error} (in {_place(job, noun)})") from error
+
+
+def _place(job: Job, noun: str) -> str:
+    return f"the {noun} {job.name!r}"

@@ -46,8 +46,11 @@ def run_jobs(tests: Evidence, jobs: Sequence[Job], plan: Plan, noun: str) -> dic
     if not plan.level.simultaneous:
         jobs = _with_cuts_checked(tests, jobs)
     own = bounds_of(tests, jobs, plan, f"{noun.title()}s", noun)
-    is_comparator = plan.level.method == "goeman_solari"
-    others = own if is_comparator else bounds_of(tests, jobs, plan.by_simes(), "Goeman–Solari")
+    others = own
+    if plan.level.method != "goeman_solari":
+        # What a job knows of its effect is nothing to the comparator.
+        bare = [Job(job.name, job.positions) for job in jobs]
+        others = bounds_of(tests, bare, plan.by_simes(), "Goeman–Solari")
     return {job.name: _outcome(job, own[job.name], others[job.name]) for job in jobs}
 
 

@@ -173,7 +173,10 @@ def test_a_doubt_about_the_map_can_be_overruled():
         assert only(image(Z, "t test", (9,)), check_map=False).bound == only(Z).bound
 
 
-def test_degrees_of_freedom_that_differ_from_the_effects_warn():
+def test_degrees_of_freedom_that_differ_from_the_effects_warn(monkeypatch):
+    monkeypatch.setattr(
+        "jaxtdp._bounds.many.compute", lambda _, data: jaxtdp.goeman_solari(data.values)
+    )
     with pytest.warns(TDPWarning, match="has 9 degrees of freedom, but"):
         only(Z, alternative=TTest(29, 4), stat="t", df=9)
 

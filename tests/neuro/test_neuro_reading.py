@@ -11,7 +11,7 @@ from command_line import refusal, run
 from image_files import AFFINE, TALAIRACH, closed_testing, nib, nifti
 from scipy import stats
 
-from jaxtdp import TDPWarning, ZTest
+from jaxtdp import TDPWarning, ZTest, goeman_solari
 from jaxtdp.neuro import Box, bound_clusters, bound_map, bound_subjects
 
 pytestmark = pytest.mark.filterwarnings("error::jaxtdp.TDPWarning")
@@ -266,7 +266,8 @@ def test_what_the_file_says_is_used(name, values, header, options, p):
     np.testing.assert_allclose(result.p_values, p.ravel(), rtol=1e-9)
 
 
-def test_a_t_effect_does_not_describe_an_f_test():
+def test_a_t_effect_does_not_describe_an_f_test(monkeypatch):
+    monkeypatch.setattr("jaxtdp._bounds.many.compute", lambda _, data: goeman_solari(data.values))
     with pytest.warns(TDPWarning, match="another law"):
         bound_map(image(NOISE**2), ALL, ZTest(3), stat="f", df=20, df1=2)
 

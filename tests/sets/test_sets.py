@@ -91,6 +91,14 @@ class Pickling(Executor):
         return future
 
 
+def test_many_sizes_get_the_counts_of_each_alone_and_the_same_designs_on_an_executor():
+    sets = {str(size): list(P.index[:size]) for size in range(5, 12)}
+    results = bound_sets(P, sets, ALT, baselines=False).bounds
+    remote = bound_sets(P, sets, ALT, baselines=False, executor=Pickling()).bounds
+    assert results == remote == {name: jaxtdp.bound(P[own], ALT) for name, own in sets.items()}
+    assert all(results[name].design.params == remote[name].design.params for name in sets)
+
+
 def test_an_executor_gets_one_picklable_job_for_each_size():
     executor = Pickling()
     bound_sets(P, SETS, ALT, executor=executor, baselines=False)

@@ -55,14 +55,23 @@ def _sample(head: Head) -> list[list[str]]:
 
 
 def _format_of(head: Head, rows: list[list[str]], name: str, is_known: IsKnown) -> Format:
-    has_tabs = head.grid.delimiter == "\t"
+    has_tabs, ending = head.grid.delimiter == "\t", _ending(name)
     # The reader of tables takes a single line that starts with a number for a list.
     if len(rows) < 2 or (has_tabs and head.grid.text is None):
         return "gmt"
     is_even = head.grid.delimiter is None or all(
         len(row.cells) == head.length or filled_width(row.cells) == 1 for row in head.rows[1:]
     )
-    if is_even and head.width > 1 and _is_long(_columns(rows), has_tabs, is_known):
+    # A GMT file may repeat a name, so a few lines cannot overrule its ending.
+    is_short_gmt = (
+        has_tabs and ending == "gmt" and head.width > 2 and len(rows) < _FEWEST_ROWS_JUDGED
+    )
+    if (
+        is_even
+        and head.width > 1
+        and not is_short_gmt
+        and _is_long(_columns(rows), has_tabs, is_known)
+    ):
         return "long"
     if head.lacks_second_row:
         rows = [rows[0], [], *rows[1:]]
@@ -72,13 +81,17 @@ def _format_of(head: Head, rows: list[list[str]], name: str, is_known: IsKnown) 
     return _rows_or_columns(rows, name, has_tabs, is_known)
 
 
+def _ending(name: str) -> str:
+    return name.lower().removesuffix(".gz").rpartition(".")[2]
+
+
 def _columns(rows: list[list[str]]) -> list[list[str]]:
     return list(map(list, zip_longest(*rows, fillvalue="")))
 
 
 def _rows_or_columns(rows: list[list[str]], name: str, has_tabs: bool, is_known: IsKnown) -> Format:
     """The first two rows are sets in GMT, and the first two columns are in GMX."""
-    ending, width = name.lower().removesuffix(".gz").rpartition(".")[2], len(rows[0])
+    ending, width = _ending(name), len(rows[0])
     down = [_to_last_member(column[2:]) for column in _columns(rows)]
     across = [row[2:] for row in rows] if width > 2 else rows
     if width == 1:
