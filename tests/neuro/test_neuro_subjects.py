@@ -129,11 +129,11 @@ def test_nothing_selected_gives_a_bound_of_zero_and_advice(options):
 def test_the_floor_and_the_rule_of_thumb_reach_the_bound(monkeypatch):
     calls = []
 
-    def record(request, data):
+    def record(data, request):
         calls.append((request.alternative.ncp, request.tuning.get("gamma", 1)))
         return jaxtdp.goeman_solari(data.values)
 
-    monkeypatch.setattr("jaxtdp._bounds.many.compute", record)
+    monkeypatch.setattr("jaxtdp._bounds.stepup.tuned_bound", record)
     weak = np.random.default_rng(3).normal(0.3, size=(600, 27))
     for floor in (0.5, 1.0):
         only(weak, estimate_on=400, floor=floor, gamma="rule-of-thumb")
