@@ -33,9 +33,11 @@ class Collections:
 
 
 def read_collections(given: Sets, keys: Keys, is_known: IsKnown) -> Collections:
+    """`keys` learn which identifiers are of one gene, so those made earlier are out of date."""
     listed = list(given) if isinstance(given, list | tuple) else [given]
     sets: dict[str, GeneSet] = {}
-    members, flaws = {}, list[str]()
+    same_as: dict[str, str] = {}
+    written, flaws = {}, list[str]()
     for number, collection in enumerate(listed, 1):
         source = "`sets=`" if len(listed) == 1 else f"collection {number}"
         source = source_name(collection) if is_path(collection) else source
@@ -44,8 +46,12 @@ def read_collections(given: Sets, keys: Keys, is_known: IsKnown) -> Collections:
             # Formats describe a set in different ways, so across them only its members count.
             plain = replace(one, description="") if len(listed) > 1 else one
             add_set(sets, plain, f"a set of {source}", flaws)
-        written = dict.fromkeys(chain.from_iterable(one.members for one in own))
-        members[source] = list(filter(None, dict.fromkeys(keys.of(written))))
+        written[source] = dict.fromkeys(chain.from_iterable(one.members for one in own))
+        same_as.update(own[0].same_as if own else {})
+    keys.join(same_as)
+    members = {
+        source: list(filter(None, dict.fromkeys(keys.of(own)))) for source, own in written.items()
+    }
     if not any(members.values()):
         raise ValueError("sets must hold at least one set with members")
     warn_of(flaws, "`sets=`")

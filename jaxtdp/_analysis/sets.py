@@ -246,9 +246,13 @@ def _looked_up(rows: Rows, sets: Sets, matching: Matching) -> tuple[Lookup, Coll
         raise ValueError(f"got {len(row_keys)} identifiers for {len(tests)} p-values")
     if not (identifiers := set(row_keys) - {""}):
         raise ValueError("no p-value has an identifier; check the column (`id_column=`)")
-    columns = None if id_map is None else MapColumns(*read_map(id_map), keys, identifiers)
+    the_map = None if id_map is None else read_map(id_map)
+    columns = the_map and MapColumns(*the_map, keys, identifiers)
     known = identifiers | columns.reachable() if columns else identifiers
     collections = read_collections(sets, keys, lambda text: keys[text] in known)
+    if keys.same_as:
+        row_keys = keys.of(rows.ids)
+        columns = the_map and MapColumns(*the_map, keys, set(row_keys) - {""})
     translation = columns.translation(collections.members) if columns else None
     precedence = tests._null.precedence() if isinstance(tests, Permutations) else None
     return Lookup(row_keys, keys, p_values_in(tests), precedence, translation), collections

@@ -57,6 +57,11 @@ class Tests:
     beyond: str = ""
 
     @property
+    def discovery(self) -> str:
+        """What makes one, with no article."""
+        return f"effect {self.beyond}".strip()
+
+    @property
     def description(self) -> str:
         if self.transformations is None:
             return self.model

@@ -80,14 +80,13 @@ class Findings:
     @property
     def effect(self) -> str:
         """What makes a discovery, with no article."""
-        tests = self.lead.tests
-        return f"effect {tests.beyond}" if tests and tests.beyond else "effect"
+        return self.lead.tests.discovery if self.lead.tests else "effect"
 
     @property
     def all_p_values(self) -> np.ndarray:
         """Of everything that was tested, each once. NaN stands for a missing one."""
-        if self.lead.simultaneous:
-            return np.asarray(self.lead.simultaneous.p_values)
+        if self.lead._chosen_from:
+            return np.asarray(self.lead._chosen_from.p_values)
         if self.sets and self.sets._p_values is not None:
             return self.sets._p_values
         p_values = np.concatenate([part.p_values for part in self.parts])

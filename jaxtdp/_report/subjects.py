@@ -137,11 +137,13 @@ def _draw_resemblance(ax: Axes, correlations: np.ndarray) -> None:
 def _add_histogram(grid: Element, findings: Findings, size: tuple[float, float]) -> None:
     p_values = findings.all_p_values
     counts, edges = np.histogram(p_values[p_values >= 0], _BINS, (0, 1))
-    caption = (
-        f"The p-values of all {counts.sum():,} {findings.items}. With no effect they would follow "
-        "the dashed line. In two-sided tests, a hump in the middle or on the right casts doubt on "
-        "the model."
+    reading = (
+        "With no effect they would follow the dashed line. In two-sided tests, a hump in the "
+        "middle or on the right casts doubt on the model."
     )
+    if findings.lead.tests and findings.lead.tests.min_effect:
+        reading = "Those of effects below the least size pile up on the right, as they should."
+    caption = f"The p-values of all {counts.sum():,} {findings.items}. {reading}"
     with figure_in(grid, caption, size) as ax:
         ax.bar(edges[:-1], counts, 1 / _BINS, align="edge", color=BOUND, edgecolor="white")
         ax.axhline(counts.mean(), color=MARK, linestyle="--", linewidth=1)

@@ -99,7 +99,7 @@ def add_volcano(body: Element, findings: Findings, volcano: Volcano) -> Data:
     if result.simultaneous and not result.contradictions:
         sliders = _sliders(result, volcano, shown, limit, effect_name)
         data["firstRanks"] = packed(result.simultaneous._first_rank[shown], "i4")
-        data.update(limit=limit, invitation=invitation(result))
+        data.update(limit=limit, discovery=findings.effect, invitation=invitation(result))
     beyond = (result.tests and result.tests.beyond) or "other than 0"
     against = "rank" if volcano.effects is None else effect_name
     caption = [
@@ -123,7 +123,7 @@ def _reported(findings: Findings, volcano: Volcano, shown: np.ndarray) -> Data:
         title = f"In colour: the {len(chosen)} smallest p-values of {result.m:,}"
         return {"chosen": packed(chosen, "i4"), "title": title}
     count = f"{result.discoveries:,} of the {result.m:,} {findings.items}"
-    title = f"At least {count} in colour have an effect"
+    title = f"At least {count} in colour have an {findings.effect}"
     if result.contradictions:
         title = f"In colour: the {result.m:,} selected. No confidence level can be claimed"
     elif not result.m:

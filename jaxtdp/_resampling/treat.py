@@ -13,6 +13,7 @@ from jaxtdp._resampling.result import Permutations
 _BEYOND = {"two": "larger than {:g} in size", "greater": "above {:g}", "less": "below −{:g}"}
 # With fewer degrees of freedom, real noise gave too many of the smallest p-values.
 _SMALL_STUDY = 10
+_TIE = 1e-12
 
 
 def beyond(null: Permutations, least: float) -> Permutations:
@@ -25,6 +26,8 @@ def beyond(null: Permutations, least: float) -> Permutations:
             "`contrast=`"
         )
     towards = {"two": np.abs(effects), "greater": effects, "less": -effects}[fitted.sided]
+    # Rounding must not carry a variable without noise over the edge.
+    towards = towards - _TIE * (np.abs(effects) + np.abs(np.asarray(null.means)))
     df = fitted.source(fitted.schemes.usual.parts[0]).observed_df()
     # An effect of exactly 0 hides its standard error, and one of 0 gives infinities.
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -161,7 +161,7 @@ ALTERNATIVE = Column[object](
     nested=lambda row: alternative_record(row.bound.alternative),
 )
 CORRELATION = Column[object]("correlation", lambda row: row.bound.correlation)
-SIMULTANEOUS = Column[object]("simultaneous", lambda row: row.bound.simultaneous is not None)
+SIMULTANEOUS = Column[object]("simultaneous", lambda row: row.bound._chosen_from is not None)
 CONTRADICTIONS = Column[object](
     "contradictions",
     lambda row: "; ".join(row.bound.contradictions),

@@ -23,17 +23,22 @@ from jaxtdp._resampling.result import Permutations
 from jaxtdp._sets.batches import Job
 from jaxtdp._sets.gene_results import SetBound, SetBounds
 from jaxtdp._sets.jobs import bounds_of
-from jaxtdp._sets.joint import for_sum_tests
+from jaxtdp._sets.joint import can_calibrate, for_sum_tests
 from jaxtdp._sets.matching import Lookup
 from jaxtdp._sets.plan import Plan
 
 # The share of α that is left if the set's own bound needs it all. It is lost in the rounding of αB.
 _NEXT_TO_NOTHING = 1e-12
+_ENOUGH_IN_TAIL = 10
 
 
 @dataclass(frozen=True, eq=False)
 class Directions:
-    """The one-sided p-values for up and for down, and the plans that share α."""
+    """The one-sided p-values for up and for down, and the plans that share α.
+
+    Attributes:
+        tests: with enough transformations for the totals' share.
+    """
 
     tests: Evidence
     sides: tuple[np.ndarray, ...]
@@ -48,7 +53,10 @@ class Directions:
         sides = tuple(lookup.largest_of_rows(_one_sided(tests, signs == one)) for one in (1, -1))
         if plan.level.method == simes.level.method and not _has_min_effect(tests):
             return cls(tests, sides, plan, simes.with_alpha(alpha / 2))
-        own = _share_of_totals(tests, plan, jobs)
+        own = alpha / 2
+        if isinstance(tests, Permutations) and plan.method.needs_permutations:
+            tests = tests if plan.level.joint else tests._grown_to(_ENOUGH_IN_TAIL / own)
+            own = _share_of_totals(tests, plan, jobs)
         rest = max(alpha - own, _NEXT_TO_NOTHING * alpha)
         return cls(tests, sides, plan.with_alpha(own), simes.with_alpha(rest / 2))
 
@@ -80,17 +88,24 @@ def _has_min_effect(tests: Evidence) -> bool:
     return isinstance(tests, Permutations) and tests.min_effect > 0
 
 
-def _share_of_totals(tests: Evidence, plan: Plan, jobs: list[Job]) -> float:
+def _share_of_totals(null: Permutations, plan: Plan, jobs: list[Job]) -> float:
     """Half of α, or more if the transformations could give no discovery at that level."""
-    alpha = plan.level.alpha
-    if isinstance(tests, Permutations) and plan.method.needs_permutations:
-        each = alpha / 2 / len(jobs) if plan.level.joint else alpha / 2
-        if plan.level.joint:
-            tests = for_sum_tests(tests, [job.positions for job in jobs], each)
-        least = alpha / 2 * tests._least_alpha(each) / each
-        if alpha / 2 < least <= alpha:
-            return least
-    return alpha / 2
+    level = plan.level
+    half = each = level.alpha / 2
+    if level.joint:
+        if not level.is_method_stated and can_calibrate(null, half):
+            return half
+        each = half / len(jobs)
+        null = for_sum_tests(null, [job.positions for job in jobs], each)
+    least = half * null._least_alpha(each) / each
+    if not half * (1 + _NEXT_TO_NOTHING) < least <= level.alpha * (1 + _NEXT_TO_NOTHING):
+        return half
+    notice(
+        codes.MORE_PERMUTATIONS,
+        f"with so few transformations, the sets' own bounds need {least / level.alpha:.0%} of α. "
+        "Up and down get what is left, and so can be low",
+    )
+    return min(least, level.alpha)
 
 
 def _notice_lost_level(either_way: Bound, one_way: Bound) -> None:

@@ -27,8 +27,8 @@ def method_facts(result: Bound) -> list[Fact]:
 
 def bound_facts(result: Bound, comparator: Bound) -> list[Fact]:
     facts: list[Fact] = [("Hypotheses (m)", result.m), ("Omitted (missing)", result.omitted)]
-    if result.simultaneous:
-        facts.insert(1, ("Chosen from", result.simultaneous.m))
+    if result._chosen_from:
+        facts.insert(1, ("Chosen from", result._chosen_from.m))
     counts = {"Count (not a valid bound)" if result.contradictions else "Lower bound": result}
     if result.method != "goeman_solari":
         is_doubted = comparator._beside(result).contradicted

@@ -26,11 +26,16 @@ _HEAVY_TAIL = 3
 _MEMBERS_A_SHIFT = 32
 
 
-def for_sum_tests(
-    null: Permutations, sets: Sequence[np.ndarray], alpha: float, tail: int = _SUM_TAIL
-) -> Permutations:
+def for_sum_tests(null: Permutations, sets: Sequence[np.ndarray], alpha: float) -> Permutations:
     """With the transformations for a test of each set at `alpha`."""
-    return null._grown_to(min(tail / alpha, _MOST_WORK / sum(map(len, sets))))
+    grown = null._grown_to(min(_SUM_TAIL / alpha, _MOST_WORK / sum(map(len, sets))))
+    # All sign flips include the identity's opposite, which a random part of them can miss.
+    return null if _tail(null, alpha) and not _tail(grown, alpha) else grown
+
+
+def can_calibrate(null: Permutations, alpha: float) -> bool:
+    """Whether a calibration would stand in for sum tests that can find nothing."""
+    return _tail(null, alpha) >= _FEWEST_IN_TAIL
 
 
 def calibration_if_better(

@@ -1,7 +1,7 @@
 """The form in which identifiers are compared."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 
 from jaxtdp._io.identifier_text import as_text
 
@@ -21,13 +21,21 @@ class Keys(dict[object, str]):
 
     def __init__(self, strip_versions: bool, ignore_case: bool) -> None:
         self._strip_versions, self._ignore_case = strip_versions, ignore_case
+        self.same_as: dict[str, str] = {}
 
     def __missing__(self, identifier: object) -> str:
         key = as_text(identifier)
         if self._ignore_case:
             key = key.upper()
-        self[identifier] = key = unversioned(key) if self._strip_versions else key
+        key = unversioned(key) if self._strip_versions else key
+        self[identifier] = key = self.same_as.get(key, key)
         return key
+
+    def join(self, same_as: Mapping[str, str]) -> None:
+        """From now on, each of these identifiers has the key of the one that it maps to."""
+        if same_as:
+            self.same_as = {self[one]: self[other] for one, other in same_as.items()}
+            self.clear()
 
     def of(self, identifiers: Collection[object]) -> list[str]:
         try:

@@ -71,9 +71,9 @@ def _notice_several_rows(lookup: Lookup, members: list[str]) -> None:
             if lookup.by_precedence
             else "its largest p-value, which cannot raise a bound"
         )
-        # Nearly every map gives some genes several rows.
+        # Nearly every map or list of haplotypes gives some genes several rows.
         notice(
-            codes.MATCHED if lookup.translation else codes.REPEATED_IDS,
+            codes.MATCHED if lookup.translation or lookup.keys.same_as else codes.REPEATED_IDS,
             f"{len(several)} member(s), such as {several[0]!r}, have several rows in the table. "
             f"Each counts once, with {kept}",
         )

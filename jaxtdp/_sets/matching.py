@@ -46,7 +46,7 @@ class Lookup:
         translation: Translation | None = None,
     ) -> None:
         self.row_keys, self.translation = row_keys, translation
-        self._keys, self._p_values, self.by_precedence = keys, p_values, precedence is not None
+        self.keys, self._p_values, self.by_precedence = keys, p_values, precedence is not None
         self.rows = Counter(filter(None, row_keys))
         if precedence is None:
             precedence = np.lexsort([pd.factorize(pd.Series(row_keys), sort=True)[0], p_values])
@@ -135,7 +135,7 @@ class Lookup:
         """For each member that is not blank, the numbers of its set and gene; and the genes."""
         spellings: dict[str, int] = defaultdict(lambda: len(spellings))
         written = np.fromiter(map(spellings.__getitem__, chain.from_iterable(sets)), np.intp)
-        recoded, genes = pd.factorize(np.array(self._keys.of(spellings), object))
+        recoded, genes = pd.factorize(np.array(self.keys.of(spellings), object))
         owners, codes = np.repeat(np.arange(len(sets)), list(map(len, sets))), recoded[written]
         is_named = (genes != "")[codes]
         return owners[is_named], codes[is_named], genes

@@ -120,7 +120,9 @@ def _origin_record(result: Bound) -> dict[str, object]:
     """The calibration or the design behind a bound, if it has one."""
     record: dict[str, object] = {}
     if every := result.simultaneous:
-        record.update(chosen_from=every.m, family=every.family, scale=every.scale)
+        if result._chosen_from:
+            record.update(chosen_from=every.m)
+        record.update(family=every.family, scale=every.scale)
     if result.design:
         record.update(design_record(result.design))
     return record

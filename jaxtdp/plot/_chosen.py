@@ -78,7 +78,8 @@ def volcano(
     weak = every.order[_MOST_POINTS :: max(every.m // _MOST_POINTS, 1)]
     others = np.setdiff1d(np.append(every.order[:_MOST_POINTS], weak), chosen.selection)
     share = percent_at_least(chosen.discoveries, chosen.m)
-    label = f"Chosen: at least {chosen.discoveries} of {chosen.m} have an effect (TDP ≥ {share})"
+    effect = chosen.tests.discovery if chosen.tests else "effect"
+    label = f"Chosen: at least {chosen.discoveries} of {chosen.m} have an {effect} (TDP ≥ {share})"
     if chosen.contradicted:
         label = f"Chosen: the method counts {chosen.discoveries} of {chosen.m} ({share})"
     ax = axes_or_new(ax)

@@ -56,6 +56,11 @@ def test_an_effect_of_exactly_zero_and_an_untestable_variable():
     assert (null.p_values[0], null.statistics[0], null.omitted) == (pytest.approx(1), 0, 1)
 
 
+def test_rounding_does_not_carry_a_noiseless_effect_over_the_edge():
+    data = np.array([[0.1, 0.7, 2.3, 5.6], [0.4, 1.0, 2.6, 5.9]])[SECOND]
+    assert jaxtdp.permute(data, SECOND, min_effect=0.3).p_values.min() > 0.4
+
+
 @pytest.mark.parametrize("least", [0.1, 1])
 def test_the_level_holds_with_every_effect_at_the_edge(least):
     rng, sets, size = np.random.default_rng(1), 2000, 10

@@ -60,6 +60,20 @@ def test_a_row_agrees_with_itself(how):
     assert table["up"].sum() > 0 < table["down"].sum()
 
 
+@pytest.mark.parametrize(
+    ("permutations", "alpha", "sets", "own", "each_way"),
+    [(None, 0.001, 1, 0.0005, 0.00025), (1000, 0.05, 50, 0.025, 0.00025), (20, 0.05, 1, 0.05, 0)],
+)
+def test_they_give_up_their_share_only_where_they_must(permutations, alpha, sets, own, each_way):
+    null = jaxtdp.permute(DATA, permutations=permutations)
+    collection = {str(k): GENES[k : k + 40] for k in range(sets)}
+    results = bound_sets(
+        null, collection, alpha=alpha, joint=sets > 1, directions=True, baselines=False
+    )
+    assert (results[0].bound.alpha, results[0].up.alpha) == pytest.approx((own, each_way))
+    assert any("what is left" in note for note in results.notes) == (not each_way)
+
+
 def test_a_design_too_small_for_half_of_alpha_takes_more_of_it():
     data = pd.DataFrame(np.random.default_rng(0).normal(30, 1, (6, 120)), columns=GENES)
     null = jaxtdp.permute(data, accept="no-negative-values")

@@ -81,6 +81,25 @@ def test_a_set_may_have_more_hypotheses_than_all_genes_together():
     assert (results[0].bound.m, results.overall.m) == (2, 1)
 
 
+@pytest.mark.parametrize("id_map", [None, {"ENSG1": "TUBB", "ENSG4": "PER1"}])
+def test_haplotypes_that_a_long_table_gives_one_symbol_count_once(id_map):
+    p = {"ENSG1": 1e-9, "ENSG2": 1e-8, "ENSG3": 1e-7, "ENSG4": 1e-9, "ENSG5": 0.9}
+    symbols = ["TUBB"] * 4 + ["PER1"]
+    table = pd.DataFrame({"gs_name": "SET", "gene_symbol": symbols})
+    table["ensembl_gene"] = ["ENSG0", "ENSG3", "ENSG2", "ENSG1", "ENSG4"]
+    (one,) = bound_sets(p, table, id_map=id_map, baselines=False)
+    assert (one.bound.m, one.bound.discoveries, one.duplicated, one.unmatched) == (2, 2, 1, ())
+    assert sorted(one.p_values) == [1e-9, 1e-7]
+
+
+def test_the_branches_of_go_are_not_its_terms():
+    table = pd.DataFrame(
+        {"gene": list("ABCABD"), "ID": list("xxyyzz"), "ont": ["BP"] * 4 + ["MF"] * 2}
+    )
+    with pytest.raises(ValueError, match="may name the sets"):
+        bound_sets(dict.fromkeys("ABCD", 0.5), table)
+
+
 def test_rows_of_one_gene_that_disagree_count_for_neither_direction():
     p, id_map = dict.fromkeys("abcd", 1e-9), {"a": "X", "b": "X", "c": "Y", "d": "Y"}
     (one,) = bound_sets(

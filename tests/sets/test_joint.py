@@ -52,8 +52,10 @@ def test_too_many_sets_for_the_design_get_one_calibration_over_their_union():
     assert results["targets"].bound.discoveries > 20
     assert results.guarantee == "All 40 bounds hold together with 95% confidence (one calibration)."
     assert "The set of hypotheses was fixed in advance of the data." in results.assumptions
+    assert not results.to_frame()["simultaneous"].any()
+    assert joint(null, sets, method="permutation")[0].bound.alpha == 0.05 / 40
     with pytest.raises(ValueError, match="too few subjects"):
-        joint(null, sets, method="permutation")
+        joint(null, collection(60), method="permutation")
 
 
 def test_the_values_have_no_say_in_the_choice():

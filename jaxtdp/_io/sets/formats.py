@@ -100,7 +100,7 @@ def _rows_or_columns(rows: list[list[str]], name: str, has_tabs: bool, is_known:
     lead = _likeness(down[:2], is_known) - _likeness(across[:2], is_known)
     # A short set leaves blanks among the members of the other reading.
     lead += _CLEAR * (_have_gaps(across[2:]) - _have_gaps(down))
-    lead += _CLEAR * ((ending == "gmx") - (ending == "gmt"))
+    lead += _CLEAR * ((ending == "gmx") - 2 * (ending == "gmt"))
     if abs(lead) >= _CLEAR:
         return "gmx" if lead > 0 else "gmt"
     if ending in ("gmt", "gmx"):
@@ -161,7 +161,8 @@ def _is_long(columns: list[list[str]], has_tabs: bool, is_known: IsKnown) -> boo
         return any(repeats)
     # A GMT file whose sets have one member each repeats its descriptions, but not its names.
     is_numbered = all(map(str.isdecimal, columns[0][1:])) and len(distinct[1]) > 1
-    return repeats[0] or (any(repeats) and (is_numbered or not has_tabs))
+    names_repeat = any(does and not has for does, has in zip(repeats, has_genes, strict=True))
+    return repeats[0] or (names_repeat and is_numbered) or (any(repeats) and not has_tabs)
 
 
 def _starts_with_names(rows: list[list[str]], is_known: IsKnown) -> bool:

@@ -1,8 +1,8 @@
 """A named set, and what every format of them needs: unique names, and no member lost."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from itertools import count
 
 from jaxtdp._io.tables.grid import quoted
@@ -16,11 +16,16 @@ _MOST_WARNINGS = 3
 
 @dataclass(frozen=True)
 class GeneSet:
-    """A named set, with its members as written: in order, and with any repeats."""
+    """A named set, with its members as written: in order, and with any repeats.
+
+    Attributes:
+        same_as: where its source gives one gene several identifiers, the one that stands for each.
+    """
 
     name: str
     description: str
     members: tuple[str, ...]
+    same_as: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)
 
 
 def add_set(sets: dict[str, GeneSet], new: GeneSet, place: str, flaws: list[str]) -> None:

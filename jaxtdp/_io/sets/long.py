@@ -1,6 +1,7 @@
 """Read gene sets from a long table, which has a row for each member of each set."""
 
 import unicodedata
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,8 @@ NAME_THE_COLUMNS = "give it a header that calls one column 'set' and one 'gene'"
 # Numbers of clusters are Entrez identifiers too, but they are few beside the genes.
 _FEW_BESIDE = 0.02
 _LEAST_MEAN_SIZE = 1.5
+# A column "ont" holds either the terms or these.
+_BRANCHES_OF_GO = {"BP", "MF", "CC", ""}
 
 
 def read_long(table: LabelTable, is_known: IsKnown, flaws: list[str]) -> list[GeneSet]:
@@ -24,6 +27,7 @@ def read_long(table: LabelTable, is_known: IsKnown, flaws: list[str]) -> list[Ge
     of_sets, of_genes = set_columns(table.names), gene_columns(table.names)
     named = table.columns([*of_sets, *of_genes])
     naming, listing = named[: len(of_sets)], named[len(of_sets) :]
+    naming = [column for column in naming if not _BRANCHES_OF_GO.issuperset(column.labels)]
     if naming and listing:
         genes = _best_known(listing, is_known)
     else:
@@ -34,7 +38,33 @@ def read_long(table: LabelTable, is_known: IsKnown, flaws: list[str]) -> list[Ge
         f"members from column {genes.title}",
     )
     _check_spelling(naming[0], table.source, flaws)
-    return _grouped(naming, genes, table.source, flaws)
+    same_as = _same_genes(genes, listing, table.source, is_known)
+    return [replace(one, same_as=same_as) for one in _grouped(naming, genes, table.source, flaws)]
+
+
+def _same_genes(
+    genes: Column, listing: list[Column], source: str, is_known: IsKnown
+) -> dict[str, str]:
+    """Ensembl has an identifier for each haplotype of a gene, which the symbols reveal."""
+    coarser = [column for column in listing if len(column.labels) < len(genes.labels)]
+    if not coarser:
+        return {}
+    symbols = max(coarser, key=lambda column: (len(column.labels), column.title))
+    rows = np.unique(_joint_codes(genes.codes, symbols), return_index=True)[1]
+    pairs = [(genes.labels[genes.codes[k]], symbols.labels[symbols.codes[k]]) for k in rows]
+    symbol_of = dict(sorted(filter(all, pairs)))
+    first: dict[str, str] = {}
+    same_as = {}
+    for identifier in sorted(symbol_of, key=lambda one: (not is_known(one), one)):
+        if (kept := first.setdefault(symbol_of[identifier], identifier)) != identifier:
+            same_as[identifier] = kept
+    if same_as:
+        notice(
+            codes.READ,
+            f"{len(set(same_as.values())):,} genes of {source} have several identifiers, as "
+            f"column {symbols.title} shows. Each counts once",
+        )
+    return same_as
 
 
 def _check_spelling(names: Column, source: str, flaws: list[str]) -> None:

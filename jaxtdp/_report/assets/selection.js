@@ -41,7 +41,8 @@ function showVolcano(data) {
     const rule = `p < ${pBelow}${effectAbove > 0 ? ` and |${effectName}| > ${effectAbove}` : ""}`;
     const claim = `At least ${counted(bound)} of the ${counted(chosen.length)} ${noun}`;
     const share = `TDP ≥ ${percentAtLeast(bound, chosen.length)}`;
-    const title = chosen.length ? `${claim} in colour have an effect` : `Nothing has ${rule}`;
+    const found = `${claim} in colour have an ${data.discovery}`;
+    const title = chosen.length ? found : `Nothing has ${rule}`;
     show({ chosen, pBelow, effectAbove, title });
     announce(chosen.length ? `Selected by ${rule}. ${title} (${share}).` : `${title}.`, false);
   }
