@@ -74,6 +74,18 @@ def joint_sets():
         _table(JOINT, columns, cells)
 
 
+def joint_collections():
+    """So many sets that every design takes one calibration."""
+
+    def cells(draw):
+        errs, found, calibrated = np.mean(
+            [_joint_run(draw, k, 1000, 20) for k in range(RUNS)], axis=0
+        )
+        return f"{calibrated:.0%}", _rate(errs, RUNS), f"{found:.1f}"
+
+    _table(JOINT, ("1,000 sets, calibrated", "Error rate", "Found"), cells)
+
+
 def _at_the_edge(design, noise, in_sds=1, **options):
     """A tenth of the effects are far beyond the least, and all others lie at it, up and down."""
 

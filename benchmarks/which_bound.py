@@ -165,6 +165,7 @@ SECTIONS = {
         effect_rates.normalisations,
         effect_rates.set_bounds,
         set_rates.joint_sets,
+        set_rates.joint_collections,
         set_rates.least_effect,
         effect_rates.other_values,
         effect_rates.strains,

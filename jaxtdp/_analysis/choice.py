@@ -98,7 +98,7 @@ class Choice:
         for one in self.conditions:
             if is_effect(one.column) and abs(one.value) > least:
                 meant = f"larger than {least:g} in size" if least else "not 0"
-                how = "give" if null is not None else "test the samples' own values, and give"
+                how = "give" if null is not None else "test the matrix of samples with"
                 notice(
                     codes.ZERO_IS_THE_NULL,
                     f"a true discovery means only that the effect is {meant}, not that {one}. To "

@@ -24,6 +24,9 @@ _MOST_WORK = 5e8
 _HEAVY_TAIL = 3
 # The bend of the critical values should come well within a typical set.
 _MEMBERS_A_SHIFT = 32
+# Rotations imitate normal errors. A smaller shift leans on the very smallest p-values, of which
+# real noise gives more.
+_LEAST_ROTATED_SHIFT = 8
 
 
 def for_sum_tests(null: Permutations, sets: Sequence[np.ndarray], alpha: float) -> Permutations:
@@ -60,6 +63,8 @@ def calibration_if_better(
             "`permutations=`",
         )
     shift = min(round(np.median([len(one) for one in sets]) / _MEMBERS_A_SHIFT), DEFAULT_SHIFT)
+    if null._null.scheme(alpha) == "rotate":
+        shift = max(shift, _LEAST_ROTATED_SHIFT)
     union = replace(null, p_values=np.where(inside, null.p_values, np.nan))
     return replace(calibrated(union, alpha, "permutation", shift=shift), _is_of_union=True)
 

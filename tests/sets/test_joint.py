@@ -64,10 +64,10 @@ def test_the_values_have_no_say_in_the_choice():
         data = pd.DataFrame(noise + scale * np.outer(SECOND[1:-1], np.arange(300) < 40))
         null = jaxtdp.permute(data.set_axis(GENES, axis=1), SECOND[1:-1], moderate=True)
         bound = joint(null, collection(count))[0].bound
-        return bound.simultaneous is not None, bound.tests.transformations
+        return bound.simultaneous and bound.simultaneous.family, bound.tests.transformations
 
-    assert chosen(0, 2) == chosen(9, 2) == (False, "4,000 rotations (seed 0)")
-    assert chosen(0, 200) == chosen(9, 200) == (True, "4,000 rotations (seed 0)")
+    assert chosen(0, 2) == chosen(9, 2) == (None, "4,000 rotations (seed 0)")
+    assert chosen(0, 200) == chosen(9, 200) == ("bent, δ = 8", "4,000 rotations (seed 0)")
 
 
 def test_baselines_beside_one_calibration_stand_on_their_own():
