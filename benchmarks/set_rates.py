@@ -86,12 +86,12 @@ def joint_collections():
     _table(JOINT, ("1,000 sets, calibrated", "Error rate", "Found"), cells)
 
 
-def _at_the_edge(design, noise, in_sds=1, **options):
+def _at_the_edge(design, noise, **options):
     """A tenth of the effects are far beyond the least, and all others lie at it, up and down."""
 
     def draw(rng):
         errors = noise(rng, len(design.pattern))
-        least, is_beyond = in_sds * np.median(errors.std(axis=0, ddof=1)), np.arange(M) < M // 10
+        least, is_beyond = np.median(errors.std(axis=0, ddof=1)), np.arange(M) < M // 10
         sizes = least * np.where(is_beyond, 5, 1) * (-1) ** np.arange(M)
         study = replace(design, data=errors + np.outer(design.pattern, sizes))
         return study.given(min_effect=least, **options), is_beyond

@@ -30,6 +30,13 @@ def wager():
     return jaxtdp.permute(data[:, present], permutations=stored("wager_flips")), places
 
 
+def permuted(name, file, **options):
+    values, samples = (
+        pd.read_csv(DATA / name / f"{one}.csv", index_col=0) for one in (file, "samples")
+    )
+    return jaxtdp.permute(values.T, samples=samples, **options)
+
+
 def golub():
     expression, samples = (
         pd.read_csv(DATA / "golub" / f"{name}.csv", index_col=0)

@@ -22,7 +22,7 @@ from jaxtdp._sets.gene_results import SetBounds
 from jaxtdp._sets.keys import Keys
 from jaxtdp._sets.match_account import account_for, translated_rows
 from jaxtdp._sets.matching import Lookup
-from jaxtdp._sets.members import Members, bound_members
+from jaxtdp._sets.members import Members, bound_members, jobs_of
 from jaxtdp._sets.plan import Plan
 from jaxtdp._sets.signs import checked_signs
 from jaxtdp._sets.translation import MapColumns
@@ -214,7 +214,7 @@ def _of_groups(table: PValueTable, plan: Plan) -> SetBounds:
         # One calibration rests on the rows of every group.
         if cut and plan.level.simultaneous:
             notice(codes.CUT_TABLE, f"in {label}, {cuts.ABRUPT}")
-    return bound_members(table.p_values, sets, plan)
+    return bound_members(table.p_values, sets, jobs_of(sets, plan), plan)
 
 
 def _of_sets(rows: Rows, sets: Sets, matching: Matching, plan: Plan) -> SetBounds:

@@ -39,7 +39,7 @@ _MOST_KEPT = 2**23
 _OVERLAP, _MOST_SHARED = 1.25, 5e8
 # A bound is unsteady if its standard deviation over seeds reaches both this count and this share.
 _UNSTEADY_COUNT, _UNSTEADY_SHARE = 1.5, 0.1
-UNSTEADY = (
+_UNSTEADY = (
     "another seed would be likely to move the bound by a tenth or more. It is valid all the same, "
     "and steadier with more `permutations=`"
 )
@@ -152,7 +152,7 @@ def sum_test_steps(null: Permutations, alpha: float) -> Steps:
 def bound_by(tests: list[SumTest], m: int, alpha: float, omitted: int = 0) -> Bound:
     found, deviation = min((test.steps().pair, test.deviation()) for test in tests)
     is_unsteady = deviation >= max(_UNSTEADY_COUNT, _UNSTEADY_SHARE * found)
-    noticed = (codes.MORE_PERMUTATIONS.seen(UNSTEADY),) if is_unsteady else ()
+    noticed = (codes.MORE_PERMUTATIONS.seen(_UNSTEADY),) if is_unsteady else ()
     return Bound(m, found, found, alpha, "permutation", omitted, diagnostics=noticed)
 
 

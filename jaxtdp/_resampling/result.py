@@ -221,6 +221,12 @@ class Permutations(Displayed):
         """With up to this many transformations, unless the user has stated their number."""
         return replace(self, _null=self._null.grown_to(round(count)))
 
+    def _with_enough_for(self, alpha: float) -> Self:
+        """With the transformations that a test at this level needs to have some power."""
+        from jaxtdp._resampling.schemes import ENOUGH  # It loads pandas.
+
+        return self._grown_to(ENOUGH / alpha)
+
     def _least_alpha(self, alpha: float) -> float:
         """The smallest level at which the transformations for `alpha` can give a discovery."""
         return max(source.ties() / source.count for source in self._null.sources(alpha))

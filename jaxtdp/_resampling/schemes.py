@@ -18,7 +18,7 @@ from jaxtdp._support import validate
 # Of B × subjects: if the user states B, and if not.
 _MOST_ENTRIES, _MOST_UNASKED = 2**28, 2**23
 # With fewer than this many transformations for each 1/α, a permutation test has little power.
-_ENOUGH = 10
+ENOUGH = 10
 # The identity and its opposite must be within 5% of all.
 _FEWEST = 40
 
@@ -60,7 +60,7 @@ class Schemes:
         return replace(self.draws.schemes(count), draws=self.draws)
 
     def is_small(self, alpha: float) -> bool:
-        return self.allowed < _ENOUGH / alpha * (1 - 1e-12)
+        return self.allowed < ENOUGH / alpha * (1 - 1e-12)
 
     def at(self, alpha: float) -> Scheme:
         return self.if_small if self.if_small and self.is_small(alpha) else self.usual
@@ -84,7 +84,7 @@ class _Draws:
     def schemes(self, count: int) -> Schemes:
         usual, *others = self.assumptions
         # No count of permutations can serve an α for which a larger design is small.
-        may_rotate = bool(others) and self.allowed < _ENOUGH * count
+        may_rotate = bool(others) and self.allowed < ENOUGH * count
         if_small = self._drawn("rotate", count) if may_rotate else None
         return Schemes(self._drawn(usual, count), if_small, self.allowed)
 

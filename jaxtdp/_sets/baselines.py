@@ -22,8 +22,6 @@ _SIZE_STEP = 2
 # How many are drawn of each size: more where a bound costs next to nothing.
 _DRAWS, _CHEAP_DRAWS = 20, 200
 _CHEAP_METHODS = ("goeman_solari", "likelihood")
-# An average of joint bounds does with this many transformations in their tail.
-_RANDOM_TAIL = 10
 
 
 def with_baselines(
@@ -98,8 +96,9 @@ def _bounds_like(first: Bound, tests: Evidence, jobs: list[Job], plan: Plan) -> 
     if isinstance(first.simultaneous, Simultaneous):
         every = first.simultaneous._applied_to(p_values_in(tests))
         return {job.name: every.bound(job.positions) for job in jobs}
-    if isinstance(tests, Permutations) and plan.level.joint:
-        tests = tests._grown_to(_RANDOM_TAIL / first.alpha)
+    if isinstance(tests, Permutations) and plan.level.joint and plan.method.needs_permutations:
+        # An average does with fewer transformations than a joint bound gets.
+        tests = tests._with_enough_for(first.alpha)
     return bounds_of(tests, jobs, plan.at(first.alpha), "Random sets")
 
 

@@ -54,8 +54,8 @@ def by_size(jobs: Sequence[Job]) -> list[list[Job]]:
     return [batches[size] for size in sorted(batches, reverse=True)]
 
 
-def positions_of(batch: Sequence[Job]) -> np.ndarray:
-    """`[sets, m]`, or `[m]` for one set."""
+def stacked(batch: Sequence[Job]) -> np.ndarray:
+    """The positions as `[sets, m]`, or `[m]` for one set."""
     return np.stack([job.positions for job in batch]) if len(batch) > 1 else batch[0].positions
 
 
@@ -123,7 +123,7 @@ def _groups(tests: Evidence, jobs: Sequence[Job], plan: Plan, noun: str) -> list
 
 def _task(tests: Evidence, batches: list[list[Job]], plan: Plan, noun: str) -> _Task:
     request, places = _request(batches[0][0], plan, noun), [_place(one[0], noun) for one in batches]
-    return _Task(request, tests, [positions_of(batch) for batch in batches], places)
+    return _Task(request, tests, [stacked(batch) for batch in batches], places)
 
 
 def _request(job: Job, plan: Plan, noun: str) -> Request:

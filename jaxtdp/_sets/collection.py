@@ -27,11 +27,12 @@ def bound_collection(
     signs: np.ndarray | None,
 ) -> SetBounds:
     """With the `signs` of the effects, each set gets bounds for up and down too."""
-    jobs = [job for job in jobs_of(sets, plan) if len(job.positions)]
+    kept = jobs_of(sets, plan)
+    jobs = [job for job in kept if len(job.positions)]
     directions = None if signs is None else Directions.of(tests, signs, lookup, plan, jobs)
     tests = directions.tests if directions else tests
     with progress.bars(wanted=len(jobs) >= _MANY_SETS):
-        results = bound_members(tests, sets, directions.of_totals if directions else plan)
+        results = bound_members(tests, sets, kept, directions.of_totals if directions else plan)
         results = replace(results, alpha=plan.level.alpha)
         if directions:
             results = directions.added_to(results, jobs)

@@ -29,7 +29,6 @@ from jaxtdp._sets.plan import Plan
 
 # The share of α that is left if the set's own bound needs it all. It is lost in the rounding of αB.
 _NEXT_TO_NOTHING = 1e-12
-_ENOUGH_IN_TAIL = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +54,7 @@ class Directions:
             return cls(tests, sides, plan, simes.with_alpha(alpha / 2))
         own = alpha / 2
         if isinstance(tests, Permutations) and plan.method.needs_permutations:
-            tests = tests if plan.level.joint else tests._grown_to(_ENOUGH_IN_TAIL / own)
+            tests = tests if plan.level.joint else tests._with_enough_for(own)
             own = _share_of_totals(tests, plan, jobs)
         rest = max(alpha - own, _NEXT_TO_NOTHING * alpha)
         return cls(tests, sides, plan.with_alpha(own), simes.with_alpha(rest / 2))

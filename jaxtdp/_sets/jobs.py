@@ -15,7 +15,7 @@ from jaxtdp._model.diagnostic import Diagnostic, voids
 from jaxtdp._model.noticing import current_log, notice
 from jaxtdp._resampling.result import Permutations
 from jaxtdp._sets import joint
-from jaxtdp._sets.batches import Job, by_size, in_batches, positions_of
+from jaxtdp._sets.batches import Job, by_size, in_batches, stacked
 from jaxtdp._sets.plan import Level, Plan
 from jaxtdp._support.wording import worded
 
@@ -87,11 +87,12 @@ def _for_permutations(
     """The tests with enough transformations, or a calibration that takes the sum tests' place."""
     level, sets = plan.level, [job.positions for job in jobs]
     if level.joint:
+        for_sums = joint.for_sum_tests(null, sets, level.alpha / len(sets))
         # Options are for other methods, and get their error from the sum tests.
         may_choose = not level.is_method_stated and not tuning_given(**plan.options)
-        if may_choose and (every := joint.calibration_if_better(null, sets, level.alpha)):
+        if may_choose and (every := joint.calibration_if_better(null, for_sums, sets, level.alpha)):
             return null, every
-        null = joint.for_sum_tests(null, sets, level.alpha / len(sets))
+        null = for_sums
     # Too few transformations are refused here, with a word on the sets' number.
     null._sources(level.alpha, len(sets) if level.joint else 1)
     return null, None
@@ -114,7 +115,7 @@ def _with_cuts_checked(tests: Evidence, jobs: list[Job]) -> list[Job]:
         job
         for batch in by_size(unsure)
         for job, is_cut in zip(
-            batch, stop_abruptly(p_values_in(tests)[positions_of(batch)]).ravel(), strict=True
+            batch, stop_abruptly(p_values_in(tests)[stacked(batch)]).ravel(), strict=True
         )
         if is_cut
     }

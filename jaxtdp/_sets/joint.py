@@ -42,11 +42,11 @@ def can_calibrate(null: Permutations, alpha: float) -> bool:
 
 
 def calibration_if_better(
-    null: Permutations, sets: Sequence[np.ndarray], alpha: float
+    null: Permutations, for_sums: Permutations, sets: Sequence[np.ndarray], alpha: float
 ) -> Simultaneous | None:
-    """One over the union of the sets, unless sum tests at α/K promise more."""
+    """One over the union of the sets, unless sum tests of `for_sums` at α/K promise more."""
     each = alpha / len(sets)
-    sum_tail = _tail(for_sum_tests(null, sets, each), each)
+    sum_tail = _tail(for_sums, each)
     if len(sets) == 1 or (sum_tail >= _FEWEST_IN_TAIL and not _is_too_small(null, each)):
         return None
     inside = np.zeros(len(null), bool)

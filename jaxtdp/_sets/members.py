@@ -49,10 +49,12 @@ def jobs_of(sets: Mapping[str, Members], plan: Plan) -> list[Job]:
     return kept_jobs([members.job(name) for name, members in sets.items()], plan, "set")
 
 
-def bound_members(tests: Evidence, sets: Mapping[str, Members], plan: Plan) -> SetBounds:
+def bound_members(
+    tests: Evidence, sets: Mapping[str, Members], jobs: list[Job], plan: Plan
+) -> SetBounds:
+    """`jobs` are those of `jobs_of`."""
     if plan.options.get("weights") is not None:
         raise ValueError("weights are for one m, so they do not go with sets")
-    jobs = jobs_of(sets, plan)
     outcomes = run_jobs(tests, jobs, plan, "set")
     results = tuple(sets[job.name].result(job.name, outcomes.get(job.name)) for job in jobs)
     return SetBounds(

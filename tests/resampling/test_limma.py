@@ -1,7 +1,6 @@
 """Moderated statistics and counts, against the R packages limma and edgeR."""
 
 import numpy as np
-import pandas as pd
 import pytest
 import real_data
 from judges import fixture
@@ -48,19 +47,12 @@ def test_simulated_data_equal_limma_and_edger(name):
         np.testing.assert_allclose(f.p_values[kept], expected, rtol=1e-5)
 
 
-def _real(name, file, **options):
-    values, samples = (
-        pd.read_csv(real_data.DATA / name / f"{one}.csv", index_col=0) for one in (file, "samples")
-    )
-    return jaxtdp.permute(values.T, samples=samples, **options)
-
-
 @real_data.needed
 @pytest.mark.slow
 def test_airway():
     model = {"formula": "celltype + dex", "contrast": "dex,treated,control", "counts": True}
-    assert jaxtdp.bound(_real("airway", "counts", **model)).discoveries > 3000
-    null = _real("airway", "counts", normalise="tmm", **model)
+    assert jaxtdp.bound(real_data.permuted("airway", "counts", **model)).discoveries > 3000
+    null = real_data.permuted("airway", "counts", normalise="tmm", **model)
     assert (len(null) - null.omitted, null.scheme) == (15_912, "rotate")
     assert null.prior_df == pytest.approx(4.364381, abs=1e-6)
     factors = [
@@ -100,7 +92,7 @@ def test_airway():
     ],
 )
 def test_bladder(contrast, moderate, p, discoveries):
-    null = _real(
+    null = real_data.permuted(
         "bladder", "expression", formula="cancer + C(batch)", contrast=contrast, moderate=moderate
     )
     np.testing.assert_allclose(null.to_frame()["pvalue"][["1007_s_at", "1320_at"]], p, rtol=5e-6)

@@ -35,10 +35,9 @@ def test_p_values_are_made_of_shifted_t_tests(welch):
 @real_data.needed
 @pytest.mark.filterwarnings("ignore::jaxtdp.TDPWarning")
 def test_bladder_equals_limmas_treat():
-    folder = real_data.DATA / "bladder"
-    null = jaxtdp.permute(
-        folder / "expression.csv",
-        samples=folder / "samples.csv",
+    null = real_data.permuted(
+        "bladder",
+        "expression",
         formula="cancer + C(batch)",
         contrast="cancer,Cancer,Normal",
         moderate=True,

@@ -109,13 +109,8 @@ def test_a_note_says_when_more_transformations_would_be_likely_to_move_a_bound()
 
 @real_data.needed
 def test_the_glucocorticoid_targets_keep_their_bound_among_fifty_sets():
-    folder = real_data.DATA / "airway"
-    null = jaxtdp.permute(
-        folder / "counts.csv",
-        samples=folder / "samples.csv",
-        formula="celltype + dex",
-        contrast="dex,treated,control",
-        counts=True,
+    null = real_data.permuted(
+        "airway", "counts", formula="celltype + dex", contrast="dex,treated,control", counts=True
     )
     numbers = "96060 120129 179094 163884 157514 103196 109906 152583 125148 101347 189221 116285"
     numbers += " 118515 168209 100906 135821 127954 211445"
