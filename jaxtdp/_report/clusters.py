@@ -187,7 +187,7 @@ def _sides(results: ClusterBounds) -> dict[str, str | None]:
     return {"positive": positive, "negative": negative if brain.sided == "two" else None}
 
 
-def _comparator_ranks(results: ClusterBounds, columns: np.ndarray) -> dict[str, str] | None:
+def _comparator_ranks(results: ClusterBounds, columns: np.ndarray) -> np.ndarray | None:
     if results.overall.method == "goeman_solari":
         return None
     comparator = calibrated(results._brain.every.p_values, results.alpha, "goeman_solari")

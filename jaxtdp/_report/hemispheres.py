@@ -12,11 +12,6 @@ from jaxtdp.neuro._clusters.parts import SurfacePart
 # Smoothing spreads by the square root of its steps, so a finer mesh needs them in proportion.
 _VERTICES_PER_STEP = 130
 _SULCUS, _GYRUS = 178, 238
-# The names of the views from the left and from the right, the lateral one first.
-_VIEWS = {
-    LEFT: [("Left, lateral", -1), ("Left, medial", 1)],
-    RIGHT: [("Right, lateral", 1), ("Right, medial", -1)],
-}
 
 
 def hemisphere(part: SurfacePart, places_of_tests: np.ndarray) -> Data:
@@ -25,15 +20,31 @@ def hemisphere(part: SurfacePart, places_of_tests: np.ndarray) -> Data:
     places = np.full(len(mesh.points), UNTESTED)
     places[part.vertices] = places_of_tests[part.columns]
     points, is_sulcus = _inflated(mesh)
-    name = printable(part.structure)
-    views = [(f"{name}, from the left", -1), (f"{name}, from the right", 1)]
     return {
-        "views": _VIEWS.get(part.structure, views),
+        "views": _views(part.structure),
         "coordinates": packed(np.round(points, 2), "f4"),
         "faces": packed(mesh.triangles, "i4"),
         "shades": packed(np.where(is_sulcus, _SULCUS, _GYRUS), "u1"),
         "places": packed(places, "i4"),
     }
+
+
+def _views(structure: str) -> list[Data]:
+    """`eye` points towards the viewer, and `up` towards the top of the picture."""
+    outwards = 1 if structure == RIGHT else -1
+    name = {LEFT: "Left", RIGHT: "Right"}.get(structure)
+    sides = ("lateral", "medial") if name else ("from the left", "from the right")
+    # From above and below, the front points the way that it does in the first view.
+    views = {
+        sides[0]: ([outwards, 0, 0], [0, 0, 1]),
+        sides[1]: ([-outwards, 0, 0], [0, 0, 1]),
+        "dorsal": ([0, 0, 1], [-outwards, 0, 0]),
+        "ventral": ([0, 0, -1], [outwards, 0, 0]),
+    }
+    return [
+        {"name": f"{name or printable(structure)}, {view}", "eye": eye, "up": up}
+        for view, (eye, up) in views.items()
+    ]
 
 
 def _inflated(mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:

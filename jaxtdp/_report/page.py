@@ -6,6 +6,7 @@ import json
 import zlib
 from collections.abc import Iterable, Mapping
 from importlib import resources
+from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 import numpy as np
@@ -14,7 +15,7 @@ from numpy.typing import ArrayLike
 from jaxtdp._support.wording import printable
 
 # What the page's script is given, as JSON.
-Data = dict[str, object]
+Data = dict[str, Any]
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 # The files in assets/ that make the page's one script, in their order.
@@ -58,12 +59,15 @@ def add_image(parent: Element, png: bytes, caption: str, wide: bool) -> None:
     add(figure, "figcaption", caption)
 
 
-def packed(values: ArrayLike, dtype: str) -> dict[str, str]:
+def packed(values: ArrayLike, dtype: str) -> np.ndarray:
     """An array for `Data`. The script sees it raveled, as a typed array."""
-    raw = np.asarray(values).astype(f"<{dtype}").tobytes()
+    return np.asarray(values).astype(f"<{dtype}")
+
+
+def _compressed(values: np.ndarray) -> dict[str, str]:
     return {
-        "packedAs": _TYPED_ARRAYS[dtype],
-        "bytes": base64.b64encode(zlib.compress(raw)).decode(),
+        "packedAs": _TYPED_ARRAYS[values.dtype.str[1:]],
+        "bytes": base64.b64encode(zlib.compress(values.tobytes())).decode(),
     }
 
 
@@ -82,7 +86,7 @@ def as_html(root: Element, data: Mapping[str, object]) -> str:
     """The page with its data and its script, which is the only one that its policy lets run."""
     head, body = root
     # With no "<" in the data, nothing in them can end their element.
-    text = json.dumps(data, allow_nan=False).replace("<", "\\u003c")
+    text = json.dumps(data, allow_nan=False, default=_compressed).replace("<", "\\u003c")
     add(body, "script", id="data", type="application/json").text = text
     code = "\n".join(['"use strict";', *(_asset(f"{name}.js") for name in _SCRIPTS)])
     add(body, "script").text = code

@@ -47,7 +47,7 @@ class Surfaces {
   constructor(hemispheres, picture) {
     this.picture = picture;
     this.sights = [0, 1].flatMap((k) =>
-      hemispheres.map((mesh) => ({ mesh, name: mesh.views[k][0], side: mesh.views[k][1] })),
+      hemispheres.map((mesh) => ({ mesh, name: mesh.views[k].name, side: mesh.views[k].eye[0] })),
     );
   }
 
