@@ -227,7 +227,8 @@ def _of_chosen(
         choice.check_direction(null)
     choice.check_sizes(null)
     every = calibrated(tests, request.alpha, request.method, **shape)
-    return every.bound(choice.positions(every, table or null))
+    chosen = choice.chosen(every, table or null)
+    return replace(every.bound(chosen.positions), _chosen=chosen)
 
 
 def _by_design(

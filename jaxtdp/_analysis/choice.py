@@ -20,6 +20,22 @@ from jaxtdp._support.wording import named, option
 _COLUMNS_OF_TESTS = ("effect", "statistic", "pvalue")
 
 
+@dataclass(frozen=True, eq=False)
+class Chosen:
+    """How a set was chosen, so that a report can choose again.
+
+    Attributes:
+        columns: each condition, with the values that it looked at.
+        effects: those of `permute`, or the table's column whose size a condition is on.
+    """
+
+    words: str
+    positions: np.ndarray
+    columns: dict[Condition, np.ndarray]
+    effects: np.ndarray | None
+    effect_name: str
+
+
 @dataclass(frozen=True, kw_only=True)
 class Choice:
     """At most one way to choose."""
@@ -53,20 +69,28 @@ class Choice:
     def conditions(self) -> list[Condition]:
         return [] if self.select is None else parse_conditions(self.select)
 
-    def positions(
-        self, every: Simultaneous, source: PValueTable | Permutations | None
-    ) -> np.ndarray:
-        """The chosen hypotheses. `source` has the columns beside their p-values."""
+    def chosen(self, every: Simultaneous, source: PValueTable | Permutations | None) -> Chosen:
+        """`source` has the columns beside the p-values."""
+        if isinstance(source, PValueTable):
+            columns = self._columns(partial(_of_table, source), source.names)
+            sized = next((one for one in columns if one.absolute or is_effect(one.column)), None)
+            effects, name = (columns[sized], sized.column) if sized else (None, "effect")
+        else:
+            columns = self._columns(partial(_of_tests, every.p_values, source), _COLUMNS_OF_TESTS)
+            effects, name = None if source is None else source.effects, "effect"
+        return Chosen(str(self), self._positions(every, columns), columns, effects, name)
+
+    def _positions(self, every: Simultaneous, columns: dict[Condition, np.ndarray]) -> np.ndarray:
         if self.tdp is not None:
             return every.largest(self.tdp)
         if self.top is not None:
             count = validate.whole("`top=`", self.top, 1, every.m, ", the number of tests")
             return every.order[:count]
-        if isinstance(source, PValueTable):
-            return self._meeting(partial(_of_table, source), source.names)
-        return self._meeting(partial(_of_tests, every.p_values, source), _COLUMNS_OF_TESTS)
+        return np.flatnonzero(np.all([one.holds(own) for one, own in columns.items()], axis=0))
 
-    def _meeting(self, column: Callable[[str], np.ndarray], names: Sequence[str]) -> np.ndarray:
+    def _columns(
+        self, column: Callable[[str], np.ndarray], names: Sequence[str]
+    ) -> dict[Condition, np.ndarray]:
         # Names match without their punctuation, which would drop the sign of -logFC.
         for one in self.conditions:
             if one.column[0] in "-!~" and one.column not in names:
@@ -74,9 +98,7 @@ class Choice:
                     f"`select=` does no arithmetic, and no column is named {one.column!r}; write "
                     "a condition such as logFC<-1"
                 )
-        return np.flatnonzero(
-            np.all([one.holds(column(one.column)) for one in self.conditions], axis=0)
-        )
+        return {one: column(one.column) for one in self.conditions}
 
     def check_direction(self, null: Permutations) -> None:
         """With `tested`, the alphabet decides which way is up."""

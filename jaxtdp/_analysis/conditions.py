@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from jaxtdp._support.wording import in_full
+
 _COMPARISONS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}
 # A name may hold < or > itself, as Pr(>|t|) does, so the last comparison counts.
 _CONDITION = re.compile(r"(?P<left>.*[^<>\s])\s*(?P<comparison>[<>]=?)\s*(?P<right>[^<>=]+)")
@@ -29,7 +31,12 @@ class Condition:
 
     def __str__(self) -> str:
         left = f"|{self.column}|" if self.absolute else self.column
-        return f"{left} {self.comparison} {self.value:g}"
+        return f"{left} {self.comparison} {in_full(self.value)}"
+
+    @property
+    def as_typed(self) -> str:
+        left = f"abs({self.column})" if self.absolute else self.column
+        return f"{left}{self.comparison}{in_full(self.value)}"
 
 
 def parse_conditions(text: str) -> list[Condition]:

@@ -123,6 +123,8 @@ class Bound(Displayed):
     diagnostics: tuple[Diagnostic, ...] = field(default=(), repr=False)
     # Those of a file, which the user has no other way to hand to a report.
     _p_values: np.ndarray | None = field(default=None, repr=False)
+    # For `top`, `tdp` and `select`, the `Chosen` of a higher layer.
+    _chosen: Any = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         for counts in (self.rejections, self.discoveries):

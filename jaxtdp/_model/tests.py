@@ -57,6 +57,12 @@ class Tests:
     beyond: str = ""
     # The degrees of freedom of t, or both of F. Welch's t has none that all variables share.
     _df: tuple[float, ...] = field(default=(), repr=False, compare=False)
+    # The side; "F" for an F test, which has none.
+    _sided: str = field(default="two", repr=False, compare=False)
+    # The variable, if an F test compares its groups.
+    _factor: str | None = field(default=None, repr=False, compare=False)
+    # How many subjects each group has, unless `model` says so.
+    _sizes: str = field(default="", repr=False, compare=False)
 
     @property
     def discovery(self) -> str:

@@ -7,6 +7,9 @@ from jaxtdp._resampling.contrast import Comparison, averaged_over
 from jaxtdp._resampling.libraries import Libraries
 from jaxtdp._resampling.matching import are_matched
 from jaxtdp._resampling.study import Study
+from jaxtdp._resampling.terms import codes_of
+
+_MOST_GROUPS_NAMED = 12
 
 
 def tests_in_words(libraries: Libraries, sided: str, kept_share: float | None) -> str:
@@ -59,6 +62,36 @@ def groups_of(study: Study) -> tuple[str, str] | None:
     """The level and its reference, if the effect is the difference between two groups."""
     tested = study.hypothesis.tested
     return tested[0].pair if len(tested) == 1 and not study.hypothesis.given else None
+
+
+def factor_of(study: Study) -> str | None:
+    """The variable whose groups an F test compares."""
+    tested = study.hypothesis.tested
+    is_factor = len(tested) == 1 and tested[0].variable.levels and not tested[0].pair
+    return tested[0].variable.title if is_factor else None
+
+
+def sizes_in_words(study: Study) -> str:
+    """The subjects in each group of the tested labels. A pair of groups has them in its tests."""
+    hypothesis = study.hypothesis
+    variables = (
+        hypothesis.variables if hypothesis.given else [one.variable for one in hypothesis.tested]
+    )
+    factors = [one for one in variables if one.levels]
+    if not factors or groups_of(study):
+        return ""
+    cells = codes_of(*(one.values for one in factors))
+    sizes = {}
+    for cell, first in zip(*np.unique(cells, return_index=True), strict=True):
+        name = "/".join((one.levels or ())[one.values[first]] for one in factors)
+        sizes[name] = _count(study, cells == cell)
+    titles = " by ".join(one.title for one in factors)
+    if len(sizes) > _MOST_GROUPS_NAMED:
+        low, high = min(sizes.values()), max(sizes.values())
+        each = str(low) if low == high else f"{low} to {high}"
+        return f"The {len(sizes)} groups of {titles} had {each} subjects each."
+    listed = ", ".join(f"{name} (n = {size})" for name, size in sizes.items())
+    return f"The groups of {titles} were {listed}."
 
 
 def ordered_by_alphabet(study: Study) -> str | None:

@@ -26,9 +26,12 @@ def method_facts(result: Bound) -> list[Fact]:
 
 
 def bound_facts(result: Bound, comparator: Bound) -> list[Fact]:
-    facts: list[Fact] = [("Hypotheses (m)", result.m), ("Omitted (missing)", result.omitted)]
-    if result._chosen_from:
-        facts.insert(1, ("Chosen from", result._chosen_from.m))
+    facts: list[Fact] = [("Hypotheses (m)", result.m)]
+    omitted = result.omitted
+    if every := result._chosen_from:
+        facts.append(("Chosen from", every.m))
+        omitted = len(every.p_values) - every.m
+    facts.append(("Omitted (missing)", omitted))
     counts = {"Count (not a valid bound)" if result.contradictions else "Lower bound": result}
     if result.method != "goeman_solari":
         is_doubted = comparator._beside(result).contradicted

@@ -1,6 +1,6 @@
 """The bounds of named sets, as objects and as a table."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -9,10 +9,12 @@ import numpy as np
 from jaxtdp._model.bound import Bound
 from jaxtdp._model.diagnostic import Diagnostic
 from jaxtdp._sets import columns
+from jaxtdp._sets.at_once import AtOnce
 from jaxtdp._sets.columns import Column
 from jaxtdp._sets.context_columns import context_columns
 from jaxtdp._sets.named_bound import NamedBound
-from jaxtdp._sets.results import NamedBounds
+from jaxtdp._sets.ranking import excess_of
+from jaxtdp._sets.results import NamedBounds, Order
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +92,7 @@ class SetBounds(NamedBounds[SetBound]):
     _effects: np.ndarray | None = field(default=None, repr=False)
     diagnostics: tuple[Diagnostic, ...] = field(default=(), repr=False)
     translated: int | None = None
+    _at_once: AtOnce | None = field(default=None, repr=False)
 
     _noun = "set"
     _shown = (
@@ -115,6 +118,12 @@ class SetBounds(NamedBounds[SetBound]):
 
     def _with(self, results: Iterable[SetBound]) -> Self:
         return replace(self, sets=tuple(results))
+
+    @property
+    def _orders(self) -> Mapping[str, Order]:
+        scores = excess_of(self)
+        # Sets that have no score keep their order, after the others.
+        return {**super()._orders, "excess": lambda one: -scores.get(one.name, -np.inf)}
 
     @property
     def _columns(self) -> Sequence[Column[SetBound]]:

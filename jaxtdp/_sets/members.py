@@ -7,6 +7,7 @@ import numpy as np
 
 from jaxtdp._bounds.dispatch import Evidence, p_values_in
 from jaxtdp._model.diagnostic import Diagnostic
+from jaxtdp._sets.at_once import AtOnce
 from jaxtdp._sets.batches import Job
 from jaxtdp._sets.gene_results import SetBound, SetBounds
 from jaxtdp._sets.jobs import Outcome, kept_jobs, run_jobs
@@ -62,4 +63,5 @@ def bound_members(
         alpha=plan.level.alpha,
         joint=plan.level.joint,
         _p_values=p_values_in(tests),
+        _at_once=AtOnce.of(tests, jobs, plan, simultaneous=True),
     )

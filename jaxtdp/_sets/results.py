@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, ClassVar, Generic, Self, TypeVar
 
@@ -30,10 +30,12 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from jaxtdp._model.alternatives import Alternative
+    from jaxtdp._sets.at_once import AtOnce
 
 _One = TypeVar("_One", bound=Result)
+Order = Callable[[Result], tuple[float, float] | float | str]
 # A set without a bound comes last.
-_ORDERS: dict[str, Callable[[Result], tuple[float, float] | int | str]] = {
+_ORDERS: dict[str, Order] = {
     "discoveries": lambda one: (-one.bound.discoveries, -one.bound.tdp) if one.bound else (1, 1),
     "tdp": lambda one: (-one.bound.tdp, -one.bound.discoveries) if one.bound else (1, 1),
     "size": lambda one: -len(one.p_values),
@@ -52,6 +54,11 @@ class NamedBounds(Displayed, ABC, Generic[_One]):
     _noun: ClassVar[str]
     # The names of the columns that people see, in the order in which they see them.
     _shown: ClassVar[Sequence[str]]
+    # Columns that come after all others, since scripts read a CSV file by position too.
+    _last_columns: ClassVar[Sequence[Column]] = ()
+    # A report keeps an order that the user asked for.
+    _is_sorted = False
+    _at_once: "AtOnce | None" = None
 
     @abstractmethod
     def __iter__(self) -> Iterator[_One]: ...
@@ -116,11 +123,15 @@ class NamedBounds(Displayed, ABC, Generic[_One]):
     def sorted_by(self, key: str) -> Self:
         """Sort by "discoveries", "tdp" or "size", largest first, or by "name".
 
+        Gene sets also sort by "excess": how far a bound lies above those of random sets.
+
         Returns:
             The same results in that order.
         """
-        order = _ORDERS[validate.choice("key", key, tuple(_ORDERS))]
-        return self._with(sorted(self, key=order))
+        orders = self._orders
+        results = self._with(sorted(self, key=orders[validate.choice("key", key, tuple(orders))]))
+        object.__setattr__(results, "_is_sorted", True)
+        return results
 
     def to_records(self) -> list[dict[str, Value]]:
         """The results as plain values. A set with no tested member has counts of 0 and no `tdp`.
@@ -169,6 +180,10 @@ class NamedBounds(Displayed, ABC, Generic[_One]):
         return replace(results, diagnostics=diagnostics, **views)
 
     @property
+    def _orders(self) -> Mapping[str, Order]:
+        return _ORDERS
+
+    @property
     def _first(self) -> Bound:
         """A bound that stands for all in its method and level."""
         return next(one.bound for one in self if one.bound)
@@ -182,7 +197,7 @@ class NamedBounds(Displayed, ABC, Generic[_One]):
                 own.setdefault(column.name, column)
         elif self._first.contradictions:
             own.setdefault(CONTRADICTIONS.name, CONTRADICTIONS)
-        return [*own.values(), DIAGNOSTICS]
+        return [*own.values(), DIAGNOSTICS, *self._last_columns]
 
     @property
     def _keys(self) -> list[str]:

@@ -40,7 +40,7 @@ def tabulate(results: NamedBounds[_One], stated: Mapping[str, object] | None = N
 
 
 def _for_people(results: NamedBounds[_One], stated: Mapping[str, object]) -> list[Column[_One]]:
-    by_name = {column.name: column for column in results._columns}
+    by_name = {column.name: column for column in (*results._columns, *results._last_columns)}
     for name, value in stated.items():
         if name in by_name and isinstance(value, int | float):
             by_name[name] = replace(by_name[name], value=constant(name, value).value)

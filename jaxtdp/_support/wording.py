@@ -53,6 +53,15 @@ def some_of(names: Iterable[str]) -> str:
     return shown
 
 
+def in_full(value: float) -> str:
+    """A number with all the digits that it needs, so that typing it gives the same one.
+
+    >>> in_full(3.0), in_full(0.5849625), in_full(1e-5)
+    ('3', '0.5849625', '1e-05')
+    """
+    return repr(float(value) + 0.0).removesuffix(".0")
+
+
 def normal_form(text: str) -> str:
     """An accent may be stored with its letter or after it, as macOS does. Both look the same."""
     return unicodedata.normalize("NFC", text)

@@ -7,7 +7,7 @@ from jaxtdp._model.diagnostic import warnings_in
 from jaxtdp._model.origins import TunedVector
 from jaxtdp._sets.columns import OF_EVERY_BOUND, Row, alternative_record
 from jaxtdp._sets.facts import Fact, bound_facts, method_facts
-from jaxtdp._sets.results import NamedBounds
+from jaxtdp._sets.results import NamedBounds, shortfall
 from jaxtdp._sets.text_table import tabulate
 from jaxtdp.cli import _output
 from jaxtdp.cli._set_options import Listing
@@ -29,7 +29,9 @@ def show_one(
     else:
         rows = [fact for fact in facts if fact[1]] + bound_facts(result, comparator)
         headline = _output.wrapped(result.statement) if result.contradictions else result.statement
-        _output.show(headline, _output.facts(rows), _output.assumed(result.assumptions))
+        is_lower = result.alternative is not None and result.discoveries < comparator.discoveries
+        cautions = map(_output.wrapped, shortfall([""] if is_lower else []))
+        _output.show(headline, _output.facts(rows), *cautions, _output.assumed(result.assumptions))
 
 
 def show_many(
@@ -75,7 +77,7 @@ def show_many(
 
 def _records(results: NamedBounds, shared: Mapping[str, object]) -> list[dict[str, object]]:
     """One object a set: its columns, then whatever else is known about its bound."""
-    own = results._columns
+    own = [*results._columns, *results._last_columns]
     names = {column.name for column in own}
     columns = [*own, *(column for column in OF_EVERY_BOUND if column.name not in names)]
     records = []

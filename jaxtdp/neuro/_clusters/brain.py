@@ -9,6 +9,7 @@ import numpy as np
 from jaxtdp._bounds.forest import Forest
 from jaxtdp._bounds.simultaneous import Simultaneous
 from jaxtdp._io.images.layout import UNNAMED
+from jaxtdp._support.wording import in_full
 from jaxtdp.neuro._clusters.parts import SurfacePart, VolumePart
 from jaxtdp.neuro._maps.grid import Grid
 
@@ -91,7 +92,7 @@ class Brain:
     def beyond(self, threshold: float) -> str:
         """The condition on a place, in words."""
         return {
-            "two": f"|{self.letter}| > {threshold:g}",
-            "greater": f"{self.letter} > {threshold:g}",
-            "less": f"{self.letter} < {-threshold:zg}",
+            "two": f"|{self.letter}| > {in_full(threshold)}",
+            "greater": f"{self.letter} > {in_full(threshold)}",
+            "less": f"{self.letter} < {in_full(-threshold)}",
         }[self.sided]

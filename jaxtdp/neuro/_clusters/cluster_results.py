@@ -14,7 +14,9 @@ from jaxtdp._sets.columns import Column
 from jaxtdp._sets.named_bound import NamedBound
 from jaxtdp._sets.results import NamedBounds
 from jaxtdp._support.files import PathLike
+from jaxtdp._support.wording import in_full
 from jaxtdp.neuro._clusters.brain import Brain
+from jaxtdp.neuro._clusters.subpeaks import Subpeak, in_words
 from jaxtdp.neuro._maps.result_images import InVolume, OnGrid, Space
 
 if TYPE_CHECKING:
@@ -39,6 +41,8 @@ class ClusterBound(InVolume, NamedBound):
         area: The size in mm², on a surface.
         structure: That of the peak, such as "CortexLeft" or "ThalamusRight", if the files say.
         peak_vertex: The peak's number in its mesh, from 0.
+        threshold: A `threshold` that forms just this cluster. With `tdp`, each has its own.
+        subpeaks: Up to three further local maxima, 8 mm or more apart, as (statistic, x, y, z).
     """
 
     name: str
@@ -57,6 +61,9 @@ class ClusterBound(InVolume, NamedBound):
     area: float | None = None
     structure: str | None = None
     peak_vertex: int | None = None
+    threshold: float | None = None
+    subpeaks: tuple[Subpeak, ...] = ()
+    _letter: str = field(default="z", repr=False)
 
     def __str__(self) -> str:
         where = ", ".join(f"{value:z.0f}" for value in self.peak)
@@ -72,6 +79,7 @@ _SHOWN = (
     "discoveries",
     "tdp",
     "goeman_solari",
+    "threshold",
     "peak_statistic",
     "peak_x",
     "peak_y",
@@ -82,6 +90,21 @@ _ON_SURFACES: tuple[Column[ClusterBound], ...] = (
     Column("structure", lambda row: row.result.structure, label="Structure"),
     Column("area_mm2", lambda row: row.result.area, label="mm²", format=".0f"),
     Column("peak_vertex", lambda row: row.result.peak_vertex),
+)
+_LAST: tuple[Column[ClusterBound], ...] = (
+    Column(
+        "threshold",
+        lambda row: row.result.threshold,
+        label="Threshold",
+        format=lambda row: in_full(row.result.threshold or 0),
+    ),
+    Column(
+        "subpeaks",
+        lambda row: in_words(row.result.subpeaks, row.result._letter),
+        nested=lambda row: [
+            one._asdict() | {"statistic": _if_finite(one.statistic)} for one in row.result.subpeaks
+        ],
+    ),
 )
 
 
@@ -114,8 +137,12 @@ class ClusterBounds(NamedBounds[ClusterBound], OnGrid):
     # The height beyond which the clusters were sought.
     _floor: float = field(default=0.0, repr=False)
     diagnostics: tuple[Diagnostic, ...] = field(default=(), repr=False)
+    # What `rule` says of all clusters, at any height or TDP.
+    _end_of_rule: str = field(default="", repr=False)
+    _min_size: int = field(default=1, repr=False)
 
     joint = False
+    _last_columns = _LAST
     _noun = "cluster"
     _shown = _SHOWN
 

@@ -22,7 +22,8 @@ from jaxtdp.neuro._clusters.brain import Brain
 from jaxtdp.neuro._clusters.cluster_results import ClusterBound, ClusterBounds
 from jaxtdp.neuro._clusters.inputs import as_one_brain
 from jaxtdp.neuro._clusters.parts import SurfacePart
-from jaxtdp.neuro._clusters.rule import Rule
+from jaxtdp.neuro._clusters.rule import Found, Rule
+from jaxtdp.neuro._clusters.subpeaks import subpeaks_among
 from jaxtdp.neuro._clusters.whole_brain import WholeBrain, of_group_map, of_subjects
 from jaxtdp.neuro._maps.claim import Stated, accepted_with
 from jaxtdp.neuro._maps.grid import Grid
@@ -131,9 +132,9 @@ def _clusters(
 ) -> ClusterBounds:
     grid, table = brain.grid, tested.table
     rule.warn_of_scale(brain)
-    found = [own for own in rule.clusters(brain) if len(own) >= min_size]
+    found = rule.clusters(brain, min_size)
     clusters = (_cluster(str(k), own, brain, comparator) for k, own in enumerate(found, 1))
-    words = f"{rule.in_words(brain)}, with {_neighbours(brain)}"
+    words = f", with {_neighbours(brain)}"
     if min_size > 1:
         words += f" and {min_size} {grid.places} or more"
     if table is not None and grid.layout is not None:
@@ -144,7 +145,9 @@ def _clusters(
         threshold=rule.height,
         p_threshold=rule.p,
         tdp=None if rule.tdp is None else float(rule.tdp),
-        rule=words,
+        rule=rule.in_words(brain) + words,
+        _end_of_rule=words,
+        _min_size=min_size,
         _floor=rule.floor(brain),
         notes=(),
         warnings=(),
@@ -182,10 +185,8 @@ def _neighbours(brain: Brain) -> str:
     return f"the mesh's neighbours, or {words} of a voxel" if brain.surfaces else words
 
 
-def _cluster(
-    name: str, columns: np.ndarray, brain: Brain, comparator: Simultaneous
-) -> ClusterBound:
-    """`columns` run from the peak down."""
+def _cluster(name: str, found: Found, brain: Brain, comparator: Simultaneous) -> ClusterBound:
+    columns = found.columns
     peak, in_order = columns[0], np.sort(columns)
     ((part, _, own),) = brain.by_part(columns)
     x, y, z = np.round(part.points(own[:1])[0], 3).tolist()
@@ -207,4 +208,7 @@ def _cluster(
         area=size if is_flat else None,
         structure=brain.structures[peak],
         peak_vertex=int(part.vertices[own[0]]) if isinstance(part, SurfacePart) else None,
+        threshold=found.threshold,
+        subpeaks=subpeaks_among(found.maxima, brain),
+        _letter=brain.letter,
     )

@@ -1,17 +1,39 @@
 """How clusters are formed: at a height, below a p-value, or to reach a TDP."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
+from jaxtdp._bounds.forest import Forest
 from jaxtdp._model import codes
 from jaxtdp._model.noticing import notice
 from jaxtdp._support import validate
+from jaxtdp._support.wording import in_full
 from jaxtdp.neuro._clusters.brain import Brain
 
 # No one thresholds a statistic this low, and p-values seldom any higher.
 _LIKE_A_P_VALUE = 0.1
+
+
+class Found(NamedTuple):
+    """A cluster's places and its local maxima, from the peak down, and a height that forms it."""
+
+    columns: np.ndarray
+    maxima: np.ndarray
+    threshold: float
+
+
+def _just_below(edge: float, least: float) -> float:
+    """The greatest number below `edge` with two decimals, or with enough to reach `least`."""
+    for digits in range(2, 16) if math.isfinite(edge) else ():
+        below = (math.ceil(edge * 10**digits) - 1) / 10**digits
+        if least <= below < edge:
+            return below
+    return float(least)
 
 
 @dataclass(frozen=True)
@@ -39,11 +61,29 @@ class Rule:
             )
         return cls(height=abs(height))
 
-    def clusters(self, brain: Brain) -> list[np.ndarray]:
-        """The columns of each, largest first."""
+    def clusters(self, brain: Brain, min_size: int) -> Iterator[Found]:
+        """Largest first."""
+        floor = self.floor(brain)
+        forest = (
+            brain.forest(floor)
+            if self.p is None
+            else brain.forest_of(brain.every.p_values < self.p)
+        )
+        nodes = np.zeros(len(brain.positions), int)
+        nodes[forest.columns] = np.arange(len(forest.columns))
+        is_maximum = ~np.isin(np.arange(len(forest.columns)), forest.parents)
+        for columns in forest.clusters(self.tdp):
+            if len(columns) >= min_size:
+                threshold = self._threshold(forest, nodes[columns[-1]], floor)
+                yield Found(columns, columns[is_maximum[nodes[columns]]], threshold)
+
+    def _threshold(self, forest: Forest, root: int, floor: float) -> float:
+        if self.height is not None:
+            return self.height
         if self.p is not None:
-            return brain.forest_of(brain.every.p_values < self.p).clusters()
-        return brain.forest(self.floor(brain)).clusters(self.tdp)
+            return _just_below(forest.heights[-1], floor)
+        parent = forest.parents[root]
+        return _just_below(forest.heights[root], floor if parent < 0 else forest.heights[parent])
 
     def floor(self, brain: Brain) -> float:
         """The height that places must pass. For a p-value, the greatest among those left out."""
@@ -54,7 +94,9 @@ class Rule:
 
     def in_words(self, brain: Brain) -> str:
         if self.tdp is not None:
-            return f"the largest, of any threshold, with a TDP of at least {float(self.tdp):g}"
+            return (
+                f"the largest, of any threshold, with a TDP of at least {in_full(float(self.tdp))}"
+            )
         if self.p is None:
             return brain.beyond(self.floor(brain))
         if brain.letter == "F":
