@@ -1,6 +1,6 @@
 """A set that is chosen from the data."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -27,6 +27,7 @@ class Chosen:
     Attributes:
         columns: each condition, with the values that it looked at.
         effects: those of `permute`, or the table's column whose size a condition is on.
+        dropped: the variables of `permute` that had no test, by reason.
     """
 
     words: str
@@ -34,6 +35,7 @@ class Chosen:
     columns: dict[Condition, np.ndarray]
     effects: np.ndarray | None
     effect_name: str
+    dropped: Mapping[str, int]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,7 +80,8 @@ class Choice:
         else:
             columns = self._columns(partial(_of_tests, every.p_values, source), _COLUMNS_OF_TESTS)
             effects, name = None if source is None else source.effects, "effect"
-        return Chosen(str(self), self._positions(every, columns), columns, effects, name)
+        dropped = source._left_out if isinstance(source, Permutations) else {}
+        return Chosen(str(self), self._positions(every, columns), columns, effects, name, dropped)
 
     def _positions(self, every: Simultaneous, columns: dict[Condition, np.ndarray]) -> np.ndarray:
         if self.tdp is not None:

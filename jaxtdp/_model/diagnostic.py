@@ -113,8 +113,12 @@ def advice_on(diagnostics: Iterable[Diagnostic]) -> str:
     """What withdrew the level and how to get it back, with no full stop at the end."""
     found = voids(diagnostics)
     steps = dict.fromkeys(part for one in found for part in (f"Seen: {one.message}", one.remedy))
-    accept = option(accept=list(dict.fromkeys(one.code for one in found)))
-    return ". ".join([*steps, worded(f"Only if you know that the assumption holds, give {accept}")])
+    return ". ".join([*steps, how_to_accept(found)])
+
+
+def how_to_accept(diagnostics: Iterable[Diagnostic]) -> str:
+    accept = option(accept=list(dict.fromkeys(one.code for one in voids(diagnostics))))
+    return worded(f"Only if you know that the assumption holds, give {accept}")
 
 
 def vouched_for(diagnostics: Iterable[Diagnostic]) -> tuple[str, ...]:

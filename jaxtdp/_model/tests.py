@@ -61,8 +61,8 @@ class Tests:
     _sided: str = field(default="two", repr=False, compare=False)
     # The variable, if an F test compares its groups.
     _factor: str | None = field(default=None, repr=False, compare=False)
-    # How many subjects each group has, unless `model` says so.
-    _sizes: str = field(default="", repr=False, compare=False)
+    # Sentences on the groups' sizes, unless `model` has them, and on samples that were left out.
+    _subjects: str = field(default="", repr=False, compare=False)
 
     @property
     def discovery(self) -> str:

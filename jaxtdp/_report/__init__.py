@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from jaxtdp._model.bound import Bound
 from jaxtdp._report.findings import findings_of
 from jaxtdp._report.sections import render
-from jaxtdp._report.volcano import Volcano
+from jaxtdp._report.report import Report
 from jaxtdp._resampling.result import Permutations
 from jaxtdp._sets.results import NamedBounds
 from jaxtdp._support.extras import require
@@ -48,8 +48,8 @@ def write_report(
         n: the number of subjects of a one-sample t-test, to state the effect as θ.
         inputs: the files that were read. The page lists their names, and never replaces one.
         notes, warnings: sentences to show, beside the result's diagnostics.
-        selection: for a bound from `simultaneous`, how its set was chosen, in words. Its page has
-            thresholds that the reader can move.
+        selection: for a bound from `simultaneous`, how its set was chosen, in words. A bound from
+            `top`, `tdp` or `select` knows that, and where the page's thresholds start.
         effects, effect_name, names: for the volcano plot of a `Bound`, a signed effect for each
             hypothesis, what it is called, and the hypotheses' names. `Permutations` have their own.
         thresholds: where the thresholds on p and on the size of the effect start.
@@ -63,11 +63,20 @@ def write_report(
     files = [Path(file) for file in inputs]
     check_output(path, files)
     require("matplotlib", "plot")
-    if p_values is None and isinstance(result, Bound):
-        p_values = result._p_values
-    findings = replace(findings_of(result, p_values, n), selection=selection, stated_items=noun)
+    report = Report.of(
+        result,
+        p_values,
+        title=title,
+        n=n,
+        inputs=files,
+        notes=notes,
+        warnings=warnings,
+        selection=selection,
+        effects=effects,
+        effect_name=effect_name,
+        names=names,
+        thresholds=thresholds,
+        noun=noun,
+    )
     check_kind(path, PAGE)
-    volcano = None
-    if isinstance(result, Bound):
-        volcano = Volcano.of(result, p_values, effects, effect_name, names, thresholds)
-    write_text(path, render(findings, volcano, title, files, list(notes), list(warnings)))
+    report.write_page(path)

@@ -1,6 +1,8 @@
 """One view of every kind of result."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from jaxtdp._report.folders import Folders
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -45,11 +47,20 @@ class Findings:
     selection: str | None = None
     # What the analyst calls the hypotheses, in the plural.
     stated_items: str | None = None
+    # What a command knows of its table: the p-values in words, and the rows left out, by reason.
+    source: str | None = None
+    dropped: Mapping[str, int] = field(default_factory=dict)
+    folders: Folders = field(default_factory=Folders)
 
     @property
     def lead(self) -> Bound:
         """A bound that stands for all in its method and level."""
         return self.parts[0].bound if self.many is None else self.many._first
+
+    @property
+    def alpha(self) -> float:
+        """The one that was asked for. A bound's own may be a share of it."""
+        return self.lead.alpha if self.many is None else self.many.alpha
 
     @property
     def diagnostics(self) -> tuple[Diagnostic, ...]:
@@ -64,9 +75,8 @@ class Findings:
         """What the hypotheses are about, in the plural."""
         if self.stated_items:
             return self.stated_items
-        for images in (self.clusters, self.regions):
-            if images is not None:
-                return images._space.places
+        if self.images is not None:
+            return self.images._space.places
         has_counts = self.lead.tests and self.lead.tests.counts
         has_members = self.sets and any(one.members for one in self.sets)
         return "genes" if has_counts or has_members else _UNKNOWN_ITEMS
@@ -81,6 +91,26 @@ class Findings:
     def effect(self) -> str:
         """What makes a discovery, with no article."""
         return self.lead.tests.discovery if self.lead.tests else "effect"
+
+    @property
+    def sided(self) -> str:
+        """The side of the tests; "F" for F tests, and "two" if nothing says."""
+        if self.lead.tests:
+            return self.lead.tests._sided
+        if self.images is not None and self.images._is_f:
+            return "F"
+        if self.clusters is not None:
+            return self.clusters._brain.sided
+        if self.regions:
+            return self.regions.sided
+        return getattr(self.lead.alternative, "sided", "two")
+
+    def signs_of(self, values: np.ndarray | None) -> np.ndarray | None:
+        """Values from a file that are never negative may be sizes, or ratios, and tell no sign."""
+        if values is None or self.sided == "F":
+            return None
+        is_signed = self.lead.tests or self.sided != "two" or (values < 0).any()
+        return np.sign(values) if is_signed else None
 
     @property
     def all_p_values(self) -> np.ndarray:
@@ -108,6 +138,10 @@ class Findings:
         return self.many if isinstance(self.many, RegionBounds) else None
 
     @property
+    def images(self) -> ClusterBounds | RegionBounds | None:
+        return self.regions or self.clusters
+
+    @property
     def noun(self) -> str:
         return "set" if self.many is None else self.many._noun
 
@@ -126,7 +160,7 @@ def findings_of(
     result: Bound | NamedBounds, p_values: ArrayLike | Permutations | None, n: int | None
 ) -> Findings:
     if isinstance(result, Bound):
-        findings = Findings([_single(result, p_values)], None, n)
+        findings = Findings([part_of(result, p_values)], None, n, dropped=_dropped(result, p_values))
     elif not isinstance(result, NamedBounds):
         raise ValueError(
             f"result must be a Bound, or the bounds of sets or regions, got {type(result).__name__}"
@@ -142,14 +176,21 @@ def findings_of(
         split = result.split if isinstance(result, RegionBounds) else None
         if n is None and split and any(isinstance(part.alternative, TTest) for part in parts):
             n = len(split.inference)
-        findings = Findings(parts, result, n)
+        tests = result._at_once.tests if result._at_once else None
+        findings = Findings(parts, result, n, dropped=_dropped(None, tests))
     if n is not None:
         for part in findings.modelled:
             check_subjects(n, part.alternative)
     return findings
 
 
-def _single(result: Bound, p_values: ArrayLike | Permutations | None) -> Part:
+def _dropped(result: Bound | None, tests: object) -> Mapping[str, int]:
+    if isinstance(tests, Permutations):
+        return tests._left_out
+    return result._chosen.dropped if result and result._chosen else {}
+
+
+def part_of(result: Bound, p_values: ArrayLike | Permutations | None) -> Part:
     if (every := result.simultaneous) and result.selection is not None:
         plain = calibrated(every.p_values, every.alpha, "goeman_solari")
         return Part(

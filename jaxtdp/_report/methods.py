@@ -1,10 +1,16 @@
 """A paragraph for the methods section of a paper, and what it cites."""
 
 import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import cast
+
+import numpy as np
 
 from jaxtdp._model.alternatives import TTest, WorstCase, describe
-from jaxtdp._model.bound import confidence, no_level
-from jaxtdp._model.diagnostic import advice_on, vouched_for
+from jaxtdp._model.bound import Bound, confidence
+from jaxtdp._report.diagnostics import lost_level
+from jaxtdp._report.passages import Passage, Sentence
 from jaxtdp._model.methods import ADDITION, GOEMAN_SOLARI, Dependence
 from jaxtdp._model.names import FAMILY_TITLES, SIDES, parameters_in_words
 from jaxtdp._report.findings import Findings
@@ -28,72 +34,102 @@ def references(findings: Findings) -> list[str]:
     return cited
 
 
-def paragraph(findings: Findings) -> str:
-    steps = (
-        _scope,
-        _matching,
-        _tests,
-        _method,
-        _vector,
-        _effect,
-        _dependence,
-        _accepted,
-        _level,
-        _outcome,
-        _context,
-    )
-    return " ".join(filter(None, (step(findings) for step in steps)))
+def passage(findings: Findings) -> Passage:
+    """It says what was done, and gives no advice."""
+    return [
+        _scope(findings),
+        _regions(findings),
+        _tests(findings),
+        *_omissions(findings),
+        findings.lead._row.account,
+        _vector(findings),
+        _effect(findings),
+        _dependence(findings),
+        *vouched_for(findings),
+        _level(findings),
+        *_outcome(findings),
+        _context(findings),
+    ]
 
 
-def _scope(findings: Findings) -> str:
+def _scope(findings: Findings) -> Sentence:
     start = "We computed a lower confidence bound on the number of true discoveries in"
-    version, every = f"with jaxtdp {__version__}", findings.lead._chosen_from
+    end, every = f"with jaxtdp {__version__}.", findings.lead._chosen_from
     if findings.clusters is not None and every:
-        return (
-            f"{start} each cluster ({findings.clusters.rule}) among {every.m:,} "
-            f"{findings.items}, {version}."
-        )
+        return (f"{start} each cluster ({{rule}}) among {every.m:,} {{items}}, {end}",)
     sizes = [part.bound.m for part in findings.parts]
     low, high = min(sizes), max(sizes)
-    size = f"{low:,}" if low == high else f"{low:,} to {high:,}"
-    which = f"a {findings.noun}" if len(sizes) == 1 else f"each of {len(sizes)} {findings.noun}s"
+    size = "{size}" if findings.many is None else f"{low:,}" if low == high else f"{low:,} to {high:,}"
+    which = "a {noun}" if len(sizes) == 1 else f"each of {len(sizes):,} {{noun}}s"
     how = f"chosen among {every.m:,}" if every else "fixed in advance"
-    if findings.selection:
-        how += f" ({findings.selection})"
-    return f"{start} {which} of {size} {findings.items}, {how}, {version}."
+    what = f"{start} {which} of {size} {{items}}, {how}"
+    return (f"{what} ({{rule}}), {end}", f"{what}, {end}")
+
+
+def _regions(findings: Findings) -> str:
+    """The labels of one atlas share their definition."""
+    names = defaultdict(list)
+    for region in findings.regions or ():
+        names[region._definition].append(region.name)
+    each = [
+        f"{own[0]} was {definition}" if len(own) == 1 else f"{len(own):,} regions were each {definition}"
+        for definition, own in names.items()
+        if definition
+    ]
+    return f"Of the regions, {'; '.join(each)}." if each else ""
 
 
 def _tests(findings: Findings) -> str:
-    if not (tests := findings.lead.tests):
-        return ""
-    identity = ", the identity included" if tests.transformations else ""
-    steps = (step.account for step in steps_of(tests))
-    return " ".join([f"The tests were {tests.description}{identity}.", *steps])
+    if tests := findings.lead.tests:
+        identity = ", the identity included" if tests.transformations else ""
+        steps = (step.account for step in steps_of(tests))
+        sentences = [f"The tests were {tests.description}{identity}.", tests._subjects, *steps]
+        return " ".join(filter(None, sentences))
+    if findings.images is not None and findings.images._tests_in_words:
+        return f"The tests were {findings.images._tests_in_words}."
+    return f"The p-values were taken as given in {findings.source}." if findings.source else ""
 
 
-def _matching(findings: Findings) -> str:
-    if isinstance(findings.many, SetBounds):
-        sentence = "Members of a set that had no p-value were left out of it."
-        if (translated := findings.many.translated) is not None:
-            sentence += f" A map of identifiers gave {translated:,} rows their genes."
-        if any(one.duplicated for one in findings.many):
-            kept = "row that has the largest values" if findings.lead.tests else "largest"
-            sentence += f" An identifier with several p-values counted once, with the {kept}."
-        return sentence
-    images = findings.regions or findings.clusters
-    if images is not None:
-        sentences = {
-            "dropped": "Voxels outside the mask or without usable data were left out.",
-            "set_to_one": "Blank voxels that were not left out counted with p = 1.",
-        }
-        return " ".join(text for key, text in sentences.items() if images.read.get(key))
-    if not (omitted := sum(part.bound.omitted for part in findings.parts)):
-        return ""
-    return f"We left out {omitted:,} more whose p-value was missing."
+def omitted_in_words(findings: Findings) -> str:
+    """How many had no test, by reason; "" if all had one."""
+    counts = findings.dropped
+    if findings.images is not None:
+        counts = cast(Mapping[str, int], findings.images.read.get("dropped", {}))
+    elif not counts:
+        missing = np.isnan(findings.all_p_values).sum() or findings.lead.omitted
+        counts = {"missing p-value": missing}
+    return _by_reason(counts)
 
 
-def _method(findings: Findings) -> str:
-    return findings.lead._row.account
+def _by_reason(counts: Mapping[str, int]) -> str:
+    return " and ".join(f"{count:,} ({reason})" for reason, count in counts.items() if count)
+
+
+def _omissions(findings: Findings) -> Iterator[str]:
+    items, results = findings.items, findings.many
+    summed = ", summed over the regions," if findings.regions and len(findings.parts) > 1 else ","
+    omitted = omitted_in_words(findings)
+    yield f"Of the {items}{summed} we omitted {omitted}." if omitted else f"No {items} were omitted."
+    if findings.images is not None:
+        ones = _by_reason(cast(Mapping[str, int], findings.images.read.get("set_to_one", {})))
+        yield f"We counted {ones} with p = 1." if ones else ""
+    if results is not None and results._at_once and (limits := results._at_once.plan.sizes.limits):
+        yield f"We left out any {findings.noun} with {limits} tested {items}."
+    if findings.sets:
+        yield from _matching(findings.sets)
+
+
+def _matching(results: SetBounds) -> Iterator[str]:
+    if results.members:
+        yield (
+            f"Of the sets' {results.members:,} distinct members, {results.matched:,} were in the "
+            "data. Members that had no p-value were left out of their sets."
+        )
+    if results.translated is not None:
+        yield f"A map of identifiers gave {results.translated:,} rows their genes."
+    if any(one.duplicated for one in results):
+        kept = "row that has the largest values" if results._first.tests else "largest"
+        yield f"An identifier with several p-values counted once, with the {kept}."
 
 
 def _vector(findings: Findings) -> str:
@@ -145,9 +181,8 @@ def _effect(findings: Findings) -> str:
         if findings.modelled != findings.parts:
             caveat += " Where no effect was found the bound is 0."
         return (
-            f"The tests were {SIDES[findings.regions.sided]} one-sample t-tests, on a split "
-            f"sample: {findings.regions.split}. The effect θ = √2·d was estimated for each region "
-            f"by {how}, and then treated as known. {caveat}"
+            f"The sample was split: {findings.regions.split}. The effect θ = √2·d was estimated "
+            f"for each region by {how}, and then treated as known. {caveat}"
         )
     if isinstance(findings.parts[0].alternative, WorstCase):
         return "Nothing was assumed about the size of the effects (the worst case)."
@@ -166,16 +201,19 @@ def _dependence(findings: Findings) -> str:
     return "The p-values were assumed to be independent."
 
 
-def _accepted(findings: Findings) -> str:
-    return " ".join(vouched_for(findings.diagnostics))
+def vouched_for(findings: Findings) -> list[str]:
+    """What was seen stands with the other diagnostics, and may hold advice."""
+    accepted = (one for one in findings.diagnostics if one.accepted and one.severity == "warning")
+    return [
+        f"The analyst vouches for {assumption}, which a check ({code}) put in doubt."
+        for assumption, code in dict.fromkeys((one._assumption, one.code) for one in accepted)
+    ]
 
 
 def _level(findings: Findings) -> str:
-    alpha = findings.lead.alpha if findings.many is None else findings.many.alpha
+    alpha = findings.alpha
     if findings.contradictions:
-        doubted = [part.name for part in findings.parts if part.bound.contradictions]
-        where = f" in {some_of(doubted)}" if len(findings.parts) > 1 else ""
-        return f"The nominal α was {alpha:g}. {no_level(findings.contradictions, where)}"
+        return f"The nominal α was {alpha:g}. {lost_level(findings)}"
     level = f"The confidence level was {confidence(alpha)}"
     if findings.lead._chosen_from:
         return (
@@ -210,23 +248,50 @@ def _context(findings: Findings) -> str:
     return " ".join(sentences)
 
 
-def _outcome(findings: Findings) -> str:
-    comparator = "bound of Goeman and Solari (2011), which assumes no effect size,"
-    sentences = []
-    is_compared = findings.lead.method != "goeman_solari"
-    if len(findings.parts) == 1 and findings.clusters is None:
-        (part,) = findings.parts
-        count = (
-            f"The method counted {part.bound.discoveries} true discoveries, which may be too many."
+def _outcome(findings: Findings) -> Iterator[Sentence]:
+    comparator = "The bound of Goeman and Solari (2011), which assumes no effect size,"
+    is_one = len(findings.parts) == 1 and findings.clusters is None
+    if is_one and findings.contradictions:
+        yield ("The method counted {discoveries} true discoveries, which may be too many.",)
+    elif is_one:
+        yield (
+            "{if_any}With {level} confidence, at least {discoveries} of the {m} {hypotheses} are "
+            "true discoveries{beyond} (TDP ≥ {share}).",
         )
-        statement = findings.in_own_words(part.bound.statement)
-        sentences.append(count if findings.contradictions else statement)
-        if is_compared:
-            doubt = ", and may be too high as well" if part.goeman_solari.contradicted else ""
-            sentences.append(f"The {comparator} is {part.goeman_solari.discoveries}{doubt}.")
-    elif is_compared:
+    if findings.lead.method == "goeman_solari":
+        return
+    if is_one:
+        other = findings.parts[0].goeman_solari
+        count = "{comparator}" if findings.many is None else other.discoveries
+        yield (f"{comparator} is {count}{', and may be too high as well' * other.contradicted}.",)
+    else:
         how = "for all at once" if findings.lead._chosen_from else f"on each {findings.noun} alone"
-        sentences.append(f"The {comparator} was computed {how}, at the same level.")
-    if findings.contradictions:
-        sentences.append(f"{advice_on(findings.diagnostics)}.")
-    return " ".join(sentences)
+        yield f"{comparator} was computed {how}, at the same level."
+
+
+def assumed_effect(findings: Findings) -> str:
+    """For a figure, in short."""
+    if findings.estimate:
+        return "Each region's effect was estimated on other subjects."
+    return f"Assumed effect: {effect_in_words(findings)}." if findings.lead._row.needs_effect else ""
+
+
+def ranking(findings: Findings) -> str:
+    """What completes "They were ranked"."""
+    if not findings.sets:
+        return "by the TDP bound that holds for all at once"
+    baseline = "random sets of their size" if findings.sets.overall else "all sets pooled"
+    return f"by how far their bound exceeds that of {baseline}"
+
+
+def of_ranking(findings: Findings, at_once: Bound | None) -> Iterator[str]:
+    """`at_once` is one of the bounds for all sets together, if those are not the sets' own."""
+    noun = findings.noun
+    how = ", as the log likelihood ratio of a binomial count, which is no test" * bool(findings.sets)
+    yield f"The {noun}s were ranked {ranking(findings)}{how}."
+    if at_once:
+        shared = "" if at_once.simultaneous else f", with α divided among the {noun}s"
+        yield (
+            f"A {noun} that is named for its rank has the bound that holds for all {noun}s at once "
+            f"(method: {at_once._row.title}{shared}). {at_once._row.dependence.value}"
+        )

@@ -17,6 +17,9 @@ from jaxtdp._support.wording import printable
 # What the page's script is given, as JSON.
 Data = dict[str, Any]
 
+# The class of what is hidden while the page shows another result than the reported one.
+AS_REPORTED = "as-reported"
+
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 # The files in assets/ that make the page's one script, in their order.
 _SCRIPTS = (
@@ -37,6 +40,7 @@ _SCRIPTS = (
     "clusters",
     "main",
 )
+_FEWEST_PACKED = 100
 _TYPED_ARRAYS = {"u1": "Uint8Array", "i4": "Int32Array", "f4": "Float32Array", "f8": "Float64Array"}
 
 
@@ -60,11 +64,14 @@ def add_image(parent: Element, png: bytes, caption: str, wide: bool) -> None:
 
 
 def packed(values: ArrayLike, dtype: str) -> np.ndarray:
-    """An array for `Data`. The script sees it raveled, as a typed array."""
+    """An array for `Data`. The script sees it raveled, as a typed array or a short list."""
     return np.asarray(values).astype(f"<{dtype}")
 
 
-def _compressed(values: np.ndarray) -> dict[str, str]:
+def _compressed(values: np.ndarray) -> dict[str, str] | list[int]:
+    # A browser takes a millisecond to unpack each, and there may be thousands of small clusters.
+    if values.dtype == np.int32 and values.size < _FEWEST_PACKED:
+        return values.ravel().tolist()
     return {
         "packedAs": _TYPED_ARRAYS[values.dtype.str[1:]],
         "bytes": base64.b64encode(zlib.compress(values.tobytes())).decode(),

@@ -1,137 +1,89 @@
 """What the page says, in its order."""
 
 import platform
+from dataclasses import asdict
 from importlib import metadata
-from pathlib import Path
+from typing import TYPE_CHECKING
 from xml.etree.ElementTree import Element
 
-from jaxtdp._model.diagnostic import notes_in
-from jaxtdp._report import figures, methods, summary
-from jaxtdp._report.bars import add_bars
-from jaxtdp._report.clusters import add_clusters
+from jaxtdp._report import figures
+from jaxtdp._report.diagnostics import add_diagnostics, add_withdrawal
 from jaxtdp._report.findings import Findings
-from jaxtdp._report.page import Data, add, add_list, as_html, new_page
-from jaxtdp._report.regions import add_regions
+from jaxtdp._report.listing import add_listing
+from jaxtdp._report.page import AS_REPORTED, add, as_html, new_page
+from jaxtdp._report.passages import add_blocks
+from jaxtdp._report.stage import add_stage
 from jaxtdp._report.subjects import add_subjects
-from jaxtdp._report.tables import add_facts
-from jaxtdp._report.volcano import Volcano, add_volcano
-from jaxtdp._sets.facts import Fact, bound_facts, error_fact, method_facts, vector_fact
-from jaxtdp._sets.results import shortfall
+from jaxtdp._report.texts import texts_of
 from jaxtdp._support.version import __version__
+
+if TYPE_CHECKING:
+    from jaxtdp._report.report import Report
 
 _PACKAGES = ("jax", "jaxlib", "numpy", "scipy", "optax", "pandas", "matplotlib")
 _IMAGE_PACKAGES = ("nibabel", "nilearn")
 
 
-def render(
-    findings: Findings,
-    volcano: Volcano | None,
-    title: str | None,
-    inputs: list[Path],
-    notes: list[str],
-    warnings: list[str],
-) -> str:
-    title = title or summary.title_of(findings, inputs)
-    root, body = new_page(title)
-    top, result = add(body, "header"), add(body, "section")
-    cautions = [*warnings, *_own_warnings(findings)]
-    data = _add_result(result, findings, volcano, cautions)
-    _add_top(top, findings, title, _sentences(cautions, inputs))
+def render(report: "Report") -> str:
+    view, findings = report.view, report.view.findings
+    root, body = new_page(report.title)
+    _add_top(add(body, "header"), report)
+    result, controls = add(body, "section", id="result"), view.controls()
+    add_stage(result, view.caption(), controls)
+    add_listing(result, view.table())
     add(body, "h2", "Assumptions")
-    assumptions = (findings.lead if findings.many is None else findings.many).assumptions
-    add_list(body, map(findings.in_own_words, assumptions))
+    add(body, "ul", id="assumptions")
     add_subjects(body, findings)
-    has_sorted = findings.many is None and volcano is None
-    figures.add_details(body, findings, has_sorted)
-    add(body, "h2", "Methods")
-    add(body, "p", methods.paragraph(findings))
-    add_list(body, methods.references(findings), "small")
-    add_facts(body, _facts(findings))
-    names = ("standard input" if str(file) == "-" else file.name for file in inputs)
-    read = [f"Files: {', '.join(names)}"] if inputs else []
-    carried = notes_in(findings.diagnostics)
-    if remarks := _sentences([*read, *notes, *carried], inputs):
-        add(body, "h2", "Input")
-        add_list(body, remarks, "small")
-    add(body, "h2", "Versions")
-    add(body, "p", ", ".join(_versions(findings)), "small")
-    return as_html(root, data)
+    # Sets keep their bounds under any filter, but a selection leaves the assumed effect behind.
+    figures.add_details(add(body, "section", kind=AS_REPORTED if view.explored is not findings else ""), findings)
+    _add_methods(body, report)
+    texts = texts_of(view, report.command, is_explored=False)
+    for holder in list(body.iter()):
+        add_blocks(holder, texts.get(holder.get("id", ""), ()), report.values)
+    for node in root.iter():
+        node.text = node.text if node.tag == "style" else findings.folders.removed_from(node.text)
+    data = {
+        "view": view.name,
+        "drawing": view.drawing,
+        "scene": view.scene,
+        "title": report.title,
+        "values": report.values,
+        "notes": [view.note(findings), view.note(view.explored)],
+        "texts": texts_of(view, report.command, is_explored=True),
+        "controls": list(map(asdict, controls)),
+        **view.data(),
+    }
+    return as_html(root, {**findings.folders.removed_from(data), "picture": view.picture})
 
 
-def _add_top(top: Element, findings: Findings, title: str, cautions: list[str]) -> None:
-    add(top, "p", summary.kind_of(findings), "kind")
-    add(top, "h1", title)
+def _add_top(top: Element, report: "Report") -> None:
+    findings = report.view.findings
+    add(top, "div", id="question")
+    add(top, "h1", report.title)
     if tests := findings.lead.tests:
         add(top, "p", f"By {tests.model}.", "tests")
-    if withdrawal := summary.withdrawal(findings):
-        add(top, "p", withdrawal, "withdrawn")
-    headline, *more = summary.finding(findings)
-    box = add(top, "div", kind="finding")
-    add(box, "p", headline, "headline")
-    add(box, "p", " ".join(more))
-    if cautions:
-        add_list(top, cautions, "warnings")
+    add_withdrawal(top, findings)
+    add(top, "div", kind="finding", id="finding")
+    add_diagnostics(top, findings, report.warnings, report.notes)
 
 
-def _add_result(
-    section: Element, findings: Findings, volcano: Volcano | None, cautions: list[str]
-) -> Data:
-    """The main figure and its table. What only the figure brings to light joins `cautions`."""
-    if volcano:
-        return add_volcano(section, findings, volcano)
-    if findings.clusters is not None:
-        return add_clusters(section, findings, findings.clusters, cautions)
-    if findings.regions and findings.regions._space.affine is not None:
-        return add_regions(section, findings, findings.regions, cautions)
-    if findings.many:
-        return add_bars(section, findings, findings.many)
-    figures.add_p_values(section, findings.parts[0])
-    return {}
-
-
-def _sentences(texts: list[str], inputs: list[Path]) -> list[str]:
-    """Each once, with a full stop."""
-    # A folder's name can give away a person or a machine, and the page is made to be passed on.
-    for file in sorted(inputs, key=lambda file: -len(str(file))):
-        texts = [text.replace(str(file), file.name) for text in texts]
-    return list(dict.fromkeys(text.rstrip(".") + "." for text in texts))
-
-
-def _own_warnings(findings: Findings) -> list[str]:
-    found = [f"{one} [{one.code}]" for one in findings.diagnostics if one.severity != "note"]
-    lower = [p.name for p in findings.modelled if p.bound.discoveries < p.goeman_solari.discoveries]
-    return found + shortfall(lower)
-
-
-def _facts(findings: Findings) -> list[Fact]:
-    lead = findings.lead
-    if findings.many is None:
-        facts = bound_facts(lead, findings.parts[0].goeman_solari)
-        facts[0] = (f"{findings.items.capitalize()} (m)", lead.m)
-        if findings.selection:
-            facts.append(("Selection", findings.selection))
-    else:
-        facts = method_facts(lead)
-        if designs := [part.bound.design for part in findings.parts if part.bound.design]:
-            if len(findings.parts) == 1:
-                facts.append(vector_fact(designs[0]))
-            else:
-                facts.append(("Critical vector", designs[0].family))
-            facts.append(error_fact(*designs))
-    each = findings.many is not None and not lead.simultaneous
-    facts.append(("α of each bound" if each else "α", f"{lead.alpha:.4g}"))
-    if findings.clusters is not None:
-        facts.append(("Clusters", findings.clusters.rule))
-    if findings.regions and findings.regions.split:
-        facts.append(("Subjects", findings.regions.split))
-    if lead._row.needs_effect and not findings.estimate:
-        facts.append(("Assumed effect", methods.effect_in_words(findings)))
-    return facts
+def _add_methods(body: Element, report: "Report") -> None:
+    findings = report.view.findings
+    add(body, "h2", "Methods")
+    add(body, "div", id="methods")
+    add(body, "ul", kind="small", id="references")
+    add(body, "dl", id="facts")
+    add(body, "h2", "To reproduce")
+    add(body, "div", id="command")
+    names = ["standard input" if str(file) == "-" else findings.folders.label(file) for file in report.inputs]
+    if names:
+        add(body, "p", f"Files: {', '.join(dict.fromkeys(names))}.", "small")
+    add(body, "p", f"Versions: {', '.join(_versions(findings))}.", "small")
 
 
 def _versions(findings: Findings) -> list[str]:
     found = [f"jaxtdp {__version__}", f"Python {platform.python_version()}"]
-    for package in _PACKAGES + (() if findings.noun == "set" else _IMAGE_PACKAGES):
+    for package in _PACKAGES + (() if findings.images is None else _IMAGE_PACKAGES):
         try:
             found.append(f"{package} {metadata.version(package)}")
         except metadata.PackageNotFoundError:

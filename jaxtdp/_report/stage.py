@@ -1,36 +1,67 @@
-"""The main figure's place on the page, with its sliders. The scripts in assets/ draw in it."""
+"""The main figure's place on the page, with its controls. The scripts in assets/ work them."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
 from jaxtdp._model.bound import Bound, confidence
 from jaxtdp._report.page import add
-from jaxtdp._support.wording import printable
+from jaxtdp._support.wording import in_full, printable
 
 
-class Slider(NamedTuple):
-    """A number to type, and a slider beside it. The ends are on the slider's own scale."""
+@dataclass(frozen=True)
+class Control:
+    """A number to type, and perhaps a slider beside it.
+
+    Attributes:
+        value: the reported one; None if the control has no part in the reported result.
+        least, most, takes_least, is_whole, takes_blank: what the box takes.
+        refusal: says that in words.
+        step: of the arrow keys. None is for a p-value, which steps by 1, 2, 5 and slides by its log.
+        start: where a step or the slider starts while there is no value.
+        ends: of the slider, from the left to the right.
+        replaces: a control that loses its value when this one gets one.
+    """
 
     key: str
     label: str
-    value: float
-    low: float
-    high: float
+    value: float | None
+    refusal: str
+    step: float | None
+    start: float
+    ends: tuple[float, float] | None = None
+    least: float = 0
+    most: float | None = None
+    takes_least: bool = True
+    is_whole: bool = False
+    takes_blank: bool = True
+    replaces: str | None = None
 
 
-def add_stage(body: Element, caption: Sequence[str], sliders: Sequence[Slider] = ()) -> None:
-    """`caption` is a list of sentences, of which the first says what the figure is."""
-    figure = add(body, "figure")
+@dataclass(frozen=True)
+class Choice:
+    """One of a few `options`, each with its label."""
+
+    key: str
+    label: str
+    value: str
+    options: Mapping[str, str]
+
+
+def add_stage(body: Element, caption: Sequence[str], controls: Sequence[Control | Choice]) -> None:
+    figure = add(body, "figure", kind="main")
     add(add(figure, "noscript"), "p", "This figure needs JavaScript.", "small")
-    add(figure, "canvas", id="picture", role="img").set("aria-label", printable(caption[0]))
-    if sliders:
-        controls = add(figure, "div", kind="controls")
-        for slider in sliders:
-            _add_slider(controls, slider)
-        live = add(figure, "div", kind="live")
-        add(live, "p", id="answer", role="status")
-        add(live, "button", "Back to the reported result", "button", id="reset", hidden="")
+    stage = add(figure, "div", id="stage")
+    add(stage, "canvas", id="picture", role="img").set("aria-label", printable(caption[0]))
+    add(stage, "button", "Unpin", "button", id="unpin", hidden="")
+    if controls:
+        holder = add(figure, "div", kind="controls")
+        for control in controls:
+            _add_control(add(holder, "div", kind="control"), control)
+        add(figure, "p", id="refusal", role="alert")
+        line = add(figure, "div", kind="live")
+        add(line, "div", id="answer", role="status")
+        add(line, "button", "Back to the reported result", "button", id="reset", hidden="")
     add(figure, "figcaption", " ".join(caption))
 
 
@@ -44,17 +75,22 @@ def invitation(bound: Bound) -> str:
     )
 
 
-def scale_name(contradictions: Sequence[str]) -> str:
-    """What the colours on a brain stand for. A downloaded figure has no banner above it."""
-    return "share counted (no confidence level)" if contradictions else "TDP, at least"
+def scale_name(has_level: bool) -> str:
+    """What the colours on a brain stand for."""
+    return "TDP, at least" if has_level else "share counted (no confidence level)"
 
 
-def _add_slider(controls: Element, slider: Slider) -> None:
-    line = add(controls, "div", kind="control")
-    add(line, "label", slider.label).set("for", slider.key)
-    add(line, "input", id=slider.key, type="number", step="any", value=repr(float(slider.value)))
-    low, high = repr(float(slider.low)), repr(float(slider.high))
-    track = add(
-        line, "input", id=f"{slider.key}-slider", type="range", step="any", min=low, max=high
-    )
-    track.set("aria-label", printable(slider.label))
+def _add_control(line: Element, control: Control | Choice) -> None:
+    add(line, "label", control.label).set("for", control.key)
+    if isinstance(control, Choice):
+        menu = add(line, "select", id=control.key)
+        for value, label in control.options.items():
+            add(menu, "option", label, value=value)
+        return
+    step = "1" if control.is_whole else "any"
+    box = add(line, "input", id=control.key, type="number", step=step, min=in_full(control.least))
+    if control.most is not None:
+        box.set("max", in_full(control.most))
+    if control.ends:
+        track = add(line, "input", id=f"{control.key}-slider", type="range")
+        track.set("aria-label", printable(control.label))

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable, Mapping, Set
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Self
+from typing import cast, TYPE_CHECKING, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -194,6 +194,12 @@ class Permutations(Displayed):
         if METHODS[method].needs_permutations:
             return self._null.permuted_tests(alpha)
         return self._null.plain_tests()
+
+    @property
+    def _left_out(self) -> Mapping[str, int]:
+        """The variables with no test, by reason. A selection of them does not know the reasons."""
+        is_whole = sum(self.dropped.values()) == np.isnan(self.p_values).sum()
+        return cast(Mapping[str, int], self.read.get("dropped", self.dropped)) if is_whole else {}
 
     @property
     def _has_sides(self) -> bool:

@@ -71,7 +71,12 @@ def factor_of(study: Study) -> str | None:
     return tested[0].variable.title if is_factor else None
 
 
-def sizes_in_words(study: Study) -> str:
+def subjects_in_words(study: Study) -> str:
+    left_out = (f"{note}." for note in study.sheet.notes)
+    return " ".join(filter(None, [_sizes_in_words(study), *left_out]))
+
+
+def _sizes_in_words(study: Study) -> str:
     """The subjects in each group of the tested labels. A pair of groups has them in its tests."""
     hypothesis = study.hypothesis
     variables = (

@@ -20,23 +20,24 @@ class Sizes:
         if self.most is not None:
             validate.whole("max_size", self.most, max(least, 1))
 
+    @property
+    def limits(self) -> str:
+        """The sizes that are left out, in words."""
+        words = {"fewer": self.least, "more": self.most}
+        return " or ".join(f"{way} than {size}" for way, size in words.items() if size)
+
     def kept(self, sizes: Mapping[str, int], noun: str) -> list[str]:
         """The names of those within the limits."""
         least, most = self.least or 0, self.most or max(sizes.values(), default=0)
         kept = [name for name, size in sizes.items() if least <= size <= most]
-        limits = []
-        if least:
-            limits.append(f"fewer than {least}")
-        if self.most:
-            limits.append(f"more than {most}")
         if sizes and not kept:
             raise ValueError(
-                f"every {noun} has {' or '.join(limits)} tested members: they have from "
+                f"every {noun} has {self.limits} tested members: they have from "
                 f"{min(sizes.values())} to {max(sizes.values())}. Change `min_size=` or `max_size=`"
             )
         if left_out := len(sizes) - len(kept):
             notice(
                 codes.LEFT_OUT,
-                f"{left_out} {noun}(s) with {' or '.join(limits)} tested members were left out",
+                f"{left_out} {noun}(s) with {self.limits} tested members were left out",
             )
         return kept

@@ -1,0 +1,129 @@
+"""A result as it is shown: in a page, or as that page's main figure."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from jaxtdp._model.bound import Bound
+from jaxtdp._report.claims import values_of_all
+from jaxtdp._report.clusters import Clusters
+from jaxtdp._report.command import Command
+from jaxtdp._report.findings import Findings, findings_of
+from jaxtdp._report.folders import Folders
+from jaxtdp._report.hypotheses import Hypotheses
+from jaxtdp._report.passages import Values, said
+from jaxtdp._report.sections import render
+from jaxtdp._report.selection import Selection
+from jaxtdp._report.sets import Sets
+from jaxtdp._report.thresholds import Thresholds
+from jaxtdp._report.view import View
+from jaxtdp._resampling.result import Permutations
+from jaxtdp._sets.results import NamedBounds
+from jaxtdp._support.files import PathLike, write_text
+from jaxtdp._support.wording import printable
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    view: View
+    title: str
+    inputs: Sequence[Path]
+    notes: Sequence[str]
+    warnings: Sequence[str]
+    command: Command | None
+
+    @classmethod
+    def of(
+        cls,
+        result: Bound | NamedBounds,
+        p_values: ArrayLike | Permutations | None = None,
+        *,
+        title: str | None = None,
+        n: int | None = None,
+        inputs: Sequence[Path] = (),
+        notes: Iterable[str] = (),
+        warnings: Iterable[str] = (),
+        selection: str | None = None,
+        effects: ArrayLike | None = None,
+        effect_name: str = "effect",
+        names: Iterable[object] | None = None,
+        thresholds: tuple[float | None, float | None] = (None, None),
+        noun: str | None = None,
+        command: Command | None = None,
+        source: str | None = None,
+        dropped: Mapping[str, int] | None = None,
+        p_column: str = "pvalue",
+    ) -> Self:
+        """The keywords up to `noun` are those of `write_report`. Only a command knows the others."""
+        if p_values is None and isinstance(result, Bound):
+            p_values = result._p_values
+        found, folders = findings_of(result, p_values, n), Folders(inputs)
+        chosen = found.lead._chosen
+        findings = replace(
+            found,
+            selection=selection or (chosen.words if chosen else None),
+            stated_items=noun,
+            source=source,
+            dropped=dropped or found.dropped,
+            folders=folders,
+        )
+        view: View
+        if isinstance(result, Bound):
+            hypotheses = replace(Hypotheses.of(result, p_values, effects, effect_name, names), p_column=p_column)
+            view = Selection(findings, hypotheses, _start(result, hypotheses, thresholds))
+        elif findings.clusters is not None:
+            view = Clusters(findings, findings.clusters)
+        else:
+            view = Sets(findings, result, _effects_of_rows(findings, effects))
+        if command:
+            command = replace(command, options=folders.removed_from(command.options))
+        title = title or _title_of(findings, inputs)
+        return cls(view, printable(title), inputs, list(notes), list(warnings), command)
+
+    @cached_property
+    def values(self) -> Values:
+        values = {**values_of_all(self.view.findings), **self.view.values}
+        return {slot: value and printable(value) for slot, value in values.items()}
+
+    def write_page(self, path: PathLike) -> None:
+        write_text(path, render(self))
+
+    def save_figure(self, path: PathLike) -> None:
+        from jaxtdp._report.saved import save_figure
+
+        view = self.view
+        heading = {"title": self.title, "note": said(view.note(view.findings), self.values)}
+        heading, scene = view.findings.folders.removed_from([heading, view.scene])
+        save_figure(path, view.drawing, view.picture, heading, scene)
+
+
+def _start(result: Bound, hypotheses: Hypotheses, stated: tuple[float | None, float | None]) -> Thresholds:
+    p_below, effect_above = (None if one is None or not np.isfinite(one) else float(one) for one in stated)
+    if result._chosen and (p_below, effect_above) == (None, None):
+        return Thresholds.of(result._chosen, hypotheses.p_values, hypotheses.effects)
+    return Thresholds(p_below, effect_above)
+
+
+def _effects_of_rows(findings: Findings, given: ArrayLike | None) -> np.ndarray | None:
+    if findings.sets is None or findings.sets._effects is not None:
+        return findings.sets._effects if findings.sets else None
+    fits = given is not None and np.shape(given) == np.shape(findings.sets._p_values)
+    return np.asarray(given, float) if fits else None
+
+
+def _title_of(findings: Findings, inputs: Sequence[Path]) -> str:
+    """The comparison. P-values and group maps do not know theirs, so their file stands for it."""
+    if (tests := findings.lead.tests) and tests.comparison:
+        return tests.comparison
+    if findings.regions and findings.regions.split:
+        return f"Mean effect in {len(findings.regions.split.subjects)} subjects"
+    what = f"{findings.noun.title()}s" if findings.many is not None else "True discoveries"
+    files = [file.name for file in inputs[:1] if str(file) != "-"]
+    if files:
+        return f"{what} in {files[0]}"
+    return f"{what} of {findings.items}" if findings.many else f"{what} among the {findings.items}"
