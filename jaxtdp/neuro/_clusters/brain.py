@@ -22,6 +22,7 @@ class Brain:
         statistics: called `letter`, with NaN where there is none.
         surfaces, volume: each test lies in one of these parts.
         labels: the atlas's name for each place, or None; None if there is no atlas.
+        tests_in_words: for a group map, whose bounds have no `tests` to say it.
     """
 
     grid: Grid
@@ -33,6 +34,8 @@ class Brain:
     surfaces: tuple[SurfacePart, ...]
     volume: VolumePart | None
     labels: np.ndarray | None
+    is_f: bool
+    tests_in_words: str | None
 
     @cached_property
     def heights(self) -> np.ndarray:

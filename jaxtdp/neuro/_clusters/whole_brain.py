@@ -42,6 +42,8 @@ class WholeBrain:
     letter: str
     sided: str
     record: dict[str, object]
+    is_f: bool
+    in_words: str | None = None
     table: pd.DataFrame | None = None
 
     def brain(self, every: Simultaneous, connectivity: int, labels: np.ndarray | None) -> Brain:
@@ -56,6 +58,8 @@ class WholeBrain:
             surfaces=surfaces,
             volume=voxels,
             labels=None if labels is None else labels[self.positions],
+            is_f=self.is_f,
+            tests_in_words=self.in_words,
         )
 
 
@@ -78,6 +82,8 @@ def of_group_map(given: Given, stated: Stated, sided: str | None) -> WholeBrain:
         letter=group_map.letter,
         sided=group_map.sided,
         record=group_map.record,
+        is_f=group_map.is_f,
+        in_words=group_map.in_words,
     )
 
 
@@ -101,5 +107,6 @@ def of_subjects(
         letter="t" if null._has_sides else "F",
         sided=sided if null._has_sides else "greater",
         record=data.record,
+        is_f=not null._has_sides,
         table=data.statistics(null),
     )

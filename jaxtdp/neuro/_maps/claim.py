@@ -69,6 +69,13 @@ class Claim:
     def stat_from(self) -> str:
         return "header" if self.stated.stat is None else "argument"
 
+    @property
+    def is_f(self) -> bool:
+        """Whether the tests are F tests, even if the map holds their z."""
+        declared = self.image.declared
+        is_z_of_f = self.stat == "z" and declared is not None and declared.is_from_f
+        return self.stat == "f" or (is_z_of_f and self.sided == "greater")
+
     def weigh_marks(self, values: Values) -> None:
         """Compare the header and name with the claim. `values` are the whole map's."""
         declared = self.image.declared

@@ -20,6 +20,7 @@ from jaxtdp.neuro._maps.record import image_record
 from jaxtdp.neuro._maps.region import Region
 from jaxtdp.neuro._maps.thresholded import kept_without_mask, parts_of, pieces_of, warn_within_mask
 from jaxtdp.neuro._maps.usable_voxels import BACKGROUND, Located, whole_image
+from jaxtdp.neuro._maps.words import tests_of_map
 
 # A float32 map that comes this close to 0 is likely to have passed it.
 _NEAR_UNDERFLOW = 1e-30
@@ -34,6 +35,7 @@ class GroupMap:
         p, statistics, scores: as in `Converted`.
         set_to_one: the voxels that count with p = 1 for want of a usable value, by reason.
         letter: what `statistics` are called.
+        has_signs: False for two-sided p-values that have lost theirs.
         record: what was read, for the result.
     """
 
@@ -46,7 +48,14 @@ class GroupMap:
     sided: str
     letter: str
     has_signs: bool
+    is_f: bool
+    in_words: str
     record: dict[str, object]
+
+    @property
+    def directed(self) -> Values | None:
+        """The statistics, if their signs are those of the effects."""
+        return self.statistics if self.has_signs and not self.is_f else None
 
     def tested(self, region: Located) -> Located:
         """A region of the brain, without its background and with its voxels at p = 1 counted."""
@@ -151,6 +160,8 @@ def read_group_map(
         sided=claim.sided,
         letter={"t": "t", "f": "F"}.get(claim.stat, "z"),
         has_signs=tests.has_signs,
+        is_f=claim.is_f,
+        in_words=tests_of_map(claim, tests.p_sided),
         record=record,
     )
 

@@ -2,7 +2,6 @@
 
 import os
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +14,7 @@ from jaxtdp._support import validate
 from jaxtdp._support.wording import printable
 from jaxtdp.neuro._maps.grid import Grid, Voxels
 from jaxtdp.neuro._maps.region import Region
+from jaxtdp.neuro._maps.words import file_name
 
 # Resampling and integer storage leave errors far below this share of a mask's value.
 DUST = 1e-3
@@ -41,8 +41,7 @@ class Mask(Region):
             )
         self.image = image
         self.threshold = None if threshold is None else validate.number("threshold", threshold)
-        path = image if isinstance(image, str | os.PathLike) else image.get_filename()
-        self.name = name or (Path(path).name if path else "mask")
+        self.name = name or file_name(image) or "mask"
 
     def _voxels(self, grid: Grid) -> Voxels:
         image = open_image(self.image, unnamed=self.name)
@@ -56,6 +55,12 @@ class Mask(Region):
         if not inside.any():
             raise ValueError(f"the mask {image.name} is empty")
         return aligned(image, inside, grid)[0]
+
+    def _definition(self, places: str) -> str:
+        file = file_name(self.image)
+        if self.threshold is None:
+            return f"the {places} in the mask {file}" if file else f"the {places} in a mask"
+        return f"the {places} of {file or 'an image'} above {self.threshold:g}"
 
     def _images(self) -> list[Image]:
         return [open_image(self.image, unnamed=self.name)]

@@ -20,6 +20,10 @@ class Region(ABC):
     def _voxels(self, grid: Grid) -> Voxels:
         """The voxels whose centres lie in the region, even beyond the image's edges."""
 
+    @abstractmethod
+    def _definition(self, places: str) -> str:
+        """A noun phrase that defines it, whatever its name. `places` is such as "voxels"."""
+
     def _images(self) -> list[Image]:
         """The images that define it."""
         return []
@@ -47,6 +51,9 @@ class Union(Region):
             if not len(voxels):
                 notice(codes.EMPTY_REGION, f"a part of {self.name} holds no voxel centre: {part!r}")
         return np.unique(np.concatenate(each), axis=0)
+
+    def _definition(self, places: str) -> str:
+        return " and ".join(part._definition(places) for part in self.parts)
 
     def _images(self) -> list[Image]:
         return [image for part in self.parts for image in part._images()]

@@ -28,6 +28,8 @@ class Located:
     set_to_one: Mapping[str, int] = field(default_factory=dict)
     # What was noticed about this region alone.
     diagnostics: tuple[Diagnostic, ...] = ()
+    # What the user gave, as a noun phrase.
+    definition: str = ""
 
     @property
     def is_mostly_blank(self) -> bool:

@@ -13,6 +13,7 @@ from jaxtdp._support import validate
 from jaxtdp._support.wording import printable, some_of
 from jaxtdp.neuro._maps.grid import Grid, Voxels
 from jaxtdp.neuro._maps.masks import DUST, aligned
+from jaxtdp.neuro._maps.words import file_name
 from jaxtdp.neuro._regions.atlas_names import Names, names_of_labels, names_of_volumes
 
 Named = list[tuple[str, Voxels]]
@@ -53,6 +54,13 @@ class Atlas:
         entries = [entry for one in maps for entry in self._from_labels(one, grid)]
         chosen = self._selected([(label, name) for label, name, _ in entries])
         return [entries[position][1:] for position in chosen]
+
+    def _definition(self, places: str) -> str:
+        """The same for each of its regions."""
+        atlas = file_name(self.image) or "an atlas"
+        if self.threshold is None:
+            return f"a label of {atlas}"
+        return f"a label of {atlas} (the {places} above {float(self.threshold):g} in its map)"
 
     def _images(self) -> list[Image]:
         return [open_image(self.image, unnamed="the atlas")]

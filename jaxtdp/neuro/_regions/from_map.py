@@ -129,13 +129,15 @@ def _bound_regions(
         for region in located
     ]
     return RegionBounds(
-        regions=bound_tested(group_map.p, tested, plan, Space.of(grid)),
+        regions=bound_tested(group_map.p, group_map.directed, tested, plan, Space.of(grid)),
         alpha=plan.level.alpha,
         joint=plan.level.joint,
         sided=group_map.sided,
         split=None,
         neighbour_correlation=smooth.correlation if smooth else None,
         read={**group_map.record, **counts_record(located)},
+        _tests_in_words=group_map.in_words,
+        _is_f=group_map.is_f,
     )
 
 

@@ -27,6 +27,7 @@ from jaxtdp.neuro._maps.scope import model_in
 from jaxtdp.neuro._maps.side import side_of
 from jaxtdp.neuro._maps.subject_data import CONSTANT, Maps, Scope, SubjectData, gather
 from jaxtdp.neuro._maps.usable_voxels import Located, counts_record, note_counts
+from jaxtdp.neuro._maps.words import one_sample_tests
 from jaxtdp.neuro._regions.locate import RegionLocator, Regions, with_data
 from jaxtdp.neuro._regions.region_results import RegionBounds
 from jaxtdp.neuro._regions.split import Split, split_subjects
@@ -156,20 +157,25 @@ def _bound_regions(
 ) -> RegionBounds:
     """`split` is None if no effect is assumed."""
     tests: Evidence
-    statistics = None
+    t_values: Values | None
+    statistics = in_words = None
     if split:
-        tests, ready = _with_effect(data, split, alternative, estimator, plan)
+        t_values, ready = _with_effect(data, split, alternative, estimator, plan)
+        n = len(split.inference)
+        tests = p_values_of(t_values, n - 1, estimator.sided)
+        in_words = one_sample_tests(n, estimator.sided, data.study.null_mean)
         # The effect has its own tests, but rests on the same subjects, which the fit checks.
         data.fitted(estimator.sided)
     else:
         tests = data.fitted(estimator.sided)
+        t_values = tests.statistics if tests._has_sides else None
         statistics = data.statistics(tests)
         ready = _without_effect(data, tests)
         if data.brain:
             note_counts([data.tested(data.brain, tests.p_values)], data.places)
     located = [one.region for one in ready]
     note_counts(located, data.places)
-    results = bound_tested(tests, ready, plan, data.space)
+    results = bound_tested(tests, t_values, ready, plan, data.space)
     return RegionBounds(
         regions=results,
         alpha=plan.level.alpha,
@@ -178,6 +184,8 @@ def _bound_regions(
         split=split,
         read={**data.record, **counts_record(located)},
         statistics=statistics,
+        _tests_in_words=in_words,
+        _is_f=t_values is None,
     )
 
 
@@ -198,20 +206,21 @@ def _with_effect(
     estimator: Estimator,
     plan: Plan,
 ) -> tuple[Values, list[Tested]]:
+    """The t-values of the subjects that give the bound, with NaN where there is no test."""
     n, sided = len(split.inference), estimator.sided
     if isinstance(alternative, TTest) and alternative.df != n - 1:
         raise ValueError(
             f"the assumed effect is for {alternative.df:g} degrees of freedom, but {n} subjects "
             f"give {n - 1}"
         )
-    p, ready = np.full(len(data.positions), np.nan), []
+    t_values, ready = np.full(len(data.positions), np.nan), []
     for region in with_data([_testable(region, data, split) for region in data.regions]):
         values, columns = data.of(region) - data.study.null_mean, data.columns(region)
         effect, assumed = None, alternative
         if split.estimation:
             effect = estimator.estimate(_t_values(values, split.estimation), len(split.estimation))
             assumed = _carried_over(effect, n, sided, region.name)
-        p[columns] = p_values_of(_t_values(values, split.inference), n - 1, sided)
+        t_values[columns] = _t_values(values, split.inference)
         correlation = assumed_correlation(plan)
         is_contradicted = contradicts(values, correlation)
         ready.append(
@@ -224,7 +233,7 @@ def _with_effect(
                 dependence=contradicted_by("the data", correlation) if is_contradicted else None,
             )
         )
-    return p, ready
+    return t_values, ready
 
 
 def _testable(region: Located, data: SubjectData, split: Split) -> Located:

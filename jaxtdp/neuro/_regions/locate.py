@@ -12,7 +12,7 @@ from jaxtdp._io.images.volumes import ImageLike
 from jaxtdp._model import codes
 from jaxtdp._model.diagnostic import Diagnostic
 from jaxtdp._model.noticing import notice
-from jaxtdp._support.wording import some_of
+from jaxtdp._support.wording import printable, some_of
 from jaxtdp.neuro._maps.grid import Grid
 from jaxtdp.neuro._maps.marks import TEST_STATISTICS
 from jaxtdp.neuro._maps.masks import as_region, why_from_results
@@ -46,6 +46,7 @@ def locate(
     located = []
     for name, source in _sources(regions):
         doubts = () if simultaneous else _doubts_about(source._images(), grid)
+        definition = printable(source._definition(grid.places))
         if isinstance(source, Atlas):
             parts = source._regions(grid)
         else:
@@ -58,6 +59,7 @@ def locate(
                 omitted={} if held.all() else {"outside the image": int((~held).sum())},
                 from_atlas=isinstance(source, Atlas),
                 diagnostics=doubts,
+                definition=definition,
             )
             located.append(region.without(~brain[region.positions], OUTSIDE_MASK))
     if not located:
@@ -68,7 +70,7 @@ def locate(
 def _locate_columns(regions: Regions, columns: int) -> list[Located]:
     """The regions of an array: column indices or Boolean masks by name, or all columns."""
     if regions is None:
-        return [Located("all", np.arange(columns))]
+        return [Located("all", np.arange(columns), definition="all columns of the data")]
     if not isinstance(regions, Mapping) or not regions:
         raise ValueError(
             "an array has no world coordinates, so regions must map names to column indices or "
@@ -87,7 +89,8 @@ def _locate_columns(regions: Regions, columns: int) -> list[Located]:
             )
         if np.unique(chosen).size < chosen.size:
             raise ValueError(f"region {name} repeats a column; a mask must be Boolean, not 0/1")
-        located.append(Located(str(name), np.sort(chosen).astype(np.intp)))
+        positions = np.sort(chosen).astype(np.intp)
+        located.append(Located(str(name), positions, definition="a set of columns of the data"))
     return _with_distinct_names(located)
 
 

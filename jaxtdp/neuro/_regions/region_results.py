@@ -56,6 +56,11 @@ class RegionBound(InVolume, NamedBound):
     _positions: NDArray[np.intp] = field(repr=False)
     _space: Space = field(repr=False)
     set_to_one: Mapping[str, int] = field(default_factory=dict)
+    # A noun phrase, such as "a sphere of radius 12 mm at (7, 21, 50)".
+    _definition: str = field(default="", repr=False)
+    # Those of the observed statistics, beside `p_values`: 0 for a blank voxel, or for one within
+    # `min_effect`. None if the tests have no sign.
+    _signs: NDArray[np.int8] | None = field(default=None, repr=False)
 
     _is_from_results = False
 
@@ -94,6 +99,9 @@ class RegionBounds(NamedBounds[RegionBound], OnGrid):
     read: Mapping[str, object] = field(default_factory=dict)
     statistics: "pd.DataFrame | None" = field(default=None, repr=False, compare=False)
     diagnostics: tuple[Diagnostic, ...] = field(default=(), repr=False)
+    # For bounds that have no `tests` to say it.
+    _tests_in_words: str | None = field(default=None, repr=False)
+    _is_f: bool = field(default=False, repr=False)
 
     _noun = "region"
     _shown = (

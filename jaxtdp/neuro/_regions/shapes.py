@@ -11,6 +11,7 @@ from jaxtdp._model.noticing import notice
 from jaxtdp._support import validate
 from jaxtdp.neuro._maps.grid import TOLERANCE_MM, Grid, Points, Voxels
 from jaxtdp.neuro._maps.region import Region
+from jaxtdp.neuro._maps.words import numbers
 
 
 @dataclass(init=False)
@@ -30,6 +31,9 @@ class Sphere(Region):
         voxels, offsets = _around(grid, self.center, np.full(3, self.radius), self.name)
         return voxels[np.linalg.norm(offsets, axis=1) <= self.radius + TOLERANCE_MM]
 
+    def _definition(self, places: str) -> str:
+        return f"a sphere of radius {self.radius:g} mm at ({numbers(self.center, ', ')})"
+
 
 @dataclass(init=False)
 class Box(Region):
@@ -48,6 +52,10 @@ class Box(Region):
         reach = np.broadcast_to(self.width, 3) / 2
         voxels, offsets = _around(grid, self.center, reach, self.name)
         return voxels[(np.abs(offsets) <= reach + TOLERANCE_MM).all(axis=1)]
+
+    def _definition(self, places: str) -> str:
+        edges = numbers(np.broadcast_to(self.width, 3), " × ")
+        return f"a box of {edges} mm at ({numbers(self.center, ', ')})"
 
 
 def _around(

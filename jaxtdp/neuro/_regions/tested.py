@@ -60,7 +60,9 @@ class Tested:
             is_everything=space.affine is not None and len(self.columns) == np.prod(space.shape),
         )
 
-    def result(self, outcome: Outcome, tests: Evidence, space: Space) -> RegionBound:
+    def result(
+        self, outcome: Outcome, tests: Evidence, statistics: np.ndarray | None, space: Space
+    ) -> RegionBound:
         return RegionBound(
             name=self.region.name,
             bound=outcome.bound,
@@ -74,17 +76,27 @@ class Tested:
             set_to_one=self.region.set_to_one,
             _positions=self.region.positions,
             _space=space,
+            _definition=self.region.definition,
+            _signs=None if statistics is None else _signs_of(statistics[self.columns]),
         )
 
 
 def bound_tested(
-    tests: Evidence, regions: list[Tested], plan: Plan, space: Space
+    tests: Evidence, statistics: np.ndarray | None, regions: list[Tested], plan: Plan, space: Space
 ) -> tuple[RegionBound, ...]:
+    """`statistics` are those of the `tests`, or None if they have no sign."""
     regions = _with_doubts_settled(regions, p_values_in(tests))
     by_name = {one.region.name: one for one in regions}
     jobs = kept_jobs([one.job(plan, space) for one in regions], plan, "region")
     outcomes = run_jobs(tests, jobs, plan, "region")
-    return tuple(by_name[name].result(outcome, tests, space) for name, outcome in outcomes.items())
+    return tuple(
+        by_name[name].result(outcome, tests, statistics, space)
+        for name, outcome in outcomes.items()
+    )
+
+
+def _signs_of(statistics: np.ndarray) -> NDArray[np.int8]:
+    return np.sign(np.nan_to_num(statistics)).astype(np.int8)
 
 
 def _with_doubts_settled(regions: list[Tested], p_values: np.ndarray) -> list[Tested]:
