@@ -501,6 +501,14 @@ MISSING_VOXELS = Code(
     "If voxels are blank because maps were thresholded or corrected, the TDP is too high: use the "
     "original maps",
 )
+OUTSIDE_BRAIN = Code(
+    "outside-brain",
+    "warning",
+    "A quarter or more of the tested voxels lie outside the brain of the MNI152 template. This is "
+    "checked if nilearn is installed, the grid spans that brain, and the header names no other "
+    "space.",
+    "Unless that is meant, or the data are in another space, give a brain mask (`mask=`)",
+)
 EMPTY_REGION = Code(
     "empty-region",
     "warning",

@@ -9,8 +9,8 @@ import numpy as np
 from jaxtdp._bounds.forest import Forest
 from jaxtdp._bounds.simultaneous import Simultaneous
 from jaxtdp._io.images.layout import UNNAMED
-from jaxtdp.neuro._clusters.parts import SurfacePart, VolumePart
 from jaxtdp.neuro._maps.grid import Grid
+from jaxtdp.neuro._maps.parts import SurfacePart, VolumePart
 
 
 @dataclass(frozen=True, eq=False)

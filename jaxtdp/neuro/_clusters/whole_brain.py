@@ -14,13 +14,15 @@ from jaxtdp._model.noticing import notice
 from jaxtdp._resampling.specification import Contrast
 from jaxtdp.neuro._clusters.brain import Brain
 from jaxtdp.neuro._clusters.inputs import Given
-from jaxtdp.neuro._clusters.parts import fitting_meshes, parts_of
 from jaxtdp.neuro._maps.claim import Stated
 from jaxtdp.neuro._maps.grid import Grid
 from jaxtdp.neuro._maps.group_map import read_group_map
+from jaxtdp.neuro._maps.meshes import fitting_meshes
+from jaxtdp.neuro._maps.parts import surface_parts, volume_part
 from jaxtdp.neuro._maps.scope import Scope
 from jaxtdp.neuro._maps.side import side_of
 from jaxtdp.neuro._maps.subject_data import gather
+from jaxtdp.neuro._maps.template import warn_of_voxels_outside
 from jaxtdp.neuro._maps.usable_voxels import Located
 
 _NO_NEIGHBOURS = (
@@ -47,7 +49,6 @@ class WholeBrain:
     table: pd.DataFrame | None = None
 
     def brain(self, every: Simultaneous, connectivity: int, labels: np.ndarray | None) -> Brain:
-        surfaces, voxels = parts_of(self.grid, self.positions, self.meshes, connectivity)
         return Brain(
             grid=self.grid,
             positions=self.positions,
@@ -55,8 +56,8 @@ class WholeBrain:
             letter=self.letter,
             sided=self.sided,
             every=every,
-            surfaces=surfaces,
-            volume=voxels,
+            surfaces=surface_parts(self.grid, self.positions, self.meshes),
+            volume=volume_part(self.grid, self.positions, connectivity),
             labels=None if labels is None else labels[self.positions],
             is_f=self.is_f,
             tests_in_words=self.in_words,
@@ -66,6 +67,7 @@ class WholeBrain:
 def of_group_map(given: Given, stated: Stated, sided: str | None) -> WholeBrain:
     group_map = read_group_map(next(filter(is_image, given.maps)), stated, given.mask, None, sided)
     whole, meshes = group_map.whole_brain(), fitting_meshes(group_map.grid, given.meshes)
+    warn_of_voxels_outside(group_map.grid, whole.positions)
     if not group_map.has_signs:
         notice(
             codes.MAP_SIDE,
@@ -97,10 +99,12 @@ def of_subjects(
     if data.grid is None or data.brain is None:
         raise ValueError(_NO_NEIGHBOURS)
     meshes, null = fitting_meshes(data.grid, given.meshes), data.fitted(sided)
+    whole = data.tested(data.brain, null.p_values)
+    warn_of_voxels_outside(data.grid, whole.positions)
     return WholeBrain(
         grid=data.grid,
         meshes=meshes,
-        whole=data.tested(data.brain, null.p_values),
+        whole=whole,
         positions=data.positions,
         tests=null,
         statistics=np.asarray(null.statistics),

@@ -16,9 +16,10 @@ from jaxtdp.neuro._maps.group_map import GroupMap, read_group_map
 from jaxtdp.neuro._maps.region import Region
 from jaxtdp.neuro._maps.result_images import Space
 from jaxtdp.neuro._maps.smoothness import Smoothness, smoothness
+from jaxtdp.neuro._maps.template import warn_of_voxels_outside
 from jaxtdp.neuro._maps.usable_voxels import counts_record, note_counts
 from jaxtdp.neuro._regions.locate import Regions, locate, with_data
-from jaxtdp.neuro._regions.region_results import RegionBounds
+from jaxtdp.neuro._regions.region_results import RegionBounds, positions_in
 from jaxtdp.neuro._regions.tested import Tested, bound_tested
 from jaxtdp.neuro._regions.tuning_options import assumed_correlation, check_tuning
 
@@ -128,8 +129,10 @@ def _bound_regions(
         )
         for region in located
     ]
+    results = bound_tested(group_map.p, group_map.directed, tested, plan, Space.of(grid))
+    warn_of_voxels_outside(grid, positions_in(results))
     return RegionBounds(
-        regions=bound_tested(group_map.p, group_map.directed, tested, plan, Space.of(grid)),
+        regions=results,
         alpha=plan.level.alpha,
         joint=plan.level.joint,
         sided=group_map.sided,

@@ -26,10 +26,11 @@ from jaxtdp.neuro._maps.region import Region
 from jaxtdp.neuro._maps.scope import model_in
 from jaxtdp.neuro._maps.side import side_of
 from jaxtdp.neuro._maps.subject_data import CONSTANT, Maps, Scope, SubjectData, gather
+from jaxtdp.neuro._maps.template import warn_of_voxels_outside
 from jaxtdp.neuro._maps.usable_voxels import Located, counts_record, note_counts
 from jaxtdp.neuro._maps.words import one_sample_tests
 from jaxtdp.neuro._regions.locate import RegionLocator, Regions, with_data
-from jaxtdp.neuro._regions.region_results import RegionBounds
+from jaxtdp.neuro._regions.region_results import RegionBounds, positions_in
 from jaxtdp.neuro._regions.split import Split, split_subjects
 from jaxtdp.neuro._regions.tested import Tested, bound_tested
 from jaxtdp.neuro._regions.tuning_options import assumed_correlation, check_tuning
@@ -176,6 +177,8 @@ def _bound_regions(
     located = [one.region for one in ready]
     note_counts(located, data.places)
     results = bound_tested(tests, t_values, ready, plan, data.space)
+    if data.grid:
+        warn_of_voxels_outside(data.grid, positions_in(results))
     return RegionBounds(
         regions=results,
         alpha=plan.level.alpha,

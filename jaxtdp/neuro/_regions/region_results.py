@@ -224,5 +224,10 @@ class RegionBounds(NamedBounds[RegionBound], OnGrid):
         return None if one.alternative is None else one.bound.alternative
 
 
+def positions_in(regions: Iterable[RegionBound]) -> NDArray[np.intp]:
+    """All that were tested in any of them, ascending and each once."""
+    return np.unique(np.concatenate([one._positions for one in regions]))
+
+
 def _effect_record(effect: EffectEstimate) -> dict[str, object]:
     return asdict(effect) | {"notes": warnings_in(effect.diagnostics)}
