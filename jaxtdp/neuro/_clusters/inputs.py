@@ -12,14 +12,14 @@ from jaxtdp._io.images.hemispheres import (
     side_of_image,
     twin_of,
 )
-from jaxtdp._io.images.layout import UNNAMED
-from jaxtdp._io.images.meshes import LEFT, RIGHT, Mesh, Meshes, read_meshes
+from jaxtdp._io.images.meshes import LEFT, RIGHT, Mesh, Meshes
 from jaxtdp._io.images.volumes import ImageLike, is_image, open_image
 from jaxtdp._model import codes
 from jaxtdp._model.noticing import notice
 from jaxtdp._support.files import is_path
 from jaxtdp._support.wording import some_of
 from jaxtdp.neuro._maps.masks import Mask
+from jaxtdp.neuro._maps.meshes import check_folders, meshes_of
 from jaxtdp.neuro._maps.region import Region, Union
 from jaxtdp.neuro._maps.subject_data import Maps
 from jaxtdp.neuro._regions.atlas import Atlas
@@ -44,7 +44,7 @@ def as_one_brain(
     listed: list = list(maps) if isinstance(maps, list | tuple) else [maps]
     if surface is None:
         surface = next((one.mesh for one in listed if isinstance(one, SurfaceImage)), None)
-    meshes = [] if surface is None else _with_sides(read_meshes(surface))
+    meshes = meshes_of(surface)
     listed = [
         from_surface_image(one, f"map {k}", meshes) if isinstance(one, SurfaceImage) else one
         for k, one in enumerate(listed, 1)
@@ -61,7 +61,7 @@ def as_one_brain(
     if not meshes or not listed or not all(map(is_image, listed)):
         return Given(listed, meshes, mask, atlases)
     if len(meshes) == 1:
-        _check_folders(listed, meshes[0])
+        check_folders(listed, meshes[0])
         return Given(listed, meshes, mask, atlases)
 
     listed = _in_pairs(listed, meshes)
@@ -79,36 +79,6 @@ def as_one_brain(
         if atlas and (twin := _twin(atlas.image, "atlas")):
             atlases = [replace(atlas, image=on_its_side(one)) for one in (atlas.image, twin)]
     return Given(listed, meshes, mask, atlases)
-
-
-def _with_sides(meshes: list[Mesh]) -> list[Mesh]:
-    """Of two meshes, one that names no hemisphere is of the one that is left, the left first."""
-    free = [side for side in (LEFT, RIGHT) if all(mesh.structure != side for mesh in meshes)]
-    found = []
-    for mesh in meshes:
-        if len(meshes) > 1 and not mesh.is_named and free:
-            mesh = replace(mesh, structure=free.pop(0))
-            notice(
-                codes.READ, f"{mesh.name} names no hemisphere, and was taken as {mesh.structure}"
-            )
-        found.append(mesh)
-    return found
-
-
-def _check_folders(maps: list[ImageLike], mesh: Mesh) -> None:
-    """A map that names no hemisphere fits either mesh, though its folder may name one."""
-    first = open_image(maps[0])
-    if first.layout is None or UNNAMED not in first.layout.parts:
-        return
-    file_on = {side_of_image(image): image.file for image in map(open_image, maps)}
-    file_on[mesh.structure] = f"the mesh {mesh.name}"
-    if {LEFT, RIGHT} <= file_on.keys():
-        notice(
-            codes.HEMISPHERES,
-            f"{file_on[LEFT]} seems to be of the left hemisphere, and {file_on[RIGHT]} of the "
-            "right",
-            "Unless a folder's name misleads, give `surface=` for each hemisphere of the maps",
-        )
 
 
 def _in_pairs(maps: list[ImageLike], meshes: list[Mesh]) -> list[ImageLike]:

@@ -3,15 +3,65 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from jaxtdp._io.images.hemispheres import side_of_image
+from jaxtdp._io.images.image import Image
 from jaxtdp._io.images.layout import UNNAMED, VOXELS
-from jaxtdp._io.images.meshes import Mesh
+from jaxtdp._io.images.meshes import LEFT, RIGHT, Mesh, Meshes, read_meshes
+from jaxtdp._io.images.volumes import ImageLike, open_image
 from jaxtdp._model import codes
 from jaxtdp._model.noticing import notice
 from jaxtdp.neuro._maps.grid import Grid
+from jaxtdp.neuro._maps.usable_voxels import Located
 
 
-def fitting_meshes(grid: Grid, meshes: Sequence[Mesh]) -> dict[str, Mesh]:
-    """The mesh of each surface of the data."""
+def meshes_of(surface: Meshes | None) -> list[Mesh]:
+    """Of two meshes, one that names no hemisphere is of the one that is left, the left first."""
+    meshes = [] if surface is None else read_meshes(surface)
+    free = [side for side in (LEFT, RIGHT) if all(mesh.structure != side for mesh in meshes)]
+    found = []
+    for mesh in meshes:
+        if len(meshes) > 1 and not mesh.is_named and free:
+            mesh = replace(mesh, structure=free.pop(0))
+            notice(
+                codes.READ, f"{mesh.name} names no hemisphere, and was taken as {mesh.structure}"
+            )
+        found.append(mesh)
+    return found
+
+
+def check_folders(maps: Sequence[ImageLike | Image], mesh: Mesh) -> None:
+    """A map that names no hemisphere fits either mesh, though its folder may name one."""
+    first = open_image(maps[0])
+    if first.layout is None or UNNAMED not in first.layout.parts:
+        return
+    file_on = {side_of_image(image): image.file for image in map(open_image, maps)}
+    file_on[mesh.structure] = f"the mesh {mesh.name}"
+    if {LEFT, RIGHT} <= file_on.keys():
+        notice(
+            codes.HEMISPHERES,
+            f"{file_on[LEFT]} seems to be of the left hemisphere, and {file_on[RIGHT]} of the "
+            "right",
+            "Unless a folder's name misleads, give `surface=` for each hemisphere of the maps",
+        )
+
+
+def meshes_under(
+    regions: list[Located], grid: Grid, maps: Sequence[ImageLike | Image], meshes: Sequence[Mesh]
+) -> dict[str, Mesh]:
+    """Those to draw the regions on. If any is given, each surface with a region needs one."""
+    if not meshes:
+        return {}
+    if len(meshes) == 1:
+        check_folders(maps, meshes[0])
+    return fitting_meshes(grid, meshes, np.concatenate([one.positions for one in regions]))
+
+
+def fitting_meshes(
+    grid: Grid, meshes: Sequence[Mesh], positions: np.ndarray | None = None
+) -> dict[str, Mesh]:
+    """The mesh of each surface of the data. One that holds none of the `positions` may lack it."""
     if grid.layout is None:
         if meshes:
             raise ValueError(f"{grid.name} is a volume, so it takes no mesh; leave out `surface=`")
@@ -21,9 +71,11 @@ def fitting_meshes(grid: Grid, meshes: Sequence[Mesh]) -> dict[str, Mesh]:
     by_structure = _by_structure(meshes, list(parts), grid.name)
     for structure, part in parts.items():
         if structure not in by_structure:
+            if positions is not None and not np.isin(part.columns, positions).any():
+                continue
             others = "".join(f"; {mesh.name} is of {name}" for name, mesh in by_structure.items())
             raise ValueError(
-                f"clusters need a voxel grid or a mesh, and there is none for {structure} "
+                f"a surface needs its mesh, and there is none for {structure} "
                 f"({part.extent}) of {grid.name}{others}. Give `surface=` once for each hemisphere"
             )
         mesh = by_structure[structure]
@@ -43,7 +95,7 @@ def fitting_meshes(grid: Grid, meshes: Sequence[Mesh]) -> dict[str, Mesh]:
             notice(
                 codes.HEMISPHERES, f"no map is on {structure}, so the mesh {mesh.name} was not used"
             )
-    return {structure: by_structure[structure] for structure in parts}
+    return {structure: mesh for structure, mesh in by_structure.items() if structure in parts}
 
 
 def _by_structure(meshes: Sequence[Mesh], wanted: list[str], data: str) -> dict[str, Mesh]:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jaxtdp._io.images.image import Choice
+from jaxtdp._io.images.meshes import Mesh
 from jaxtdp._io.images.volumes import ImageLike
 from jaxtdp._resampling.specification import Contrast, Specification, is_fsl_design
 from jaxtdp._support.keywords import taken
@@ -37,6 +38,8 @@ class Scope:
     check_count: Callable[[Sequence[str]], object] | None = None
     # One of ZEROS, if the user says what a 0 is.
     zeros: str | None = None
+    # To draw the regions on.
+    meshes: Sequence[Mesh] = ()
 
 
 def model_in(

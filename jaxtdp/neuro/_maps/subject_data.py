@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from jaxtdp._analysis.samples.of_arrays import study_of_rows
+from jaxtdp._io.images.meshes import Mesh
 from jaxtdp._io.images.volumes import ImageLike, is_image, open_image, without_other_halves
 from jaxtdp._model import codes
 from jaxtdp._model.noticing import notice
@@ -21,6 +22,7 @@ from jaxtdp._support import validate
 from jaxtdp.neuro._maps.coverage import ZEROS, Coverage, warn_of_costly_subjects
 from jaxtdp.neuro._maps.grid import Grid
 from jaxtdp.neuro._maps.masks import brain_mask
+from jaxtdp.neuro._maps.meshes import meshes_under
 from jaxtdp.neuro._maps.result_images import Space
 from jaxtdp.neuro._maps.scope import Scope
 from jaxtdp.neuro._maps.subject_maps import SubjectMaps
@@ -57,6 +59,8 @@ class SubjectData:
     record: dict[str, object] = field(default_factory=dict)
     # If the whole brain was read: its positions, and how many of the image's are not among them.
     brain: Located | None = None
+    # To draw the regions on, by structure.
+    meshes: dict[str, Mesh] = field(default_factory=dict)
 
     @property
     def places(self) -> str:
@@ -110,6 +114,8 @@ def gather(maps: Maps, scope: Scope, contrast: Contrast | None) -> SubjectData:
         return _from_images(without_other_halves(images), scope)
     if scope.mask is not None:
         raise ValueError("an array has no world coordinates, so it takes no brain mask")
+    if scope.meshes:
+        raise ValueError("an array has no vertices, so it takes no mesh; leave out `surface=`")
     if scope.volume is not None:
         raise ValueError("volume chooses among the maps of an image, but maps is an array")
     if scope.zeros == "missing":
@@ -143,6 +149,7 @@ def _from_images(entries: list[ImageLike], scope: Scope) -> SubjectData:
     grid = Grid.of(maps.images[0])
     brain = brain_mask(scope.mask, grid)
     located = scope.locator.on_grid(grid, brain) if scope.locator else []
+    meshes = meshes_under(located, grid, maps.images, scope.meshes)
     zeros, null_mean = scope.zeros, maps.study.null_mean
     if zeros is None and scope.mask is None and not null_mean:
         zeros = "missing"
@@ -182,6 +189,7 @@ def _from_images(entries: list[ImageLike], scope: Scope) -> SubjectData:
             "zeros": zeros or "data unless background",
         },
         brain=whole if scope.whole_brain else None,
+        meshes=meshes,
     )
 
 

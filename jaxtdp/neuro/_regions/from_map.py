@@ -4,6 +4,7 @@ from concurrent.futures import Executor
 from typing import Any
 
 from jaxtdp._analysis.options import method_keywords
+from jaxtdp._io.images.meshes import Mesh, Meshes
 from jaxtdp._io.images.volumes import ImageLike
 from jaxtdp._model import codes
 from jaxtdp._model.alternatives import Alternative
@@ -13,11 +14,12 @@ from jaxtdp._sets.plan import Inputs, Plan
 from jaxtdp._support.keywords import takes
 from jaxtdp.neuro._maps.claim import Stated, accepted_with
 from jaxtdp.neuro._maps.group_map import GroupMap, read_group_map
+from jaxtdp.neuro._maps.meshes import meshes_of, meshes_under
 from jaxtdp.neuro._maps.region import Region
 from jaxtdp.neuro._maps.result_images import Space
 from jaxtdp.neuro._maps.smoothness import Smoothness, smoothness
 from jaxtdp.neuro._maps.template import warn_of_voxels_outside
-from jaxtdp.neuro._maps.usable_voxels import counts_record, note_counts
+from jaxtdp.neuro._maps.usable_voxels import Located, counts_record, note_counts
 from jaxtdp.neuro._regions.locate import Regions, locate, with_data
 from jaxtdp.neuro._regions.region_results import RegionBounds, positions_in
 from jaxtdp.neuro._regions.tested import Tested, bound_tested
@@ -35,6 +37,7 @@ def bound_map(
     df1: float | None = None,
     volume: int | str | None = None,
     mask: Region | ImageLike | None = None,
+    surface: Meshes | None = None,
     sided: str | None = None,
     p_sided: str | None = None,
     underflow: bool = False,
@@ -69,6 +72,8 @@ def bound_map(
         df1: Those of an F map's numerator. The default is the header's.
         volume: Which map of a file with several: its number from 0, or its label.
         mask: The brain mask.
+        surface: For a map on a surface, the meshes on which a report draws the regions, as for
+            `bound_clusters`. A hemisphere with no region needs none. They change no bound.
         sided: The side to test, "two" by default. An alternative has its own.
         p_sided: How the values of a p map were computed, if not for the side that is tested.
         underflow: Within the mask, a p of exactly 0 is a value too small to store, not a blank.
@@ -104,14 +109,19 @@ def bound_map(
     with noticing(accepted_with(accept, check_map)) as log:
         check_tuning(plan, estimates_effect=False)
         group_map = read_group_map(image, stated, mask, alternative, sided)
-        return _bound_regions(group_map, regions, alternative, plan)._concluded(log)
+        located = locate(regions, group_map.grid, group_map.brain, plan.level.simultaneous)
+        meshes = meshes_under(located, group_map.grid, [image], meshes_of(surface))
+        return _bound_regions(group_map, located, meshes, alternative, plan)._concluded(log)
 
 
 def _bound_regions(
-    group_map: GroupMap, regions: Regions, alternative: Alternative | None, plan: Plan
+    group_map: GroupMap,
+    located: list[Located],
+    meshes: dict[str, Mesh],
+    alternative: Alternative | None,
+    plan: Plan,
 ) -> RegionBounds:
     grid = group_map.grid
-    located = locate(regions, grid, group_map.brain, plan.level.simultaneous)
     located = with_data(list(map(group_map.tested, located)))
     note_counts(located, grid.places)
     if plan.level.simultaneous:
@@ -141,6 +151,8 @@ def _bound_regions(
         read={**group_map.record, **counts_record(located)},
         _tests_in_words=group_map.in_words,
         _is_f=group_map.is_f,
+        _grid=grid,
+        _meshes=meshes,
     )
 
 

@@ -1,6 +1,7 @@
 """Bounds for regions from subjects' contrast maps: by permutation, or as in the paper."""
 
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 
 from jaxtdp._analysis.options import method_keywords
 from jaxtdp._bounds.dispatch import Evidence
+from jaxtdp._io.images.meshes import Meshes
 from jaxtdp._io.images.volumes import ImageLike
 from jaxtdp._model.alternatives import Alternative, TTest
 from jaxtdp._model.correlation import contradicted_by, contradicts, mean_correlation
@@ -22,6 +24,7 @@ from jaxtdp._sets.plan import Inputs, Plan
 from jaxtdp._support import validate
 from jaxtdp._support.keywords import takes
 from jaxtdp._support.wording import named
+from jaxtdp.neuro._maps.meshes import meshes_of
 from jaxtdp.neuro._maps.region import Region
 from jaxtdp.neuro._maps.scope import model_in
 from jaxtdp.neuro._maps.side import side_of
@@ -51,6 +54,7 @@ def bound_subjects(
     absolute: bool = False,
     floor: float = 0.0,
     mask: Region | ImageLike | None = None,
+    surface: Meshes | None = None,
     zeros: str | None = None,
     first_level_contrast: Contrast | None = None,
     volume: int | str | None = None,
@@ -92,7 +96,8 @@ def bound_subjects(
         volume: Which map of each subject's file is the contrast: its number from 0, or its
             label. "all" says that the maps of one AFNI bucket, GIFTI or CIFTI file are subjects.
         sided: "two" (the default, unless `alternative` has a side), "greater" or "less".
-        mask, alpha, joint, simultaneous, min_size, max_size, executor: As for `bound_map`.
+        mask, surface, alpha, joint, simultaneous, min_size, max_size, executor: As for
+            `bound_map`.
         accept: The codes of diagnostics whose assumptions you vouch for.
         **options: For `jaxtdp.bound`: `family`, `gamma`, `method`, `correlation` and so on.
             `gamma="rule-of-thumb"` takes each region's γ* from its estimated θ.
@@ -144,7 +149,7 @@ def bound_subjects(
     )
     with noticing(accept) as log:
         check_tuning(plan, estimates_effect=estimate_on is not None)
-        data = gather(maps, scope, first_level_contrast)
+        data = gather(maps, replace(scope, meshes=meshes_of(surface)), first_level_contrast)
         split = split_of(data.names) if has_effect else None
         return _bound_regions(data, split, alternative, estimator, plan)._concluded(log)
 
@@ -189,6 +194,8 @@ def _bound_regions(
         statistics=statistics,
         _tests_in_words=in_words,
         _is_f=t_values is None,
+        _grid=data.grid,
+        _meshes=data.meshes,
     )
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from jaxtdp._io.images.meshes import Mesh
 from jaxtdp._model.alternatives import Alternative
 from jaxtdp._model.bound import Bound
 from jaxtdp._model.diagnostic import Diagnostic, warnings_in
@@ -17,6 +18,7 @@ from jaxtdp._sets.columns import Column
 from jaxtdp._sets.named_bound import NamedBound
 from jaxtdp._sets.results import NamedBounds
 from jaxtdp._support.wording import some_of
+from jaxtdp.neuro._maps.grid import Grid
 from jaxtdp.neuro._maps.result_images import InVolume, OnGrid, Space
 from jaxtdp.neuro._maps.usable_voxels import describe_counts
 from jaxtdp.neuro._regions.split import Split
@@ -102,6 +104,9 @@ class RegionBounds(NamedBounds[RegionBound], OnGrid):
     # For bounds that have no `tests` to say it.
     _tests_in_words: str | None = field(default=None, repr=False)
     _is_f: bool = field(default=False, repr=False)
+    # What a picture needs. An array has no grid.
+    _grid: Grid | None = field(default=None, repr=False)
+    _meshes: Mapping[str, Mesh] = field(default_factory=dict, repr=False)
 
     _noun = "region"
     _shown = (
