@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from command_line import answer, refusal
 from image_files import AFFINE, cifti, gifti, nib, nifti
 
 from jaxtdp import TDPWarning
@@ -129,6 +130,14 @@ def test_a_wrong_mesh_is_refused_before_the_subjects_are_read(mesh, words, monke
         bound_map("lh.z.gii", "lh.patch.gii", stat="z", surface=mesh)
 
 
+def test_left_and_right_files_with_both_meshes_are_not_taken_for_subjects():
+    files = [f"{side}.sub-{k}.gii" for side in ("lh", "rh") for k in range(3)]
+    for file in files:
+        gifti(file, RNG.normal(size=N))
+    with pytest.raises(ValueError, match="the maps are of both hemispheres"):
+        bound_subjects(files, "lh.patch.gii", surface=[LEFT, RIGHT])
+
+
 def test_volumes_and_arrays_take_no_mesh():
     file = nifti("z.nii", RNG.normal(size=NUCLEUS.shape))
     with pytest.raises(ValueError, match="is a volume, so it takes no mesh"):
@@ -143,3 +152,11 @@ def test_a_folder_that_names_the_other_hemisphere_warns():
     gifti("patch.gii", PATCH)
     with pytest.warns(TDPWarning, match=r"seems to be of the left hemisphere, and rh\.glm"):
         bound_map("rh.glm/z.gii", "patch.gii", stat="z", surface=LEFT)
+
+
+def test_the_command_takes_meshes_and_never_writes_over_one():
+    line = "roi z.dscalar.nii --stat z --atlas atlas.dlabel.nii"
+    assert answer(f"{line} --surface '{LEFT}' --surface '{RIGHT}'") == answer(line)
+    assert "Give --surface once for each hemisphere" in refusal(f"{line} --surface '{LEFT}'")
+    nib.freesurfer.write_geometry("lh.pial.csv", MESH.coordinates, MESH.faces)
+    assert "input" in refusal(f"{line} --label left --surface lh.pial.csv --csv lh.pial.csv")

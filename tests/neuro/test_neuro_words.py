@@ -110,9 +110,10 @@ def test_the_z_of_an_f_test_has_no_sign():
     file = nifti("zfstat1.nii", Z)
     results = bound_map(file, SPHERE, stat="z")
     assert results._is_f and results[0]._signs is None
-    brain = bound_clusters(file, stat="z", threshold=2)._brain
-    assert brain.is_f
-    assert brain.tests_in_words == results._tests_in_words == "F tests of a group map, given as z"
+    clusters = bound_clusters(file, stat="z", threshold=2)
+    assert clusters._is_f and clusters._subjects is None
+    words = "F tests of a group map, given as z"
+    assert clusters._tests_in_words == results._tests_in_words == words
 
 
 @pytest.mark.filterwarnings("ignore::jaxtdp.TDPWarning")

@@ -55,6 +55,12 @@ def meshes_under(
         return {}
     if len(meshes) == 1:
         check_folders(maps, meshes[0])
+    elif {LEFT, RIGHT} <= {side_of_image(open_image(one)) for one in maps}:
+        # Clusters join such files. Here each would count as a subject.
+        raise ValueError(
+            "the maps are of both hemispheres, and regions are bounded on one at a time; give the "
+            "maps and the mesh of one hemisphere, or CIFTI files"
+        )
     return fitting_meshes(grid, meshes, np.concatenate([one.positions for one in regions]))
 
 
@@ -75,8 +81,9 @@ def fitting_meshes(
                 continue
             others = "".join(f"; {mesh.name} is of {name}" for name, mesh in by_structure.items())
             raise ValueError(
-                f"a surface needs its mesh, and there is none for {structure} "
-                f"({part.extent}) of {grid.name}{others}. Give `surface=` once for each hemisphere"
+                "clusters and pictures need a voxel grid or a mesh, and there is none for "
+                f"{structure} ({part.extent}) of {grid.name}{others}. Give `surface=` once for "
+                "each hemisphere"
             )
         mesh = by_structure[structure]
         if part.extent != f"{len(mesh.points)} vertices":
