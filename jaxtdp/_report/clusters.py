@@ -8,11 +8,11 @@ import pandas as pd
 from jaxtdp._bounds.forest import Forest
 from jaxtdp._bounds.simultaneous import calibrated
 from jaxtdp._report.findings import Findings
-from jaxtdp._report.hemispheres import hemisphere
 from jaxtdp._report.page import Data, packed
+from jaxtdp._report.space import space_of
 from jaxtdp._report.stage import Slider, add_stage, invitation, scale_name
 from jaxtdp._report.tables import add_results
-from jaxtdp._report.underlay import NOT_IN_PAGE, UNTESTED, Volume
+from jaxtdp._report.underlay import NOT_IN_PAGE, UNTESTED
 from jaxtdp._support.wording import printable
 from jaxtdp.neuro import ClusterBounds
 from jaxtdp.neuro._clusters.brain import Brain
@@ -29,9 +29,7 @@ _SUBPEAKS = (
 _SHARES = "Share by region: where the cluster lies, which need not be where its effects do."
 
 
-def add_clusters(
-    body: Element, findings: Findings, results: ClusterBounds, cautions: list[str]
-) -> Data:
+def add_clusters(body: Element, findings: Findings, results: ClusterBounds) -> Data:
     brain, floor = results._brain, _floor(results)
     included = brain.heights > floor
     for one in results:
@@ -41,15 +39,8 @@ def add_clusters(
     nodes[forest.columns] = np.arange(len(forest.columns))
     nodes[np.isnan(brain.every.p_values)] = UNTESTED
     sides = _sides(results)
-    caption = _caption(has_signs=sides["positive"] != "")
-    space: Data = {}
-    if brain.surfaces:
-        space["hemispheres"] = [hemisphere(part, nodes) for part in brain.surfaces]
-        caption.append("The mesh is inflated for the picture only, with its sulci in dark grey.")
-    if volume := _volume_of(brain, nodes):
-        space["volume"] = volume.data()
-        caption.append(volume.caption)
-        cautions += volume.warnings
+    space, of_space = space_of(brain.surfaces, brain.volume, nodes)
+    caption = [*_caption(has_signs=sides["positive"] != ""), *of_space]
     condition = brain.beyond(1).removesuffix("1").replace("-", "−")
     add_stage(body, caption, _sliders(results, condition, floor, forest.heights))
     explained = [_SUBPEAKS] if brain.labels is None else [_SUBPEAKS, _SHARES]
@@ -84,14 +75,6 @@ def _caption(has_signs: bool) -> list[str]:
         return ["The clusters, coloured by their bound.", whole, click]
     observed = "The sign is the one that was observed, and is no part of the bound."
     return ["The clusters, coloured by their sign and their bound.", whole, observed, click]
-
-
-def _volume_of(brain: Brain, nodes: np.ndarray) -> Volume | None:
-    if not (brain.volume and brain.volume.columns.size):
-        return None
-    places = np.full(brain.volume.shape, UNTESTED, np.int32)
-    places[tuple(brain.volume.voxels.T)] = nodes[brain.volume.columns]
-    return Volume(places, brain.volume.affine, brain.grid.space)
 
 
 def _by_node(results: ClusterBounds, forest: Forest, nodes: np.ndarray) -> Data:

@@ -7,7 +7,7 @@ from jaxtdp._io.images.meshes import LEFT, RIGHT, Mesh
 from jaxtdp._report.page import Data, packed
 from jaxtdp._report.underlay import UNTESTED
 from jaxtdp._support.wording import printable
-from jaxtdp.neuro._clusters.parts import SurfacePart
+from jaxtdp.neuro._maps.parts import SurfacePart
 
 # Smoothing spreads by the square root of its steps, so a finer mesh needs them in proportion.
 _VERTICES_PER_STEP = 130

@@ -35,7 +35,7 @@ def render(
     root, body = new_page(title)
     top, result = add(body, "header"), add(body, "section")
     cautions = [*warnings, *_own_warnings(findings)]
-    data = _add_result(result, findings, volcano, cautions)
+    data = _add_result(result, findings, volcano)
     _add_top(top, findings, title, _sentences(cautions, inputs))
     add(body, "h2", "Assumptions")
     assumptions = (findings.lead if findings.many is None else findings.many).assumptions
@@ -73,16 +73,14 @@ def _add_top(top: Element, findings: Findings, title: str, cautions: list[str]) 
         add_list(top, cautions, "warnings")
 
 
-def _add_result(
-    section: Element, findings: Findings, volcano: Volcano | None, cautions: list[str]
-) -> Data:
-    """The main figure and its table. What only the figure brings to light joins `cautions`."""
+def _add_result(section: Element, findings: Findings, volcano: Volcano | None) -> Data:
+    """The main figure and its table."""
     if volcano:
         return add_volcano(section, findings, volcano)
     if findings.clusters is not None:
-        return add_clusters(section, findings, findings.clusters, cautions)
-    if findings.regions and findings.regions._space.affine is not None:
-        return add_regions(section, findings, findings.regions, cautions)
+        return add_clusters(section, findings, findings.clusters)
+    if findings.regions and (data := add_regions(section, findings, findings.regions)):
+        return data
     if findings.many:
         return add_bars(section, findings, findings.many)
     figures.add_p_values(section, findings.parts[0])

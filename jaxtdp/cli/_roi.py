@@ -1,6 +1,7 @@
 """`jaxtdp roi`."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from typer import Context, Option
@@ -88,6 +89,10 @@ def roi(
     tuning: Tuning,
     outputs: Outputs,
     listing: Listing,
+    surface: Annotated[
+        list[Path] | None,
+        Option(metavar="MESH", help="For --report: the mesh of each hemisphere with a region."),
+    ] = None,
     volume: Volume = None,
     zeros: Zeros = None,
     method: Method = None,
@@ -117,6 +122,7 @@ def roi(
         estimation.check_beside(effect, reading, tuning, of_model)
     is_stated = not estimating and effect.is_given(spare)
     inputs = [*maps, *regions.inputs, *brain.inputs, *_files.files_of_model(model), *tuning.inputs]
+    inputs += surface or []
     layout = layout_of(maps[0]) if outputs.tdp_image or save_statistics else None
     outputs.check(inputs, layout, save_statistics)
     is_group_map = not estimating and is_one_volume(maps, volume)
@@ -146,6 +152,7 @@ def roi(
     alternative = effect.alternative(spare) if is_stated else None
     options: dict[str, Any] = {
         "mask": brain.build(),
+        "surface": surface,
         "sided": effect.sided,
         "joint": joint,
         "method": method,

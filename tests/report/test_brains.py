@@ -6,6 +6,7 @@ from judges import smooth_noise
 from pages import MARKUP, csv_of, fits_a_phone, rows_of, strong_colours
 from scipy import ndimage
 
+from jaxtdp import TDPWarning
 from jaxtdp.neuro import Atlas, Sphere, bound_clusters, bound_map
 
 nib = pytest.importorskip("nibabel")
@@ -105,7 +106,8 @@ def whole_head(flip, space="mni"):
 @pytest.mark.parametrize("flip", [1, -1])
 @pytest.mark.slow
 def test_left_is_on_the_left_and_a_row_leads_to_its_cluster(opened, flip):
-    results = bound_clusters(whole_head(flip), stat="z", threshold=4, check_map=False)
+    with pytest.warns(TDPWarning, match="outside the brain"):
+        results = bound_clusters(whole_head(flip), stat="z", threshold=4, check_map=False)
     page = opened(results)
     assert "outside the brain" in page.inner_text(".warnings")
 

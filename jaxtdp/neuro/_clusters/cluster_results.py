@@ -155,6 +155,15 @@ class ClusterBounds(NamedBounds[ClusterBound], OnGrid):
     def _space(self) -> Space:
         return Space.of(self._brain.grid)
 
+    @property
+    def _tests_in_words(self) -> str | None:
+        """For bounds that have no `tests` to say it."""
+        return self._brain.tests_in_words
+
+    @property
+    def _is_f(self) -> bool:
+        return self._brain.is_f
+
     def _with(self, results: Iterable[ClusterBound]) -> Self:
         return replace(self, clusters=tuple(results))
 

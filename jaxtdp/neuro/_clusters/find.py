@@ -21,11 +21,11 @@ from jaxtdp._support.wording import named
 from jaxtdp.neuro._clusters.brain import Brain
 from jaxtdp.neuro._clusters.cluster_results import ClusterBound, ClusterBounds
 from jaxtdp.neuro._clusters.inputs import as_one_brain
-from jaxtdp.neuro._clusters.parts import SurfacePart
 from jaxtdp.neuro._clusters.rule import Rule
 from jaxtdp.neuro._clusters.whole_brain import WholeBrain, of_group_map, of_subjects
 from jaxtdp.neuro._maps.claim import Stated, accepted_with
 from jaxtdp.neuro._maps.grid import Grid
+from jaxtdp.neuro._maps.parts import SurfacePart
 from jaxtdp.neuro._maps.region import Region
 from jaxtdp.neuro._maps.result_images import Space
 from jaxtdp.neuro._maps.scope import model_in
