@@ -10,8 +10,8 @@ from jaxtdp._bounds.forest import Forest
 from jaxtdp._bounds.simultaneous import Simultaneous
 from jaxtdp._io.images.layout import UNNAMED
 from jaxtdp._support.wording import in_full
-from jaxtdp.neuro._clusters.parts import SurfacePart, VolumePart
 from jaxtdp.neuro._maps.grid import Grid
+from jaxtdp.neuro._maps.parts import SurfacePart, VolumePart
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +23,7 @@ class Brain:
         statistics: called `letter`, with NaN where there is none.
         surfaces, volume: each test lies in one of these parts.
         labels: the atlas's name for each place, or None; None if there is no atlas.
+        tests_in_words: for a group map, whose bounds have no `tests` to say it.
     """
 
     grid: Grid
@@ -34,6 +35,8 @@ class Brain:
     surfaces: tuple[SurfacePart, ...]
     volume: VolumePart | None
     labels: np.ndarray | None
+    is_f: bool
+    tests_in_words: str | None
 
     @cached_property
     def heights(self) -> np.ndarray:

@@ -1,6 +1,7 @@
 """Bounds for regions from subjects' contrast maps: by permutation, or as in the paper."""
 
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 
 from jaxtdp._analysis.options import method_keywords
 from jaxtdp._bounds.dispatch import Evidence
+from jaxtdp._io.images.meshes import Meshes
 from jaxtdp._io.images.volumes import ImageLike
 from jaxtdp._model.alternatives import Alternative, TTest
 from jaxtdp._model.correlation import contradicted_by, contradicts, mean_correlation
@@ -22,13 +24,16 @@ from jaxtdp._sets.plan import Inputs, Plan
 from jaxtdp._support import validate
 from jaxtdp._support.keywords import takes
 from jaxtdp._support.wording import named
+from jaxtdp.neuro._maps.meshes import meshes_of
 from jaxtdp.neuro._maps.region import Region
 from jaxtdp.neuro._maps.scope import model_in
 from jaxtdp.neuro._maps.side import side_of
 from jaxtdp.neuro._maps.subject_data import CONSTANT, Maps, Scope, SubjectData, gather
+from jaxtdp.neuro._maps.template import warn_of_voxels_outside
 from jaxtdp.neuro._maps.usable_voxels import Located, counts_record, note_counts
+from jaxtdp.neuro._maps.words import one_sample_tests
 from jaxtdp.neuro._regions.locate import RegionLocator, Regions, with_data
-from jaxtdp.neuro._regions.region_results import RegionBounds
+from jaxtdp.neuro._regions.region_results import RegionBounds, positions_in
 from jaxtdp.neuro._regions.split import Split, split_subjects
 from jaxtdp.neuro._regions.tested import Tested, bound_tested
 from jaxtdp.neuro._regions.tuning_options import assumed_correlation, check_tuning
@@ -49,6 +54,7 @@ def bound_subjects(
     absolute: bool = False,
     floor: float = 0.0,
     mask: Region | ImageLike | None = None,
+    surface: Meshes | None = None,
     zeros: str | None = None,
     first_level_contrast: Contrast | None = None,
     volume: int | str | None = None,
@@ -90,7 +96,8 @@ def bound_subjects(
         volume: Which map of each subject's file is the contrast: its number from 0, or its
             label. "all" says that the maps of one AFNI bucket, GIFTI or CIFTI file are subjects.
         sided: "two" (the default, unless `alternative` has a side), "greater" or "less".
-        mask, alpha, joint, simultaneous, min_size, max_size, executor: As for `bound_map`.
+        mask, surface, alpha, joint, simultaneous, min_size, max_size, executor: As for
+            `bound_map`.
         accept: The codes of diagnostics whose assumptions you vouch for.
         **options: For `jaxtdp.bound`: `family`, `gamma`, `method`, `correlation` and so on.
             `gamma="rule-of-thumb"` takes each region's γ* from its estimated θ.
@@ -142,7 +149,7 @@ def bound_subjects(
     )
     with noticing(accept) as log:
         check_tuning(plan, estimates_effect=estimate_on is not None)
-        data = gather(maps, scope, first_level_contrast)
+        data = gather(maps, replace(scope, meshes=meshes_of(surface)), first_level_contrast)
         split = split_of(data.names) if has_effect else None
         return _bound_regions(data, split, alternative, estimator, plan)._concluded(log)
 
@@ -156,20 +163,27 @@ def _bound_regions(
 ) -> RegionBounds:
     """`split` is None if no effect is assumed."""
     tests: Evidence
-    statistics = None
+    t_values: Values | None
+    statistics = in_words = None
     if split:
-        tests, ready = _with_effect(data, split, alternative, estimator, plan)
+        t_values, ready = _with_effect(data, split, alternative, estimator, plan)
+        n = len(split.inference)
+        tests = p_values_of(t_values, n - 1, estimator.sided)
+        in_words = one_sample_tests(n, estimator.sided, data.study.null_mean)
         # The effect has its own tests, but rests on the same subjects, which the fit checks.
         data.fitted(estimator.sided)
     else:
         tests = data.fitted(estimator.sided)
+        t_values = tests.statistics if tests._has_sides else None
         statistics = data.statistics(tests)
         ready = _without_effect(data, tests)
         if data.brain:
             note_counts([data.tested(data.brain, tests.p_values)], data.places)
     located = [one.region for one in ready]
     note_counts(located, data.places)
-    results = bound_tested(tests, ready, plan, data.space)
+    results = bound_tested(tests, t_values, ready, plan, data.space)
+    if data.grid:
+        warn_of_voxels_outside(data.grid, positions_in(results))
     return RegionBounds(
         regions=results,
         alpha=plan.level.alpha,
@@ -178,6 +192,10 @@ def _bound_regions(
         split=split,
         read={**data.record, **counts_record(located)},
         statistics=statistics,
+        _tests_in_words=in_words,
+        _is_f=t_values is None,
+        _grid=data.grid,
+        _meshes=data.meshes,
     )
 
 
@@ -198,20 +216,21 @@ def _with_effect(
     estimator: Estimator,
     plan: Plan,
 ) -> tuple[Values, list[Tested]]:
+    """The t-values of the subjects that give the bound, with NaN where there is no test."""
     n, sided = len(split.inference), estimator.sided
     if isinstance(alternative, TTest) and alternative.df != n - 1:
         raise ValueError(
             f"the assumed effect is for {alternative.df:g} degrees of freedom, but {n} subjects "
             f"give {n - 1}"
         )
-    p, ready = np.full(len(data.positions), np.nan), []
+    t_values, ready = np.full(len(data.positions), np.nan), []
     for region in with_data([_testable(region, data, split) for region in data.regions]):
         values, columns = data.of(region) - data.study.null_mean, data.columns(region)
         effect, assumed = None, alternative
         if split.estimation:
             effect = estimator.estimate(_t_values(values, split.estimation), len(split.estimation))
             assumed = _carried_over(effect, n, sided, region.name)
-        p[columns] = p_values_of(_t_values(values, split.inference), n - 1, sided)
+        t_values[columns] = _t_values(values, split.inference)
         correlation = assumed_correlation(plan)
         is_contradicted = contradicts(values, correlation)
         ready.append(
@@ -224,7 +243,7 @@ def _with_effect(
                 dependence=contradicted_by("the data", correlation) if is_contradicted else None,
             )
         )
-    return p, ready
+    return t_values, ready
 
 
 def _testable(region: Located, data: SubjectData, split: Split) -> Located:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from jaxtdp._io.images.meshes import Mesh
 from jaxtdp._model.alternatives import Alternative
 from jaxtdp._model.bound import Bound
 from jaxtdp._model.diagnostic import Diagnostic, warnings_in
@@ -17,6 +18,7 @@ from jaxtdp._sets.columns import Column
 from jaxtdp._sets.named_bound import NamedBound
 from jaxtdp._sets.results import NamedBounds
 from jaxtdp._support.wording import some_of
+from jaxtdp.neuro._maps.grid import Grid
 from jaxtdp.neuro._maps.result_images import InVolume, OnGrid, Space
 from jaxtdp.neuro._maps.usable_voxels import describe_counts
 from jaxtdp.neuro._regions.split import Split
@@ -56,6 +58,11 @@ class RegionBound(InVolume, NamedBound):
     _positions: NDArray[np.intp] = field(repr=False)
     _space: Space = field(repr=False)
     set_to_one: Mapping[str, int] = field(default_factory=dict)
+    # A noun phrase, such as "a sphere of radius 12 mm at (7, 21, 50)".
+    _definition: str = field(default="", repr=False)
+    # Those of the observed statistics, beside `p_values`: 0 for a blank voxel, or for one within
+    # `min_effect`. None if the tests have no sign.
+    _signs: NDArray[np.int8] | None = field(default=None, repr=False)
 
     _is_from_results = False
 
@@ -94,6 +101,12 @@ class RegionBounds(NamedBounds[RegionBound], OnGrid):
     read: Mapping[str, object] = field(default_factory=dict)
     statistics: "pd.DataFrame | None" = field(default=None, repr=False, compare=False)
     diagnostics: tuple[Diagnostic, ...] = field(default=(), repr=False)
+    # For bounds that have no `tests` to say it.
+    _tests_in_words: str | None = field(default=None, repr=False)
+    _is_f: bool = field(default=False, repr=False)
+    # What a picture needs. An array has no grid.
+    _grid: Grid | None = field(default=None, repr=False)
+    _meshes: Mapping[str, Mesh] = field(default_factory=dict, repr=False)
 
     _noun = "region"
     _shown = (
@@ -214,6 +227,11 @@ class RegionBounds(NamedBounds[RegionBound], OnGrid):
     def _alternative_of(self, one: RegionBound) -> Alternative | None:
         # Where an estimate found no effect, the bound names the worst case but rests on nothing.
         return None if one.alternative is None else one.bound.alternative
+
+
+def positions_in(regions: Iterable[RegionBound]) -> NDArray[np.intp]:
+    """All that were tested in any of them, ascending and each once."""
+    return np.unique(np.concatenate([one._positions for one in regions]))
 
 
 def _effect_record(effect: EffectEstimate) -> dict[str, object]:
