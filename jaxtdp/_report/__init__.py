@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from jaxtdp._model.bound import Bound
 from jaxtdp._report.findings import findings_of
-from jaxtdp._report.sections import render
 from jaxtdp._report.report import Report
+from jaxtdp._report.sections import render
 from jaxtdp._resampling.result import Permutations
 from jaxtdp._sets.results import NamedBounds
 from jaxtdp._support.extras import require

@@ -5,7 +5,6 @@ import numpy as np
 from jaxtdp._model.bound import Bound, confidence, percent_at_least
 from jaxtdp._report.findings import Findings
 from jaxtdp._report.passages import Passage, Sentence, Values, said, when
-from jaxtdp._support.version import __version__
 
 ZERO: Sentence = ("{if_zero}A bound of 0 does not show that there is none.",)
 NO_LEVEL = "No confidence level can be claimed."
@@ -58,16 +57,22 @@ def values_of_signs(signs: np.ndarray | None) -> Values:
     }
 
 
-def strongest_signs(p_values: np.ndarray, signs: np.ndarray | None, count: int) -> np.ndarray | None:
+def strongest_signs(
+    p_values: np.ndarray, signs: np.ndarray | None, count: int
+) -> np.ndarray | None:
     """A set that was fixed in advance may be mostly noise, whose signs say nothing."""
     return None if signs is None else signs[np.argsort(p_values, kind="stable")[:count]]
 
 
 def claim(has_level: bool, start: str = "", among: str = "{items}") -> tuple[str, ...]:
     """The wordings of one bound. `start` and `among` may have slots."""
-    clauses = [("{if_any}", f"the method counts {{count}} of the {{size}} {among}, which may be too many")]
+    clauses = [
+        ("{if_any}", f"the method counts {{count}} of the {{size}} {among}, which may be too many")
+    ]
     if has_level:
-        found = f"at least {{count}} of the {{size}} {among} {{have}} an {{effect}} (TDP ≥ {{share}})"
+        found = (
+            f"at least {{count}} of the {{size}} {among} {{have}} an {{effect}} (TDP ≥ {{share}})"
+        )
         none = f"no {{effect}} can be shown among the {{size}} {among}"
         clauses = [("{if_found}", found), ("{if_zero}", none)]
     return tuple(

@@ -6,11 +6,11 @@ from fractions import Fraction
 
 import numpy as np
 
+from jaxtdp._model.diagnostic import Diagnostic
 from jaxtdp._report import claims
 from jaxtdp._report.cluster_nodes import by_node
 from jaxtdp._report.command import Command
 from jaxtdp._report.diagnostics import at_any_setting
-from jaxtdp._model.diagnostic import Diagnostic
 from jaxtdp._report.findings import Findings
 from jaxtdp._report.listing import table_of
 from jaxtdp._report.page import Data, packed
@@ -93,7 +93,9 @@ class Clusters(View):
         return {
             **values,
             **claims.values_of_claim(first.bound.discoveries, first.bound.m),
-            **claims.values_of_signs(None if self._signs is None else self._signs[first._columns[:1]]),
+            **claims.values_of_signs(
+                None if self._signs is None else self._signs[first._columns[:1]]
+            ),
             "place": ", ".join(f"{mm:z.0f}".replace("-", "−") for mm in first.peak),
             "label": first.peak_label,
             "tied": some_of(tied) if len(tied) > 1 else None,
@@ -143,7 +145,9 @@ class Clusters(View):
         if self.findings.contradictions:
             total = "The method counts {total_count} of those, which may be too many."
         found = "Clusters: {rule}. There are {listed}, with {total_size} {items}. "
-        return [invitation(self._results.overall)], [("{if_none_listed}No cluster has {rule}.", found + total)]
+        return [invitation(self._results.overall)], [
+            ("{if_none_listed}No cluster has {rule}.", found + total)
+        ]
 
     def caption(self) -> Sequence[str]:
         sentences = [
@@ -212,8 +216,7 @@ class Clusters(View):
             "letter": brain.letter,
             "hasSigns": self._signs is not None,
             "minSize": results._min_size,
-            "mostSubpeaks": MOST_SUBPEAKS,
-            "subpeaksApart": APART_MM,
+            "subpeakRule": {"most": MOST_SUBPEAKS, "apart": APART_MM},
             "rules": {
                 "height": self._beyond,
                 "tdp": Rule(tdp=Fraction(1)).in_words(brain).removesuffix("1"),
@@ -221,7 +224,10 @@ class Clusters(View):
             },
             "sizeLabel": brain.grid.places.capitalize(),
             "keys": results._keys,
-            "ofAll": [self._of_all(results.diagnostics), self._of_all(at_any_setting(results.diagnostics))],
+            "ofAll": [
+                self._of_all(results.diagnostics),
+                self._of_all(at_any_setting(results.diagnostics)),
+            ],
         }
 
     def _of_all(self, diagnostics: tuple[Diagnostic, ...]) -> Data:

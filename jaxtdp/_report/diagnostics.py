@@ -12,7 +12,11 @@ from jaxtdp._sets.results import shortfall
 from jaxtdp._support.wording import some_of
 
 # They are about the thresholds that were typed, and not about the data.
-_OF_SETTING = {codes.THRESHOLD_SCALE.name, codes.ZERO_IS_THE_NULL.name, codes.ALPHABETICAL_DIRECTION.name}
+_OF_SETTING = {
+    codes.THRESHOLD_SCALE.name,
+    codes.ZERO_IS_THE_NULL.name,
+    codes.ALPHABETICAL_DIRECTION.name,
+}
 
 
 def at_any_setting(diagnostics: Iterable[Diagnostic]) -> tuple[Diagnostic, ...]:
@@ -28,13 +32,20 @@ def lost_level(findings: Findings) -> str:
 
 def add_withdrawal(top: Element, findings: Findings) -> None:
     if findings.contradictions:
-        text = f"{lost_level(findings)} See the warnings below. {how_to_accept(findings.diagnostics)}."
+        text = (
+            f"{lost_level(findings)} See the warnings below. {how_to_accept(findings.diagnostics)}."
+        )
         add(top, "p", text, "withdrawn")
 
 
-def add_diagnostics(top: Element, findings: Findings, warnings: Sequence[str], notes: Sequence[str]) -> None:
+def add_diagnostics(
+    top: Element, findings: Findings, warnings: Sequence[str], notes: Sequence[str]
+) -> None:
     """`warnings` and `notes` are the caller's own."""
-    cautions, remarks = dict.fromkeys(map(_stopped, warnings), ""), dict.fromkeys(map(_stopped, notes), "")
+    cautions, remarks = (
+        dict.fromkeys(map(_stopped, warnings), ""),
+        dict.fromkeys(map(_stopped, notes), ""),
+    )
     for one in findings.diagnostics:
         kind = AS_REPORTED if one.code in _OF_SETTING else ""
         if one.severity == "note":

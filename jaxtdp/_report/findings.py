@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from jaxtdp._report.folders import Folders
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +14,7 @@ from jaxtdp._model.bound import Bound
 from jaxtdp._model.diagnostic import Diagnostic, contradictions_in
 from jaxtdp._model.effect import EffectEstimate
 from jaxtdp._model.p_values import PValues, count_rejections, one_set
+from jaxtdp._report.folders import Folders
 from jaxtdp._resampling.result import Permutations
 from jaxtdp._sets.gene_results import SetBounds
 from jaxtdp._sets.results import NamedBounds
@@ -160,7 +160,9 @@ def findings_of(
     result: Bound | NamedBounds, p_values: ArrayLike | Permutations | None, n: int | None
 ) -> Findings:
     if isinstance(result, Bound):
-        findings = Findings([part_of(result, p_values)], None, n, dropped=_dropped(result, p_values))
+        findings = Findings(
+            [part_of(result, p_values)], None, n, dropped=_dropped(result, p_values)
+        )
     elif not isinstance(result, NamedBounds):
         raise ValueError(
             f"result must be a Bound, or the bounds of sets or regions, got {type(result).__name__}"

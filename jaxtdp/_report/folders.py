@@ -31,7 +31,7 @@ class Folders:
         }
 
     def label(self, path: str | Path) -> str:
-        whole = os.path.abspath(path)
+        whole = os.path.abspath(os.path.expanduser(path))
         return self._labels[whole].as_posix() if whole in self._labels else Path(whole).name
 
     def removed_from(self, value: Any) -> Any:
@@ -58,9 +58,11 @@ class Folders:
 
     def _path_at(self, text: str, folder_end: int) -> str | None:
         """The longest path that the text starts with, if it goes on beyond this folder."""
-        if os.path.isdir(text[:folder_end]):
+        if os.path.isdir(os.path.expanduser(text[:folder_end])):
             for end in reversed(list(_WORD_END.finditer(text, folder_end + 1))):
-                if os.path.exists(text[: end.start()]):
+                if os.path.exists(os.path.expanduser(text[: end.start()])):
                     return text[: end.start()]
         # An input may have been moved since it was read.
-        return next((one for one in self._typed if text.startswith(one) and len(one) > folder_end), None)
+        return next(
+            (one for one in self._typed if text.startswith(one) and len(one) > folder_end), None
+        )

@@ -9,16 +9,15 @@ import numpy as np
 
 from jaxtdp._model.alternatives import TTest, WorstCase, describe
 from jaxtdp._model.bound import Bound, confidence
-from jaxtdp._report.diagnostics import lost_level
-from jaxtdp._report.passages import Passage, Sentence
 from jaxtdp._model.methods import ADDITION, GOEMAN_SOLARI, Dependence
-from jaxtdp._model.names import FAMILY_TITLES, SIDES, parameters_in_words
+from jaxtdp._model.names import FAMILY_TITLES, parameters_in_words
+from jaxtdp._report.diagnostics import lost_level
 from jaxtdp._report.findings import Findings
 from jaxtdp._report.model_steps import steps_of
+from jaxtdp._report.passages import Passage, Sentence
 from jaxtdp._sets.context_columns import shares_in_words
 from jaxtdp._sets.gene_results import SetBounds
 from jaxtdp._support.version import __version__
-from jaxtdp._support.wording import some_of
 
 _SHAPES = {
     "bent": "λ·k²/((k + δ)·m), a shape of jaxtdp's own",
@@ -59,7 +58,9 @@ def _scope(findings: Findings) -> Sentence:
         return (f"{start} each cluster ({{rule}}) among {every.m:,} {{items}}, {end}",)
     sizes = [part.bound.m for part in findings.parts]
     low, high = min(sizes), max(sizes)
-    size = "{size}" if findings.many is None else f"{low:,}" if low == high else f"{low:,} to {high:,}"
+    size = (
+        "{size}" if findings.many is None else f"{low:,}" if low == high else f"{low:,} to {high:,}"
+    )
     which = "a {noun}" if len(sizes) == 1 else f"each of {len(sizes):,} {{noun}}s"
     how = f"chosen among {every.m:,}" if every else "fixed in advance"
     what = f"{start} {which} of {size} {{items}}, {how}"
@@ -72,7 +73,9 @@ def _regions(findings: Findings) -> str:
     for region in findings.regions or ():
         names[region._definition].append(region.name)
     each = [
-        f"{own[0]} was {definition}" if len(own) == 1 else f"{len(own):,} regions were each {definition}"
+        f"{own[0]} was {definition}"
+        if len(own) == 1
+        else f"{len(own):,} regions were each {definition}"
         for definition, own in names.items()
         if definition
     ]
@@ -109,7 +112,9 @@ def _omissions(findings: Findings) -> Iterator[str]:
     items, results = findings.items, findings.many
     summed = ", summed over the regions," if findings.regions and len(findings.parts) > 1 else ","
     omitted = omitted_in_words(findings)
-    yield f"Of the {items}{summed} we omitted {omitted}." if omitted else f"No {items} were omitted."
+    yield (
+        f"Of the {items}{summed} we omitted {omitted}." if omitted else f"No {items} were omitted."
+    )
     if findings.images is not None:
         ones = _by_reason(cast(Mapping[str, int], findings.images.read.get("set_to_one", {})))
         yield f"We counted {ones} with p = 1." if ones else ""
@@ -273,7 +278,9 @@ def assumed_effect(findings: Findings) -> str:
     """For a figure, in short."""
     if findings.estimate:
         return "Each region's effect was estimated on other subjects."
-    return f"Assumed effect: {effect_in_words(findings)}." if findings.lead._row.needs_effect else ""
+    return (
+        f"Assumed effect: {effect_in_words(findings)}." if findings.lead._row.needs_effect else ""
+    )
 
 
 def ranking(findings: Findings) -> str:
@@ -287,7 +294,9 @@ def ranking(findings: Findings) -> str:
 def of_ranking(findings: Findings, at_once: Bound | None) -> Iterator[str]:
     """`at_once` is one of the bounds for all sets together, if those are not the sets' own."""
     noun = findings.noun
-    how = ", as the log likelihood ratio of a binomial count, which is no test" * bool(findings.sets)
+    how = ", as the log likelihood ratio of a binomial count, which is no test" * bool(
+        findings.sets
+    )
     yield f"The {noun}s were ranked {ranking(findings)}{how}."
     if at_once:
         shared = "" if at_once.simultaneous else f", with α divided among the {noun}s"

@@ -58,7 +58,9 @@ def ranked(findings: Findings, effects: np.ndarray | None) -> list[Ranked]:
     if results._at_once and not (hold_together or findings.contradictions):
         at_once = results._at_once.bounds(own, results.alpha)
     if findings.sets:
-        scores: dict[str, tuple[float, ...]] = {name: (excess,) for name, excess in excess_of(findings.sets).items()}
+        scores: dict[str, tuple[float, ...]] = {
+            name: (excess,) for name, excess in excess_of(findings.sets).items()
+        }
     else:
         scores = {name: (one.tdp, own[name].tdp) for name, one in at_once.items()}
     signs = findings.signs_of(effects)
@@ -67,9 +69,16 @@ def ranked(findings: Findings, effects: np.ndarray | None) -> list[Ranked]:
     for one in ones:
         if one.bound:
             together = at_once[one.name]
-            score = scores.get(one.name, (-np.inf,)) if one.bound.discoveries or together.discoveries else None
+            score = (
+                scores.get(one.name, (-np.inf,))
+                if one.bound.discoveries or together.discoveries
+                else None
+            )
             found.append(Ranked(one, one.bound, together, score, _signs_of(one, signs)))
-    found.sort(key=lambda one: (one.score is not None, one.score or (), one.at_once.discoveries), reverse=True)
+    found.sort(
+        key=lambda one: (one.score is not None, one.score or (), one.at_once.discoveries),
+        reverse=True,
+    )
     return found
 
 

@@ -74,7 +74,9 @@ class Report:
         )
         view: View
         if isinstance(result, Bound):
-            hypotheses = replace(Hypotheses.of(result, p_values, effects, effect_name, names), p_column=p_column)
+            hypotheses = replace(
+                Hypotheses.of(result, p_values, effects, effect_name, names), p_column=p_column
+            )
             view = Selection(findings, hypotheses, _start(result, hypotheses, thresholds))
         elif findings.clusters is not None:
             view = Clusters(findings, findings.clusters)
@@ -102,8 +104,12 @@ class Report:
         save_figure(path, view.drawing, view.picture, heading, scene)
 
 
-def _start(result: Bound, hypotheses: Hypotheses, stated: tuple[float | None, float | None]) -> Thresholds:
-    p_below, effect_above = (None if one is None or not np.isfinite(one) else float(one) for one in stated)
+def _start(
+    result: Bound, hypotheses: Hypotheses, stated: tuple[float | None, float | None]
+) -> Thresholds:
+    p_below, effect_above = (
+        None if one is None or not np.isfinite(one) else float(one) for one in stated
+    )
     if result._chosen and (p_below, effect_above) == (None, None):
         return Thresholds.of(result._chosen, hypotheses.p_values, hypotheses.effects)
     return Thresholds(p_below, effect_above)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from xml.etree.ElementTree import Element
 
 from jaxtdp._report import figures
+from jaxtdp._report.claims import values_of_all
 from jaxtdp._report.diagnostics import add_diagnostics, add_withdrawal
 from jaxtdp._report.findings import Findings
 from jaxtdp._report.listing import add_listing
@@ -35,7 +36,9 @@ def render(report: "Report") -> str:
     add(body, "ul", id="assumptions")
     add_subjects(body, findings)
     # Sets keep their bounds under any filter, but a selection leaves the assumed effect behind.
-    figures.add_details(add(body, "section", kind=AS_REPORTED if view.explored is not findings else ""), findings)
+    figures.add_details(
+        add(body, "section", kind=AS_REPORTED if view.explored is not findings else ""), findings
+    )
     _add_methods(body, report)
     texts = texts_of(view, report.command, is_explored=False)
     for holder in list(body.iter()):
@@ -47,6 +50,7 @@ def render(report: "Report") -> str:
         "drawing": view.drawing,
         "scene": view.scene,
         "title": report.title,
+        "shared": values_of_all(findings),
         "values": report.values,
         "notes": [view.note(findings), view.note(view.explored)],
         "texts": texts_of(view, report.command, is_explored=True),
@@ -75,7 +79,10 @@ def _add_methods(body: Element, report: "Report") -> None:
     add(body, "dl", id="facts")
     add(body, "h2", "To reproduce")
     add(body, "div", id="command")
-    names = ["standard input" if str(file) == "-" else findings.folders.label(file) for file in report.inputs]
+    names = [
+        "standard input" if str(file) == "-" else findings.folders.label(file)
+        for file in report.inputs
+    ]
     if names:
         add(body, "p", f"Files: {', '.join(dict.fromkeys(names))}.", "small")
     add(body, "p", f"Versions: {', '.join(_versions(findings))}.", "small")

@@ -41,7 +41,9 @@ class Selection(View):
         p_values, effects = hypotheses.p_values, hypotheses.effects
         order = np.argsort(p_values, kind="stable")
         self._held = held = order[:_MOST_HYPOTHESES]
-        self._first_not_held = np.nan_to_num(p_values[order[len(held) :][:1]], nan=np.inf).min(initial=np.inf)
+        self._first_not_held = np.nan_to_num(p_values[order[len(held) :][:1]], nan=np.inf).min(
+            initial=np.inf
+        )
         tests = findings.lead.tests
         self._effect_name = hypotheses.effect_column
         if self._effect_name == "effect" and tests and tests.counts:
@@ -104,9 +106,17 @@ class Selection(View):
         has_level, is_chosen = not findings.contradictions, findings.lead.simultaneous
         among = "selected {items}" if is_chosen else "{items}"
         seen = "Among those selected, the" if is_chosen else "Among the {count} strongest, the"
-        headline = [(*claims.claim(has_level, among=among), _NOTHING), claims.direction(findings, seen)]
+        headline = [
+            (*claims.claim(has_level, among=among), _NOTHING),
+            claims.direction(findings, seen),
+        ]
         level = ("{if_found}This holds with {level} confidence, under the assumptions below.",)
-        more = [claims.ZERO, level if has_level else "", claims.what_is_proved(findings), _SELECTION]
+        more = [
+            claims.ZERO,
+            level if has_level else "",
+            claims.what_is_proved(findings),
+            _SELECTION,
+        ]
         return headline, more
 
     def note(self, findings: Findings) -> Passage:
@@ -115,7 +125,9 @@ class Selection(View):
         if result.simultaneous:
             found = (*claims.claim(has_level, among="{items} in colour"), _NOTHING)
             return [_SELECTION, found, (level,)]
-        coloured = ("In colour: the {coloured} smallest p-values, which have no bound of their own.",)
+        coloured = (
+            "In colour: the {coloured} smallest p-values, which have no bound of their own.",
+        )
         return [claims.claim(has_level), (level,), assumed_effect(findings), coloured]
 
     def answer(self) -> tuple[Passage, Passage]:
@@ -178,7 +190,17 @@ class Selection(View):
         weakest = max(most, 1e-280)
         strongest = np.clip(np.fmin.reduce(p[10:11], initial=1), weakest * 1e-20, weakest * 1e-4)
         label = "p at most" if self._start.p_may_equal else "p below"
-        return Control("p-below", label, value, refusal, None, most, (weakest, float(strongest)), most=most, takes_blank=not is_cut)
+        return Control(
+            "p-below",
+            label,
+            value,
+            refusal,
+            None,
+            most,
+            (weakest, float(strongest)),
+            most=most,
+            takes_blank=not is_cut,
+        )
 
     @property
     def _has_conditions(self) -> bool:

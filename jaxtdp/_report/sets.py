@@ -2,12 +2,11 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from jaxtdp._io.spreadsheet import as_text
+from jaxtdp._io.spreadsheet import csv_text
 from jaxtdp._model.bound import percent_at_least
 from jaxtdp._report import claims, methods
 from jaxtdp._report.command import Command
@@ -20,6 +19,7 @@ from jaxtdp._report.space import regions_in_space
 from jaxtdp._report.stage import Control, scale_name
 from jaxtdp._report.view import View
 from jaxtdp._sets.results import NamedBounds
+from jaxtdp._sets.sizes import Sizes
 from jaxtdp._sets.text_table import TextTable
 from jaxtdp._support.wording import printable, some_of
 
@@ -30,7 +30,9 @@ _AT_ONCE = "All at once"
 class Sets(View):
     name = "sets"
 
-    def __init__(self, findings: Findings, results: NamedBounds, effects: np.ndarray | None) -> None:
+    def __init__(
+        self, findings: Findings, results: NamedBounds, effects: np.ndarray | None
+    ) -> None:
         super().__init__(findings)
         self._ranked = ranked(findings, effects)
         self._by_name = {one.result.name: one for one in self._ranked}
@@ -40,9 +42,13 @@ class Sets(View):
             results = results._with([*(one.result for one in self._ranked), *without_bound])
         self._results = results
         self._has_two_bounds = any(one.at_once is not one.own for one in self._ranked)
-        self._has_level = not (findings.contradictions or any(one.at_once.contradictions for one in self._ranked))
+        self._has_level = not (
+            findings.contradictions or any(one.at_once.contradictions for one in self._ranked)
+        )
         # Joint bounds share α among all sets, so a command with fewer sets would give others.
-        self.slots = {} if results.joint or findings.regions else {"min_size": "least", "max_size": "most"}
+        self.slots = (
+            {} if results.joint or findings.regions else {"min_size": "least", "max_size": "most"}
+        )
         self.values = self._values()
         self._of_space: list[str] = []
         if in_space := findings.regions and regions_in_space(findings.regions):
@@ -72,7 +78,9 @@ class Sets(View):
             "random": None if first.random_tdp is None else f"{first.random_tdp:.0%}",
         }
 
-    def _put_on_brain(self, space: Data, places: int, members: list[np.ndarray], caption: list[str]) -> None:
+    def _put_on_brain(
+        self, space: Data, places: int, members: list[np.ndarray], caption: list[str]
+    ) -> None:
         self.drawing, self._of_space = "brain", caption
         self.picture = {
             "space": space,
@@ -82,7 +90,11 @@ class Sets(View):
         }
         first, names = self._ranked[0], [one.name for one in self._results]
         sets = [
-            {"label": printable(one.name), "bound": one.bound.discoveries, "members": packed(own, "i4")}
+            {
+                "label": printable(one.name),
+                "bound": one.bound.discoveries,
+                "members": packed(own, "i4"),
+            }
             for one, own in zip(self._results, members, strict=True)
         ]
         leading = names.index(first.result.name) if self.values.get("name") else None
@@ -101,7 +113,9 @@ class Sets(View):
             "axis": axis if self._has_level else "Share counted (no confidence level)",
             "key": {
                 "atOnce": together,
-                "alone": f"Bound for one {findings.noun} on its own" if self._has_two_bounds else None,
+                "alone": f"Bound for one {findings.noun} on its own"
+                if self._has_two_bounds
+                else None,
             },
         }
         self.scene = {"bars": list(map(_bar, self._ranked[:_MOST_BARS])), "picked": None}
@@ -124,7 +138,9 @@ class Sets(View):
             *self._level(),
             ("Random sets of its size get about {random}.",),
             claims.what_is_proved(findings),
-            (f"{{if_several}}The table's {what} is above 0 in {{above}} of the {{listed}} {{noun}}s.",),
+            (
+                f"{{if_several}}The table's {what} is above 0 in {{above}} of the {{listed}} {{noun}}s.",
+            ),
             *claims.overall(findings, findings.sets.overall if findings.sets else None),
         ]
         return headline, more
@@ -146,17 +162,34 @@ class Sets(View):
     def note(self, findings: Findings) -> Passage:
         shown: list[Sentence] = [("Only the {noun}s {filter} are shown.",)]
         if self.drawing == "bars":
-            shown.insert(0, (f"{{if_several}}The first of {{listed}} {{noun}}s, ranked {methods.ranking(findings)}.",))
+            shown.insert(
+                0,
+                (
+                    f"{{if_several}}The first of {{listed}} {{noun}}s, ranked {methods.ranking(findings)}.",
+                ),
+            )
         level = [claims.NO_LEVEL] if findings.contradictions else [self._results.guarantee]
         if self.drawing == "bars" and self._has_two_bounds:
-            level = [f"Dark bars hold together with {claims.values_of_all(findings)['level']} confidence, and each pale one on its own." if self._has_level else claims.NO_LEVEL]
-        return [*shown, *level, f"Method: {findings.lead._row.title}.", methods.assumed_effect(findings)]
+            level = [
+                f"Dark bars hold together with {claims.values_of_all(findings)['level']} confidence, and each pale one on its own."
+                if self._has_level
+                else claims.NO_LEVEL
+            ]
+        return [
+            *shown,
+            *level,
+            f"Method: {findings.lead._row.title}.",
+            methods.assumed_effect(findings),
+        ]
 
     def methods(self) -> Passage:
         if len(self._ranked) == 1:
             return []
         together = self._ranked[0].at_once if self._has_two_bounds else None
-        return [*methods.of_ranking(self.findings, together), ("We list the {listed} {noun}s {filter}.",)]
+        return [
+            *methods.of_ranking(self.findings, together),
+            ("We list the {listed} {noun}s {filter}.",),
+        ]
 
     def references(self) -> Sequence[str]:
         return self._ranked[0].at_once._row.references
@@ -174,7 +207,10 @@ class Sets(View):
                 "regions overlap, the lowest bound shows. Click a row to go to its region.",
                 *self._of_space,
             ]
-        sentences = [f"The {noun}s that rank first.", f"They are ranked {methods.ranking(findings)}."]
+        sentences = [
+            f"The {noun}s that rank first.",
+            f"They are ranked {methods.ranking(findings)}.",
+        ]
         if findings.sets:
             sentences.append("By the TDP alone, the smallest sets would come first by chance.")
         if findings.sets and findings.sets.overall:
@@ -184,11 +220,35 @@ class Sets(View):
     def controls(self) -> Sequence[Control]:
         if len(self._results) == 1:
             return []
-        refusal = "A size is a whole number, and the greatest is at least 1 and not below the least."
+        typed = self._results._at_once.plan.sizes if self._results._at_once else Sizes()
         sizes = [one.own.m for one in self._ranked]
+        refusal = "A size is a whole number. The greatest is at least 1, and not below the least."
+        if typed.limits:
+            refusal += f" The page has no {self.findings.noun} with {typed.limits}."
+        box = partial(Control, refusal=refusal, step=1, most=typed.most, is_whole=True)
         label = f"Tested {self.findings.items}: at least"
-        least = Control("min-size", label, None, refusal, 1, min(sizes), is_whole=True)
-        return [least, replace(least, key="max-size", label="At most", start=max(sizes), least=1)]
+        return [
+            box(
+                "min-size",
+                label,
+                typed.least,
+                start=min(sizes),
+                least=typed.least or 0,
+                takes_blank=not typed.least,
+            ),
+            box(
+                "max-size",
+                "At most",
+                typed.most,
+                start=max(sizes),
+                least=1,
+                takes_blank=not typed.most,
+            ),
+        ]
+
+    def command_to_complete(self, command: Command) -> Command:
+        sorting = self.reported_command(command)
+        return sorting.without("--min-size", "--max-size") if self.slots else sorting
 
     def reported_command(self, command: Command) -> Command:
         return command.adding("--sort", "excess") if self._is_ranked else command
@@ -204,7 +264,9 @@ class Sets(View):
             for row, one in zip(table.rows, self._each(), strict=True):
                 row.insert(3, str(one.at_once.discoveries) if one else "-")
             meaning = f"the bound that holds for all {noun}s together. Quote it for a {noun} that you pick from this table."
-            table.glossary.insert(0, f"{_AT_ONCE}: {meaning if self._has_level else claims.NO_LEVEL}")
+            table.glossary.insert(
+                0, f"{_AT_ONCE}: {meaning if self._has_level else claims.NO_LEVEL}"
+            )
         if self._has_drivers:
             table.glossary.append(
                 "Driven by: the members with the smallest p-values, with any observed signs; no "
@@ -224,24 +286,33 @@ class Sets(View):
     def data(self) -> Data:
         keys, ranks = self._results._keys, {one: rank for rank, one in enumerate(self._ranked)}
         keys += ["at_once_discoveries"] * self._has_two_bounds + ["driven_by"] * self._has_drivers
-        rows = []
-        for record, cells, one in zip(self._results.to_records(), self._table.rows, self._each(), strict=True):
+        header, rows = csv_text([], keys), []
+        for record, cells, one in zip(
+            self._results.to_records(), self._table.rows, self._each(), strict=True
+        ):
             row: Data = {"cells": list(map(printable, cells)), "size": 0, "drivers": []}
             if one:
                 drivers, signs = one.drivers, one.claimed_signs
-                record |= {"at_once_discoveries": one.at_once.discoveries, "driven_by": "; ".join(drivers)}
+                record |= {
+                    "at_once_discoveries": one.at_once.discoveries,
+                    "driven_by": "; ".join(drivers),
+                }
                 row |= _bar(one) | {
                     "rank": ranks[one],
                     "score": one.score and str(one.score),
-                    "signs": [] if signs is None else [int(np.sum(signs == way)) for way in (1, -1)],
+                    "signs": []
+                    if signs is None
+                    else [int(np.sum(signs == way)) for way in (1, -1)],
                     "drivers": [printable(name) + arrow for name, arrow in drivers.items()],
                 }
-            rows.append(row | {"line": as_text([map(record.get, keys)])})
+            rows.append(
+                row | {"line": csv_text([{key: record.get(key) for key in keys}])[len(header) :]}
+            )
         text = json.dumps(self.findings.folders.removed_from(rows))
         return {
             "rows": packed(np.frombuffer(text.encode(), np.uint8), "u1"),
             "labels": self._table.header,
-            "header": as_text([keys]),
+            "header": header,
             "mostBars": _MOST_BARS,
         }
 

@@ -33,7 +33,11 @@ def texts_of(view: View, command: Command | None, is_explored: bool) -> dict[str
             for name, value in _facts(findings)
             for block in (Block("dt", [name]), Block("dd", [value]))
         ],
-        "command": reproduction(command and (view.command_to_complete if is_explored else view.reported_command)(command), view.slots if is_explored else {}),
+        "command": reproduction(
+            command
+            and (view.command_to_complete if is_explored else view.reported_command)(command),
+            view.slots if is_explored else {},
+        ),
     }
 
 

@@ -35,7 +35,11 @@ class Thresholds:
         direction = "both"
         for condition, values in chosen.columns.items():
             way = _way_of(condition) if _is_same(values, effects) else None
-            if _is_same(values, p_values) and "<" in condition.comparison and 0 <= condition.value <= 1:
+            if (
+                _is_same(values, p_values)
+                and "<" in condition.comparison
+                and 0 <= condition.value <= 1
+            ):
                 on_p.append(condition)
             elif way and (way == "both" or direction in ("both", way)):
                 on_effect.append(condition)
@@ -57,7 +61,9 @@ class Thresholds:
     @property
     def effect_cuts(self) -> list[float]:
         size = self.effect_above or 0.0
-        return {"both": [-size, size] if size else [], "up": [size], "down": [-size]}[self.direction]
+        return {"both": [-size, size] if size else [], "up": [size], "down": [-size]}[
+            self.direction
+        ]
 
 
 def _is_same(values: np.ndarray, others: np.ndarray | None) -> bool:

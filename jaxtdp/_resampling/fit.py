@@ -87,7 +87,9 @@ def fit(
         remarks = list(remarks_on_model(study))
         for diagnostic in (*notes, *remarks, *(checks.after(one, *remarks) for one in findings)):
             current_log().add(diagnostic)
-        tests = replace(tests, portrait=portrait_of(seen), _subjects=wording.subjects_in_words(study))
+        tests = replace(
+            tests, portrait=portrait_of(seen), _subjects=wording.subjects_in_words(study)
+        )
     means = found.means_of(ready.values)
     prior_df = _moderate(found, means if stated.counts else None) if stated.moderated else 0.0
     # The prior cannot know more than all variables together.

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable, Mapping, Set
 from dataclasses import dataclass, field, replace
-from typing import cast, TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike

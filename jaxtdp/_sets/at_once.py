@@ -27,7 +27,7 @@ class AtOnce:
             plan = plan.by_simes()
         level = replace(plan.level, simultaneous=simultaneous, joint=not simultaneous)
         bare = [Job(job.name, job.positions) for job in jobs if len(job.positions)]
-        return cls(tests, bare, replace(plan, level=level, executor=None))
+        return cls(tests, bare, replace(plan, level=level, options={}, executor=None))
 
     def bounds(self, own: dict[str, Bound], alpha: float) -> dict[str, Bound]:
         """One for each of the sets' `own` bounds, with what was noticed about that."""

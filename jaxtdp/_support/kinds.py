@@ -7,6 +7,7 @@ from jaxtdp._support.files import PathLike
 TABBED = (".tsv", ".tab", ".tsv.gz", ".tab.gz")
 TABLE = (".csv", ".csv.gz", ".txt.gz", *TABBED)
 PAGE = (".html", ".htm")
+FIGURE = (".png", ".svg", ".pdf")
 DESIGN = (".json",)
 IMAGE = (".nii", ".nii.gz", ".img", ".hdr", ".gii", ".mgh", ".mgz", ".mnc", ".brik", ".head")
 _OTHERS = {

@@ -4,23 +4,26 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 import jaxtdp
 from jaxtdp._analysis.bound import analyse
-from jaxtdp._analysis.choice import Choice
+from jaxtdp._analysis.choice import Choice, Chosen
 from jaxtdp._analysis.options import TableReading
 from jaxtdp._io.spreadsheet import write_rows
 from jaxtdp._io.tables.numerals import as_value
-from jaxtdp._io.tables.p_values import PValueTable, read_p_values
+from jaxtdp._io.tables.p_values import read_p_values
+from jaxtdp._model.bound import Bound
 from jaxtdp._model.methods import METHODS
-from jaxtdp._sets.facts import Fact
+from jaxtdp._sets.gene_results import SetBounds
 from jaxtdp._support import validate
 from jaxtdp._support.keywords import keywords_of
-from jaxtdp.cli import _files, _results, _volcano
+from jaxtdp.cli import _files, _results
 from jaxtdp.cli._options import Accept, Effect, Json, Method, Tuning, checked_method, given_flags
-from jaxtdp.cli._reading import as_sentences, read_facts, read_record
+from jaxtdp.cli._reading import read_facts, read_record
 from jaxtdp.cli._set_options import EffectColumn, Sets
+from jaxtdp.cli._showing import Showing
+from jaxtdp.cli._table_report import details_of
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,7 @@ class Vector:
 
 
 def bound(
+    context: Context,
     file: Annotated[str, Argument(help="A list or table of p-values; - reads standard input.")],
     effect: Effect,
     tuning: Tuning,
@@ -67,6 +71,7 @@ def bound(
     sets: Sets,
     choice: Choice,
     vector: Vector,
+    showing: Showing,
     by: Annotated[
         str | None,
         Option(metavar="COLUMN", help="Give a bound for each label, such as each cluster."),
@@ -75,7 +80,6 @@ def bound(
     effect_column: EffectColumn = None,
     accept: Accept = None,
     save_selection: _files.SaveSelection = None,
-    report: _files.Report = None,
     as_json: Json = False,
 ) -> None:
     """Bound the number of true discoveries among the p-values in FILE, or in each of --sets.
@@ -103,23 +107,35 @@ def bound(
     after_looking = bool(choice.given) or sets.simultaneous
     checked_method(method, has_effect, False, after_looking, given_flags(tuning))
     inputs = [Path(file), *sets.inputs, *vector.inputs, *tuning.inputs]
-    _files.check_outputs(inputs, csv=sets.csv, report=report, save_selection=save_selection)
+    _files.check_outputs(inputs, csv=sets.csv, save_selection=save_selection, **showing.outputs)
 
     keywords = {**keywords_of(reading), **vector.keywords(effect, tuning)}
     keywords.update(method=method, accept=accept)
-    # Files come before the result, since a pager that is closed early ends the command.
     if many:
         results, table = sets.analyse(file, effect_column, by=by, **keywords)
-        assert table is not None
-        facts, shared, details = _account(table, effect, inputs, sets.record(results))
+    else:
+        analysis = analyse(file, with_names=showing.is_wanted, **keywords_of(choice), **keywords)
+        table = analysis.table
+    assert table is not None
+    read = read_record(table)
+    facts = read_facts(table, read)
+    shared = {**effect.record(), "column": table.column, "id_column": table.id_column, "read": read}
+
+    def save_report(result: Bound | SetBounds, chosen: Chosen | None = None) -> None:
+        if showing.is_wanted:
+            of_tuning = (flag for flag in given_flags(tuning) if flag != "--alpha")
+            of_method = [*given_flags(effect), *of_tuning, *given_flags(vector)]
+            details = details_of(table, file, effect.sided, chosen)
+            showing.save(context, result, n=effect.n, inputs=inputs, of_method=of_method, **details)
+
+    # Files come before the result, since a pager that is closed early ends the command.
+    if many:
+        shared["read"] = {**read, **sets.record(results)}
         _files.save(sets.csv, "table", results.save_csv)
-        _files.save_report(report, results, **details)
+        save_report(results)
         _results.show_many(results, shared, as_json, listing=sets, facts=facts)
         return
-    analysis = analyse(file, with_names=bool(report), **keywords_of(choice), **keywords)
-    result, table = analysis.result, analysis.table
-    assert table is not None
-    facts, shared, details = _account(table, effect, inputs, {})
+    result = analysis.result
     if result.selection is not None:
         if save_selection:
             mark, chosen = table.marks.stated or table.marks.beside, table.rows(result.selection)
@@ -127,26 +143,5 @@ def bound(
             _files.save(save_selection, "selection", write_rows, table.names, rows)
         facts.append(("Selection", choice))
         shared["selection"] = str(choice)
-    if report:
-        _files.save_report(report, result, **details, **_volcano.of_table(table, choice))
+    save_report(result, result._chosen)
     _results.show_one(result, analysis.comparator, facts, shared, as_json)
-
-
-def _account(
-    table: PValueTable, effect: Effect, inputs: list[Path], matched: dict[str, int]
-) -> tuple[list[Fact], dict[str, object], _files.ReportDetails]:
-    """What was read: for the text, for JSON and for the report."""
-    read = read_record(table)
-    facts = read_facts(table, read)
-    shared: dict[str, object] = {
-        **effect.record(),
-        "column": table.column,
-        "id_column": table.id_column,
-        "read": {**read, **matched},
-    }
-    noun = _files.noun_for(table.names)
-    return (
-        facts,
-        shared,
-        {"n": effect.n, "inputs": inputs, "notes": as_sentences(facts), "noun": noun},
-    )

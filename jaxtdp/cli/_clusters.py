@@ -23,6 +23,7 @@ from jaxtdp.cli._options import (
     model_flags,
 )
 from jaxtdp.cli._set_options import Shape
+from jaxtdp.cli._showing import Showing
 
 _MOST_ROWS = 30
 
@@ -35,6 +36,7 @@ def clusters(
     reading: MapReading,
     shape: Shape,
     outputs: Outputs,
+    showing: Showing,
     threshold: Annotated[
         float | None,
         Option(
@@ -98,7 +100,7 @@ def clusters(
     # A left map stands for its pair.
     lefts = list(rights) or maps
     layout = layout_of(lefts[0], rights.get(lefts[0]))
-    outputs.check(inputs, layout, save_statistics, label_image)
+    outputs.check(inputs, layout, showing, save_statistics, label_image)
     is_group_map = is_one_volume(lefts, volume)
     checked_method(method, False, not is_group_map, True, given_flags(shape))
     options: dict[str, Any]
@@ -136,5 +138,5 @@ def clusters(
     )
     outputs.save(results, layout, save_statistics)
     save_image(label_image, "label image", results.save_label_image, layout)
-    _files.save_report(outputs.report, results, inputs=inputs)
+    showing.save(context, results, inputs=inputs)
     _results.show_many(results, {}, as_json, _MOST_ROWS)

@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Concatenate, NotRequired, ParamSpec, TypedDict
+from typing import TYPE_CHECKING, Annotated, Concatenate, ParamSpec
 
 from typer import Option
 
@@ -19,11 +19,8 @@ from jaxtdp.cli import _output
 
 if TYPE_CHECKING:
     import pandas as pd
-    from numpy.typing import ArrayLike
 
     from jaxtdp._model.bound import Bound
-    from jaxtdp._resampling.result import Permutations
-    from jaxtdp._sets.results import NamedBounds
 
 _P = ParamSpec("_P")
 # Tables of variants, probes and proteins often name a gene too, so genes come last.
@@ -42,24 +39,11 @@ _KINDS = {
     "--output": DESIGN,
 }
 
-Report = Annotated[
-    Path | None,
-    Option(metavar="FILE.html", help="Save one page with the result, plots and methods."),
-]
 SaveSelection = Annotated[Path | None, Option(metavar="FILE.csv", help="Save the chosen rows.")]
 SaveStatistics = Annotated[
     Path | None,
     Option(metavar="FILE.csv", help="Save every variable's effect, statistic and p-value."),
 ]
-
-
-class ReportDetails(TypedDict):
-    """The keywords of `write_report` that do not depend on the kind of result."""
-
-    inputs: list[Path]
-    notes: NotRequired[list[str]]
-    n: NotRequired[int | None]
-    noun: NotRequired[str | None]
 
 
 def noun_for(headings: Iterable[str | None]) -> str | None:
@@ -88,7 +72,7 @@ def check_outputs(inputs: Iterable[Path], **outputs: Path | None) -> None:
             raise ValueError(f"cannot write {path}: what the command prints goes there")
         if flag in _KINDS:
             check_kind(path, _KINDS[flag])
-    if "--report" in paths:
+    if paths.keys() & {"--report", "--figure"}:
         require("matplotlib", "plot")
 
 
@@ -125,15 +109,3 @@ def save_statistics(
         rows = cells.where(cells.notna(), None).itertuples(index=False)
         described = ([*row, result.tests.model] for row in rows)
         save(path, what, write_rows, [*cells.columns, "tests"], described)
-
-
-def save_report(
-    path: Path | None,
-    result: "Bound | NamedBounds",
-    p_values: "ArrayLike | Permutations | None" = None,
-    **details: Any,
-) -> None:
-    if path:
-        from jaxtdp._report import write_report
-
-        save(path, "report", write_report, result, p_values, **details)

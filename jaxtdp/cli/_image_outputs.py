@@ -16,6 +16,7 @@ from jaxtdp._io.images.volumes import open_image
 from jaxtdp._support.files import check_output
 from jaxtdp._support.kinds import IMAGE, has_ending
 from jaxtdp.cli import _files, _output
+from jaxtdp.cli._showing import Showing
 
 if TYPE_CHECKING:
     from jaxtdp.neuro import ClusterBounds, RegionBounds
@@ -46,12 +47,12 @@ class Outputs:
         Path | None,
         Option(help="Save the TDP bounds as .nii or .nii.gz; on a surface .gii or .dscalar.nii."),
     ] = None
-    report: _files.Report = None
 
     def check(
         self,
         inputs: list[Path],
         layout: Layout | None,
+        showing: Showing,
         statistics: Path | None,
         label_image: Path | None = None,
     ) -> None:
@@ -59,7 +60,7 @@ class Outputs:
         twins = filter(None, map(twin_of, inputs)) if layout else ()
         read = [file for source in (*inputs, *twins) for file in files_of(source)]
         images = {"tdp_image": self.tdp_image, "label_image": label_image}
-        others = {"csv": self.csv, "report": self.report}
+        others = {"csv": self.csv, **showing.outputs}
         (images if _is_image(statistics) else others)["save_statistics"] = statistics
         _files.check_different(**others, **images)
         _files.check_outputs(read, **others)
@@ -73,7 +74,7 @@ class Outputs:
         layout: Layout | None,
         statistics: Path | None,
     ) -> None:
-        """All but the report. Files come first, since a closed pager ends the command."""
+        """Files come first, since a closed pager ends the command."""
         _files.save(self.csv, "table", results.save_csv)
         save_image(self.tdp_image, "TDP image", results.save_tdp_image, layout)
         if _is_image(statistics):

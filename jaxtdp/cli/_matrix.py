@@ -1,5 +1,6 @@
 """`jaxtdp matrix`."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -16,7 +17,7 @@ from jaxtdp._resampling.result import Permutations
 from jaxtdp._resampling.specification import Specification
 from jaxtdp._support import validate
 from jaxtdp._support.keywords import keywords_of
-from jaxtdp.cli import _files, _results, _volcano
+from jaxtdp.cli import _files, _results
 from jaxtdp.cli._options import (
     Accept,
     Json,
@@ -27,6 +28,7 @@ from jaxtdp.cli._options import (
     model_flags,
 )
 from jaxtdp.cli._set_options import Sets, Shape
+from jaxtdp.cli._showing import Showing
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,6 +49,7 @@ def matrix(
     choice: Choice,
     shape: Shape,
     reading: MatrixReading,
+    showing: Showing,
     sided: Sided = None,
     min_effect: Annotated[
         float | None,
@@ -59,7 +62,6 @@ def matrix(
     accept: Accept = None,
     save_selection: _files.SaveSelection = None,
     save_statistics: _files.SaveStatistics = None,
-    report: _files.Report = None,
     as_json: Json = False,
 ) -> None:
     """Bound the number of variables with an effect in FILE, such as counts or log expression.
@@ -85,9 +87,9 @@ def matrix(
     _files.check_outputs(
         inputs,
         csv=sets.csv,
-        report=report,
         save_selection=save_selection,
         save_statistics=save_statistics,
+        **showing.outputs,
     )
 
     keywords = {**keywords_of(model), **keywords_of(reading)}
@@ -96,7 +98,9 @@ def matrix(
     )
     keywords = {"alpha": shape.level, "method": method, **shape.keywords()}
     id_column, statistics = null.read["id_column"], _statistics(null)
-    details: _files.ReportDetails = {"inputs": inputs, "noun": _files.noun_for([str(id_column)])}
+    save_report = partial(
+        showing.save, context, inputs=inputs, noun=_files.noun_for([str(id_column)])
+    )
     shared = {"id_column": id_column, "samples": len(null.subjects), "read": null.read}
     if min_effect:
         shared["min_effect"] = min_effect
@@ -106,18 +110,16 @@ def matrix(
         shared["read"] = {**null.read, **sets.record(results)}
         _files.save_statistics(save_statistics, statistics, results._first)
         _files.save(sets.csv, "table", results.save_csv)
-        _files.save_report(report, results, **details)
+        save_report(results)
         _results.show_many(results, shared, as_json, listing=sets)
         return
     analysis = analyse(null, **keywords_of(choice), **keywords)
     result, facts = analysis.result, []
     _files.save_statistics(save_statistics, statistics, result)
-    if result.selection is None:
-        _files.save_report(report, result, null, **details)
-    else:
+    if result.selection is not None:
         selected = statistics.iloc[np.sort(result.selection)].drop(columns="mean")
         _files.save_statistics(save_selection, selected, result, "selection")
-        _files.save_report(report, result, **details, **_volcano.of_tests(null, choice))
         facts.append(("Selection", choice))
         shared["selection"] = str(choice)
+    save_report(result, null)
     _results.show_one(result, analysis.comparator, facts, shared, as_json)

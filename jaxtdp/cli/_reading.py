@@ -71,7 +71,3 @@ def read_facts(table: PValueTable, record: ReadRecord) -> list[Fact]:
 
 def in_words(dropped: dict[str, int]) -> str:
     return "; ".join(f"{count:,} row(s): {reason}" for reason, count in dropped.items())
-
-
-def as_sentences(facts: list[Fact]) -> list[str]:
-    return [f"{name} {text}" for name, text in facts if text]

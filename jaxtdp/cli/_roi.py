@@ -27,6 +27,7 @@ from jaxtdp.cli._options import (
 )
 from jaxtdp.cli._region_options import Regions
 from jaxtdp.cli._set_options import FamilyShift, Listing, Simultaneous
+from jaxtdp.cli._showing import Showing
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,7 @@ def roi(
     estimation: Estimation,
     tuning: Tuning,
     outputs: Outputs,
+    showing: Showing,
     listing: Listing,
     surface: Annotated[
         list[Path] | None,
@@ -114,6 +116,8 @@ def roi(
     The paper's bound needs independent voxels, and an effect: state it as for `jaxtdp bound`, or
     use --estimate-on. --df also gives the degrees of freedom of a t or F map.
     """
+    if listing.sort == "excess":
+        raise ValueError("--sort excess is for gene sets, which can be set against random ones")
     map_has_df = reading.stat in ("t", "f") or (reading.stat is None and effect.ncp is None)
     spare = ("--df",) if map_has_df else ()
     estimating = estimation.estimate_on is not None
@@ -124,7 +128,7 @@ def roi(
     inputs = [*maps, *regions.inputs, *brain.inputs, *_files.files_of_model(model), *tuning.inputs]
     inputs += surface or []
     layout = layout_of(maps[0]) if outputs.tdp_image or save_statistics else None
-    outputs.check(inputs, layout, save_statistics)
+    outputs.check(inputs, layout, showing, save_statistics)
     is_group_map = not estimating and is_one_volume(maps, volume)
     described = given_flags(reading)
     if effect.df is not None and not is_stated:
@@ -189,5 +193,5 @@ def roi(
             )
     results = listing.ordered(results)
     outputs.save(results, layout, save_statistics)
-    _files.save_report(outputs.report, results, n=effect.n, inputs=inputs)
+    showing.save(context, results, n=effect.n, inputs=inputs)
     _results.show_many(results, effect.record(), as_json, listing=listing)

@@ -51,8 +51,10 @@ class Listing:
         int | None, Option(metavar="M", min=1, help="Leave out those with more.")
     ] = None
     sort: Annotated[
-        Literal["discoveries", "tdp", "size", "name"] | None,
-        Option(help="The order of the results.  [default: as given]"),
+        Literal["discoveries", "tdp", "size", "name", "excess"] | None,
+        Option(
+            help="The order of the results; excess is over random gene sets.  [default: as given]"
+        ),
     ] = None
     show: Annotated[
         int | None,

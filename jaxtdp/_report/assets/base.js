@@ -37,14 +37,6 @@ function downloadBlob(name, blob) {
   setTimeout(() => URL.revokeObjectURL(address), 60_000);
 }
 
-const WITH_COMMAS = new Intl.NumberFormat("en-US");
-const counted = (count) => WITH_COMMAS.format(count);
-
-// Rounded down, as a lower bound must be.
-function percentAtLeast(count, size) {
-  return `${Math.floor((1000 * count) / size) / 10}%`;
-}
-
 // The simultaneous bound of a set. A first rank is that of the first critical value passed.
 function boundOf(members, firstRanks) {
   const firstPassing = new Int32Array(members.length + 1);

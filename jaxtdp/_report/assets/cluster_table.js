@@ -1,14 +1,8 @@
-// The columns of the table of clusters. Each is {key, label, value, format}, as in the library.
+// A cluster's record, as ClusterBounds.to_records has it, and the columns that people see.
 
 const MOST_REGIONS = 3;
 
-// A coordinate that rounds to 0 has no sign.
-const millimetres = (value, digits) => value.toFixed(digits).replace(/^-(0\.?0*)$/, "$1");
-
-// To three decimals, as the library gives it. A surface has no volume, and a volume no area.
-function totalOf(members, values) {
-  return Number(members.reduce((sum, node) => sum + values[node], 0).toFixed(3)) || NaN;
-}
+const placeInWords = (place) => place.map((mm) => fixed(mm, 0)).join(", ");
 
 function regionShares(members, { names, codes }) {
   const counts = new Map();
@@ -21,94 +15,66 @@ function regionShares(members, { names, codes }) {
     });
 }
 
-function clusterColumns(data, forest) {
-  const { atlas, comparatorRanks, statistics } = data;
-  const peakOf = (cluster) => cluster.members[0];
-  const columns = [
-    { key: "name", label: "Cluster", value: (cluster) => cluster.label },
-    { key: "m", label: data.sizeLabel, value: (cluster) => cluster.members.length },
-    ...data.measures.map(({ key, label, values }) => ({
-      key,
-      label,
-      value: ({ members }) => totalOf(members, values),
-      format: (total) => (total ? total.toFixed(0) : "-"),
-    })),
-    { key: "discoveries", label: "Bound", value: (cluster) => cluster.bound },
-    {
-      key: "tdp",
-      label: "TDP ≥",
-      value: ({ bound, members }) => bound / members.length,
-      format: (_, { bound, members }) => percentAtLeast(bound, members.length),
-    },
-  ];
-  if (comparatorRanks) {
-    const value = ({ members }) => boundOf(members, comparatorRanks);
-    columns.push({ key: "goeman_solari", label: "Goeman–Solari", value });
-  }
-  columns.push(
-    {
-      key: "peak_statistic",
-      label: "Peak",
-      value: (cluster) => statistics[peakOf(cluster)],
-      format: (statistic) => statistic.toFixed(2),
-    },
-    ...[..."xyz"].map((axis, k) => ({
-      key: `peak_${axis}`,
-      label: axis,
-      value: (cluster) => forest.place(peakOf(cluster))[k],
-      format: (mm) => millimetres(mm, 1),
-    })),
-  );
-  const inWords = (node) => {
-    const place = forest.place(node).map((mm) => millimetres(mm, 0));
-    return `${statistics[node].toFixed(2)} at (${place.join(", ")})`;
+function clusterRecord({ label, members, bound, sign, threshold }, data, forest) {
+  const { statistics, vertices, areas, atlas, structures, comparatorRanks, letter } = data;
+  const [peak, size] = [members[0], members.length];
+  const isFlat = vertices[peak] >= 0;
+  const measure = isFlat ? members.reduce((sum, node) => sum + areas[node], 0) : size * data.voxelSize;
+  const nameIn = (coded) => coded?.names[coded.codes[peak]] ?? null;
+  const inWords = (node) =>
+    `${letter} = ${fixed(statistics[node], 2)} at (${placeInWords(forest.place(node))})`;
+  const [x, y, z] = forest.place(peak);
+  const shares = atlas && regionShares(members, atlas);
+  return {
+    name: label,
+    m: BigInt(size),
+    structure: nameIn(structures),
+    [isFlat ? "area_mm2" : "volume_mm3"]: Number(fixed(measure, 3)),
+    peak_vertex: isFlat ? BigInt(vertices[peak]) : null,
+    discoveries: BigInt(bound),
+    tdp: bound / size,
+    goeman_solari: BigInt(comparatorRanks ? boundOf(members, comparatorRanks) : bound),
+    sign: BigInt(sign),
+    peak_statistic: statistics[peak],
+    peak_x: x,
+    peak_y: y,
+    peak_z: z,
+    peak_label: nameIn(atlas),
+    edge_statistic: statistics[members.at(-1)],
+    threshold,
+    subpeaks: forest.subpeaks(members).map(inWords).join("; "),
+    regions: shares?.join("; "),
+    shares,
   };
-  columns.push({
-    key: "subpeaks",
-    label: "Subpeaks",
-    isText: true,
-    value: ({ members }) => forest.subpeaks(members).map(inWords),
-    format: (lines) => lines.join("\n"),
-  });
-  if (data.structures) {
-    const { names, codes } = data.structures;
-    const value = (cluster) => names[codes[peakOf(cluster)]] ?? "";
-    columns.splice(1, 0, { key: "structure", label: "Structure", isText: true, value });
-  }
-  if (!atlas) return columns;
-  return [
-    ...columns,
-    {
-      key: "peak_label",
-      label: "Peak in",
-      isText: true,
-      value: (cluster) => atlas.names[atlas.codes[peakOf(cluster)]] ?? "",
-    },
-    {
-      key: "regions",
-      label: "Share by region",
-      isText: true,
-      value: ({ members }) => regionShares(members, atlas),
-      format: (lines) => {
-        const more = lines.length > MOST_REGIONS ? ` and ${lines.length - MOST_REGIONS} more` : "";
-        return lines.slice(0, MOST_REGIONS).join("\n") + more;
-      },
-    },
-  ];
 }
 
-// `said` holds what every row of the CSV repeats: the rule, the level, and any doubt about it.
-function listClusters(table, columns, clusters, said) {
-  const values = clusters.map((cluster) => columns.map((column) => column.value(cluster)));
-  const rows = clusters.map((cluster, position) => ({
-    cells: columns.map(({ format }, k) =>
-      format ? format(values[position][k], cluster) : String(values[position][k]),
-    ),
-    isFaint: !cluster.bound,
-    position,
-  }));
-  const flat = (value) => (Array.isArray(value) ? value.join(", ") : value);
-  const header = [...columns.map((column) => column.key), ...Object.keys(said)];
-  const records = () => values.map((row) => [...row.map(flat), ...Object.values(said)]);
-  table.show(columns, rows, () => csvText(header, records()));
+function clusterColumns({ sizeLabel, areas, voxelSize, comparatorRanks, structures, atlas }) {
+  const ofNumbers = (label, key, format = String) => ({
+    label,
+    text: ({ record }) => (record[key] === undefined ? "-" : format(record[key], record)),
+    number: ({ record }) => Number(record[key]),
+  });
+  const decimals = (digits) => (value) => fixed(value, digits);
+  const ofWords = (label, text) => ({ label, text: ({ record }) => text(record) ?? "" });
+  const inPercent = (_, { discoveries, m }) => percentAtLeast(Number(discoveries), Number(m));
+  const largestShares = ({ shares }) => {
+    const more = shares.length > MOST_REGIONS ? ` and ${shares.length - MOST_REGIONS} more` : "";
+    return shares.slice(0, MOST_REGIONS).join("\n") + more;
+  };
+  return [
+    ofWords("Cluster", ({ name }) => name),
+    ofNumbers("Bound", "discoveries"),
+    ofNumbers("TDP ≥", "tdp", inPercent),
+    ofNumbers(sizeLabel, "m"),
+    structures && ofWords("Structure", ({ structure }) => structure),
+    areas && ofNumbers("mm²", "area_mm2", decimals(0)),
+    voxelSize && ofNumbers("mm³", "volume_mm3", decimals(0)),
+    comparatorRanks && ofNumbers("Goeman–Solari", "goeman_solari"),
+    ofNumbers("Threshold", "threshold", inFull),
+    ofNumbers("Peak", "peak_statistic", decimals(2)),
+    ...[..."xyz"].map((axis) => ofNumbers(axis, `peak_${axis}`, decimals(1))),
+    ofWords("Subpeaks", ({ subpeaks }) => subpeaks.replaceAll("; ", "\n")),
+    atlas && ofWords("Peak in", ({ peak_label }) => peak_label),
+    atlas && ofWords("Share by region", largestShares),
+  ].filter(Boolean);
 }

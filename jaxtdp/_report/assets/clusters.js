@@ -1,60 +1,84 @@
-// Clusters on the brain, with their table and the sliders that form them.
+// The clusters of a threshold or a TDP. A row is a set of the scene, with its `record`.
 
-function showClusters(data) {
-  const forest = new Forest(data);
-  const columns = clusterColumns(data, forest);
-  const picture = new BrainPicture(data);
-  const figure = new Figure("clusters.png", picture);
-  const table = new Table("clusters.csv", ({ position }) => {
-    picture.pick(position);
-    figure.reveal();
-  });
+class Clusters {
+  constructor(data) {
+    this.data = data;
+    this.forest = new Forest(data);
+    this.columns = clusterColumns(data);
+  }
 
-  function show(clusters, rule, active) {
-    clusters.forEach((cluster, index) => {
-      cluster.label ??= String(index + 1);
-      cluster.sign = Math.sign(data.statistics[cluster.members[0]]);
+  resultOf({ height, tdp }, isReported) {
+    const { scene, rules, minSize, floor, statistics, ofAll } = this.data;
+    let sets = scene.sets;
+    if (!isReported) {
+      const found = tdp === null ? this.forest.beyond(height) : this.forest.reaching(tdp);
+      sets = found.filter(({ members }) => members.length >= minSize);
+    }
+    const rows = sets.map((set, index) => {
+      const sign = Math.sign(statistics[set.members[0]]);
+      const row = { ...set, label: String(index + 1), sign };
+      return { ...row, record: clusterRecord(row, this.data, this.forest) };
     });
-    for (const control of [height, tdp]) control.setIdle(control !== active);
-    picture.show(clusters, `Clusters: ${rule}`);
-    listClusters(table, columns, clusters, { rule, ...data.said });
+    const highest = rows.reduce((most, { bound }) => Math.max(most, bound), 0);
+    const tied = rows.filter(({ bound }) => bound && bound === highest);
+    const result = { rows, leading: tied[0], ofAll: ofAll[isReported ? 0 : 1] };
+    if (isReported) return result;
+    const isCut = tdp !== null && floor > 0;
+    const among = isCut ? ` and ${rules.height}${inFull(floor)}` : "";
+    const start = tdp === null ? rules.height + inFull(height) : rules.tdp + inFull(tdp);
+    const values = {
+      ...this.valuesOf(rows, tied),
+      rule: start + among + rules.end,
+      height: height === null ? null : inFull(height),
+      tdp: tdp === null ? null : inFull(tdp),
+      if_beyond_page: when(isCut),
+    };
+    return { ...result, values };
   }
 
-  function explore(clusters, rule, active) {
-    show(clusters, rule, active);
-    figure.redraw();
-    const sum = (of) => counted(clusters.reduce((total, cluster) => total + of(cluster), 0));
-    const found = `${counted(clusters.length)} ${clusters.length === 1 ? "cluster" : "clusters"}`;
-    const [size, bound] = [sum(({ members }) => members.length), sum((cluster) => cluster.bound)];
-    const claim = data.said.contradictions
-      ? `The method counts ${bound} as having an effect, which may be too many.`
-      : `At least ${bound} of those have an effect.`;
-    announce(`With ${rule}: ${found} of ${size} ${data.noun}. ${claim}`, false);
+  valuesOf(rows, tied) {
+    const total = (of) => counted(rows.reduce((sum, row) => sum + of(row), 0));
+    const values = {
+      listed: counted(rows.length),
+      if_none_listed: when(!rows.length),
+      if_nothing: when(rows.length && !tied.length),
+      total_size: total(({ members }) => members.length),
+      total_count: total(({ bound }) => bound),
+    };
+    if (!tied.length) return values;
+    const [{ bound, members, record, sign }] = tied;
+    const seen = this.data.hasSigns ? sign : 0;
+    return {
+      ...values,
+      ...valuesOfClaim(bound, members.length),
+      ...valuesOfSigns(Number(seen > 0), Number(seen < 0)),
+      place: placeInWords(this.forest.place(members[0])).replaceAll("-", "−"),
+      label: record.peak_label,
+      tied: tied.length > 1 ? someOf(tied.map(({ label }) => label)) : null,
+      above: counted(rows.filter((row) => row.bound).length),
+    };
   }
 
-  const height = new Control("height", () => {
-    const threshold = Math.max(height.value, data.floor);
-    explore(forest.beyond(threshold), `${data.condition}${threshold}`, height);
-  });
-  const tdp = new Control("tdp", () => {
-    const among = data.floor ? ` and ${data.condition}${data.floor}` : "";
-    // Every cluster reaches a TDP of 0.
-    const share = Math.max(tdp.value, 0);
-    explore(forest.reaching(share), `a TDP of at least ${share}${among}`, tdp);
-  });
-
-  function reset() {
-    const { owners, rule, isByTdp } = data.reported;
-    const clusters = data.reported.clusters.map((cluster) => ({ ...cluster, members: [] }));
-    owners.forEach((owner, node) => owner >= 0 && clusters[owner].members.push(node));
-    height.reset();
-    tdp.reset();
-    show(clusters, rule, isByTdp ? tdp : height);
-    if (clusters.length) picture.goTo(clusters.reduce((a, b) => (b.bound > a.bound ? b : a)));
-    figure.redraw();
-    announce(data.invitation, true);
+  sceneOf({ rows, leading }, picked) {
+    const positionOf = (row) => (row ? rows.indexOf(row) : null);
+    return { sets: rows, leading: positionOf(leading), picked: positionOf(picked) };
   }
 
-  byId("reset").addEventListener("click", reset);
-  reset();
+  listingOf({ rows, ofAll }, search) {
+    const wanted = search.toLowerCase();
+    const inWords = this.columns.filter(({ number }) => !number);
+    const matches = (row) => inWords.some(({ text }) => text(row).toLowerCase().includes(wanted));
+    const keys = [...this.data.keys, ...(this.data.atlas ? ["regions"] : [])];
+    const line = ({ record }) => csvLine(keys.map((key) => record[key] ?? ofAll[key]));
+    return {
+      columns: this.columns,
+      rows: search ? rows.filter(matches) : rows,
+      total: rows.length,
+      csv: (shown) => [csvLine(keys), ...shown.map(line)],
+    };
+  }
+
+  isFaint({ bound }) {
+    return !bound;
+  }
 }

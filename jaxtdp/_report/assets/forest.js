@@ -3,12 +3,18 @@
 // Nodes stand strongest first. Each is a place, and stands for the cluster that it completes: a
 // cluster is known by its root, the last node to join it.
 
-const MOST_SUBPEAKS = 3;
-const SUBPEAKS_APART_MM = 8;
+// As in neuro/_clusters/rule.py.
+function justBelow(edge, least) {
+  for (let digits = 2; digits < 16; digits++) {
+    const below = (Math.ceil(edge * 10 ** digits) - 1) / 10 ** digits;
+    if (least <= below && below < edge) return below;
+  }
+  return least;
+}
 
 class Forest {
-  constructor({ statistics, sided, floor, parents, bounds, peakPlaces }) {
-    Object.assign(this, { statistics, sided, floor, parents, bounds, peakPlaces });
+  constructor({ statistics, sided, floor, parents, bounds, peakPlaces, subpeakRule }) {
+    Object.assign(this, { statistics, sided, floor, parents, bounds, peakPlaces, subpeakRule });
     this.sizes = new Int32Array(parents.length).fill(1);
     parents.forEach((parent, node) => {
       if (parent >= 0) this.sizes[parent] += this.sizes[node];
@@ -23,7 +29,8 @@ class Forest {
   }
 
   beyond(threshold) {
-    return this.largest((node) => this.height(node) > threshold);
+    const found = this.largest((node) => this.height(node) > threshold);
+    return found.map((cluster) => ({ ...cluster, threshold }));
   }
 
   reaching(tdp) {
@@ -32,7 +39,12 @@ class Forest {
       this.parents[node] < 0 || this.height(this.parents[node]) < this.height(node);
     const reaches = (node) => this.bounds[node] / this.sizes[node] >= tdp;
     const isHeld = (node) => this.height(node) > this.floor;
-    return this.largest((node) => isHeld(node) && isCluster(node) && reaches(node));
+    const found = this.largest((node) => isHeld(node) && isCluster(node) && reaches(node));
+    return found.map((cluster) => {
+      const parent = this.parents[cluster.root];
+      const least = Math.max(parent < 0 ? 0 : this.height(parent), this.floor);
+      return { ...cluster, threshold: justBelow(this.height(cluster.root), least) };
+    });
   }
 
   // The eligible clusters that lie within no other, largest first. Members run from the peak down.
@@ -63,12 +75,13 @@ class Forest {
 
   // The strongest local maxima after the peak, each well apart from those before it.
   subpeaks(members) {
+    const { most, apart } = this.subpeakRule;
     const peaks = [members[0]];
     const distance = (a, b) => Math.hypot(...this.place(a).map((mm, k) => mm - this.place(b)[k]));
     for (const node of members) {
       if (this.sizes[node] > 1) continue;
-      if (peaks.every((peak) => distance(peak, node) >= SUBPEAKS_APART_MM)) peaks.push(node);
-      if (peaks.length > MOST_SUBPEAKS) break;
+      if (peaks.every((peak) => distance(peak, node) >= apart)) peaks.push(node);
+      if (peaks.length > most) break;
     }
     return peaks.slice(1);
   }

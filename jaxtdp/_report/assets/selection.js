@@ -1,62 +1,104 @@
-// A volcano plot with its table, and the thresholds that choose a set in it.
+// The hypotheses that thresholds choose. A row is a position among the page's p-values.
 
-function showVolcano(data) {
-  const { p, effects, names, noun, effectName } = data;
-  const volcano = new Volcano(data);
-  const figure = new Figure("volcano.png", volcano);
-  const table = new Table("selection.csv", ({ point }) => {
-    volcano.state.picked = point;
-    figure.reveal();
-  });
-  const columns = [{ label: "Name", isText: true }, { label: "p" }];
-  if (effects) columns.push({ label: effectName });
+const comparison = (sign, mayEqual) => (mayEqual ? `${sign}=` : sign);
 
-  function show(state) {
-    volcano.state = { pBelow: null, effectAbove: 0, picked: null, ...state };
-    figure.redraw();
-    const rows = state.chosen.map((point) => {
-      const cells = [names[point], p[point].toExponential(2)];
-      if (effects) cells.push(Number.isNaN(effects[point]) ? "-" : effects[point].toPrecision(3));
-      return { cells, point };
+class Selection {
+  constructor(data) {
+    const { p, effects, names, effectName } = data.picture;
+    Object.assign(this, { data, p, effects, names, all: [...p.keys()] });
+    const ofNumbers = (label, values, format) => ({
+      label,
+      text: (row) => (Number.isNaN(values[row]) ? "-" : format(values[row])),
+      number: (row) => values[row],
     });
-    const values = (point) => [names[point], p[point], ...(effects ? [effects[point]] : [])];
-    const header = ["name", "pvalue", ...(effects ? [effectName] : [])];
-    table.show(columns, rows, () => csvText(header, state.chosen.map(values)));
+    this.columns = [
+      { label: "Name", text: (row) => names[row] },
+      ofNumbers("p", p, (value) => value.toExponential(2)),
+      ...(effects ? [ofNumbers(effectName, effects, (value) => value.toPrecision(3))] : []),
+    ];
+    this.keys = ["name", "pvalue", ...(effects ? [effectName] : [])];
+    const selected = { label: "Selected", text: (row) => (this.isFaint(row) ? "no" : "yes") };
+    this.lookUpColumns = [...this.columns, selected];
   }
 
-  const reported = { ...data.reported, chosen: Array.from(data.reported.chosen) };
-  if (!data.firstRanks) {
-    show(reported);
-    return;
-  }
-
-  function choose() {
-    const pBelow = Math.min(pControl.value, data.limit);
-    const effectAbove = effectControl ? effectControl.value : 0;
-    const chosen = [];
-    for (let point = 0; point < p.length && p[point] < pBelow; point++) {
-      if (effectAbove <= 0 || Math.abs(effects[point]) > effectAbove) chosen.push(point);
+  // Those of the controls, and the effects at which they cut.
+  conditionsOf({ "p-below": pBelow, "effect-above": size, direction = "both" }) {
+    const { pColumn, effectColumn, pMayEqual, sizeMayEqual, kept } = this.data;
+    const conditions = [];
+    const add = (column, values, sign, value, isSize = false) =>
+      conditions.push({
+        words: `${isSize ? `|${column}|` : column} ${sign} ${inFull(value)}`,
+        typed: `${isSize ? `abs(${column})` : column}${sign}${inFull(value)}`,
+        holds(row) {
+          const own = isSize ? Math.abs(values[row]) : values[row];
+          return (sign[0] === "<" ? own < value : own > value) || (own === value && sign[1] === "=");
+        },
+      });
+    if (pBelow !== null) add(pColumn, this.p, comparison("<", pMayEqual), pBelow);
+    const cuts = { both: size ? [-size, size] : [], up: [size ?? 0], down: [-size || 0] }[direction];
+    if (cuts.length) {
+      const sign = comparison(direction === "down" ? "<" : ">", sizeMayEqual);
+      add(effectColumn, this.effects, sign, cuts.at(-1), direction === "both");
     }
-    const bound = boundOf(chosen, data.firstRanks);
-    const rule = `p < ${pBelow}${effectAbove > 0 ? ` and |${effectName}| > ${effectAbove}` : ""}`;
-    const claim = `At least ${counted(bound)} of the ${counted(chosen.length)} ${noun}`;
-    const share = `TDP ≥ ${percentAtLeast(bound, chosen.length)}`;
-    const found = `${claim} in colour have an ${data.discovery}`;
-    const title = chosen.length ? found : `Nothing has ${rule}`;
-    show({ chosen, pBelow, effectAbove, title });
-    announce(chosen.length ? `Selected by ${rule}. ${title} (${share}).` : `${title}.`, false);
+    if (!conditions.length && !kept.length) add(pColumn, this.p, "<=", 1);
+    return { conditions, cuts };
   }
 
-  function reset() {
-    pControl.reset();
-    effectControl?.reset();
-    show(reported);
-    announce(data.invitation, true);
+  resultOf(settings, isReported) {
+    const { scene, isWhole, kept, passesKept, firstRanks, comparatorRanks, hasSigns } = this.data;
+    if (isReported) {
+      const chosen = Array.from(scene.chosen);
+      return { scene: { ...scene, chosen }, rows: isWhole ? this.all : chosen };
+    }
+    const { conditions, cuts } = this.conditionsOf(settings);
+    const passes = (row) => passesKept[row] && conditions.every(({ holds }) => holds(row));
+    const chosen = this.all.filter((row) => this.p[row] >= 0 && passes(row));
+    const withSign = (sign) => hasSigns && chosen.filter((row) => sign * this.effects[row] > 0).length;
+    const [every, comparator] = [[...conditions, ...kept], boundOf(chosen, comparatorRanks)];
+    return {
+      rows: chosen,
+      scene: { chosen, pBelow: settings["p-below"], effectCuts: cuts },
+      values: {
+        ...valuesOfClaim(boundOf(chosen, firstRanks), chosen.length),
+        ...valuesOfSigns(withSign(1), withSign(-1)),
+        comparator,
+        comparator_share: percentAtLeast(comparator, chosen.length),
+        rule: every.map(({ words }) => words).join(" and "),
+        select: quoted(every.map(({ typed }) => typed).join(",")),
+      },
+    };
   }
 
-  const logarithmic = { toSlider: (value) => -Math.log10(value), fromSlider: (x) => 10 ** -x };
-  const pControl = new Control("p-below", choose, logarithmic);
-  const effectControl = effects ? new Control("effect-above", choose) : null;
-  byId("reset").addEventListener("click", reset);
-  reset();
+  sceneOf({ scene }, picked) {
+    return { ...scene, picked };
+  }
+
+  // A search looks among all hypotheses, and puts an exact match first.
+  listingOf({ rows }, search) {
+    const isMarked = Boolean(search) && rows !== this.all;
+    this.selected = isMarked ? new Set(rows) : null;
+    const record = (row) => [
+      this.names[row],
+      this.p[row],
+      ...(this.effects ? [this.effects[row]] : []),
+      ...(isMarked ? [this.lookUpColumns.at(-1).text(row)] : []),
+    ];
+    const header = csvLine([...this.keys, ...(isMarked ? ["selected"] : [])]);
+    return {
+      columns: isMarked ? this.lookUpColumns : this.columns,
+      rows: search ? this.named(search.toLowerCase()) : rows,
+      total: search ? this.all.length : rows.length,
+      csv: (shown) => [header, ...shown.map((row) => csvLine(record(row)))],
+    };
+  }
+
+  named(wanted) {
+    this.lowered ??= this.names.map((name) => name.toLowerCase());
+    const found = this.all.filter((row) => this.lowered[row].includes(wanted));
+    return found.sort((a, b) => (this.lowered[b] === wanted) - (this.lowered[a] === wanted));
+  }
+
+  isFaint(row) {
+    return this.selected ? !this.selected.has(row) : Number.isNaN(this.p[row]);
+  }
 }

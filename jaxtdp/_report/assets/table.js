@@ -1,143 +1,111 @@
-// The table of results: it sorts, filters, and downloads as CSV.
+// The table of results. It shows the state's rows, and proposes changes to the state.
 
 const FIRST_ROWS = 20;
 // Up to this many rows, all are shown from the start.
 const SHORT_TABLE = 60;
-// Rows that wait behind the button are still printed, if there are no more than this.
-const MOST_PRINTED = 1000;
+// A browser lays out this many at once without a pause. They are printed even if not yet shown.
+const ROWS_AT_ONCE = 500;
 const LONG_NAME = 16;
 const BY_NAME = new Intl.Collator("en", { numeric: true });
 
-// The number that a cell shows, such as "~42%", "1,204" or "3/4". Blanks give NaN.
-function numberIn(text) {
-  const [numerator, denominator = 1] = text.replace(/[~,%]/g, "").split("/");
-  return numerator ? Number(numerator) / Number(denominator) : NaN;
+// A column is {label, text(row)}, with number(row) unless it holds words.
+function inOrder(rows, order) {
+  if (!order) return rows;
+  const { column, sign } = order;
+  const keyed = rows.map((row) => ({ row, key: (column.number ?? column.text)(row) }));
+  // Blanks come last, in either direction.
+  const byNumber = (a, b) => Number.isNaN(a.key) - Number.isNaN(b.key) || sign * (a.key - b.key);
+  keyed.sort(column.number ? byNumber : (a, b) => sign * BY_NAME.compare(a.key, b.key));
+  return keyed.map(({ row }) => row);
 }
 
-// A column is {label, isText}. A row is {cells, isFaint, remark}, and whatever `onChoose` needs.
 class Table {
-  constructor(fileName, onChoose = null) {
-    this.table = byId("listing");
-    this.onChoose = onChoose;
-    this.order = null;
-    this.showsAll = false;
-    this.chosen = null;
+  // The view has isFaint(row), and may have remark(row).
+  constructor(view, update, save) {
+    Object.assign(this, { view, update, table: byId("listing") });
     this.filter = Object.assign(element("input"), { type: "search", placeholder: "Filter rows" });
     this.filter.setAttribute("aria-label", "Filter rows");
-    this.filter.addEventListener("input", () => this.render());
+    this.filter.addEventListener("input", () => update({ search: this.filter.value.trim() }));
     this.count = element("span", "", "small");
-    this.more = button("", () => {
-      this.showsAll = !this.showsAll;
-      this.render();
-    });
-    const save = button("Download CSV", () => downloadCsv(fileName, this.csv()));
+    this.more = button("", () => update({ limit: this.nextLimit }));
     const tools = element("div", "", "tools");
-    tools.append(this.filter, this.count, save);
+    tools.append(this.filter, this.count, button("Download CSV", save));
     this.table.parentElement.before(tools);
     this.table.parentElement.after(this.more);
   }
 
-  // Take over the table that the page was written with.
-  adopt(csv) {
-    const columns = Array.from(this.table.tHead.rows[0].cells, (cell, position) => ({
-      label: cell.textContent,
-      isText: !position,
-    }));
-    const lines = this.table.querySelectorAll("tbody tr:not(.remark)");
-    const rows = Array.from(lines, (line, position) => ({
-      cells: Array.from(line.cells, (cell) => cell.textContent),
-      isFaint: line.classList.contains("faint"),
-      remark: line.nextElementSibling?.matches(".remark") ? line.nextSibling.textContent : "",
-      position,
-    }));
-    this.show(columns, rows, () => csv);
+  // `total` is the number of rows that the search chose from.
+  show(columns, rows, total, { search, order, limit, picked }) {
+    if (this.filter.value.trim() !== search) this.filter.value = search;
+    this.showHeadings(columns, order);
+    const first = rows.length > SHORT_TABLE ? FIRST_ROWS : rows.length;
+    const visible = Math.min(limit ?? first, rows.length);
+    const body = element("tbody");
+    rows.slice(0, rows.length > ROWS_AT_ONCE ? visible : rows.length).forEach((row, position) => {
+      const lines = this.linesOf(row, columns, row === picked);
+      for (const line of lines) line.classList.toggle("later", position >= visible);
+      body.append(...lines);
+    });
+    const hadFocus = this.table.tBodies[0].contains(document.activeElement);
+    this.table.tBodies[0].replaceWith(body);
+    if (hadFocus) this.pickedLine?.focus({ preventScroll: true });
+    const all = `${counted(total)} ${total === 1 ? "row" : "rows"}`;
+    this.count.textContent = rows.length === total ? all : `${counted(rows.length)} of ${all}`;
+    this.offerMore(visible, rows.length);
   }
 
-  // `csv` is a function that gives the text of the download.
-  show(columns, rows, csv) {
-    Object.assign(this, { columns, rows, csv });
-    this.table.tHead.rows[0].replaceChildren(...columns.map((_, index) => this.heading(index)));
-    this.render();
+  get pickedLine() {
+    return this.table.querySelector("[aria-current=true]");
   }
 
-  heading(index) {
-    const { label, isText } = this.columns[index];
-    const cell = element("th", "", isText ? "words" : "");
-    const unbroken = label.replace(" ≥", "\u00a0≥");
+  offerMore(visible, count) {
+    this.more.hidden = count <= SHORT_TABLE;
+    this.nextLimit = visible < count ? visible + ROWS_AT_ONCE : null;
+    let label = `Show ${ROWS_AT_ONCE} more rows`;
+    if (this.nextLimit >= count) label = `Show all ${counted(count)} rows`;
+    this.more.textContent = this.nextLimit ? label : `Show the first ${FIRST_ROWS}`;
+  }
+
+  showHeadings(columns, order) {
+    const line = this.table.tHead.rows[0];
+    this.order = order;
+    // A heading that was just pressed keeps the focus.
+    if (columns !== this.columns) line.replaceChildren(...columns.map((one) => this.heading(one)));
+    this.columns = columns;
+    const direction = order?.sign > 0 ? "ascending" : "descending";
+    columns.forEach((column, index) => {
+      line.cells[index].setAttribute("aria-sort", order?.column === column ? direction : "none");
+    });
+  }
+
+  heading(column) {
+    const cell = element("th", "", column.number ? "" : "words");
+    const unbroken = column.label.replace(" ≥", "\u00a0≥");
     cell.appendChild(element("button", unbroken)).addEventListener("click", () => {
-      const isAscending = this.order?.index === index ? !this.order.isAscending : Boolean(isText);
-      this.order = { index, isAscending };
-      this.render();
+      const usual = column.number ? -1 : 1;
+      const sign = this.order?.column === column ? -this.order.sign : usual;
+      this.update({ order: { column, sign } });
     });
     return cell;
   }
 
-  sorted(rows) {
-    if (!this.order) return rows;
-    const { index, isAscending } = this.order;
-    const sign = isAscending ? 1 : -1;
-    if (this.columns[index].isText) {
-      return rows.sort((a, b) => sign * BY_NAME.compare(a.cells[index], b.cells[index]));
-    }
-    const keyed = rows.map((row) => ({ row, key: sign * numberIn(row.cells[index]) }));
-    // Blanks come last, in either direction.
-    keyed.sort((a, b) => Number.isNaN(a.key) - Number.isNaN(b.key) || a.key - b.key);
-    return keyed.map(({ row }) => row);
-  }
-
-  render() {
-    const wanted = this.filter.value.trim().toLowerCase();
-    const matches = ({ cells, remark = "" }) =>
-      [...cells, remark].some((text) => text.toLowerCase().includes(wanted));
-    const rows = this.sorted(wanted ? this.rows.filter(matches) : [...this.rows]);
-    const isLong = rows.length > SHORT_TABLE;
-    const visible = isLong && !this.showsAll ? FIRST_ROWS : rows.length;
-    const body = element("tbody");
-    rows.slice(0, rows.length > MOST_PRINTED ? visible : rows.length).forEach((row, position) => {
-      const lines = row.remark ? [this.line(row), this.remarkLine(row)] : [this.line(row)];
-      for (const line of lines) line.classList.toggle("later", position >= visible);
-      body.append(...lines);
-    });
-    this.table.tBodies[0].replaceWith(body);
-    Array.from(this.table.tHead.rows[0].cells).forEach((cell, index) => {
-      const direction = this.order?.isAscending ? "ascending" : "descending";
-      cell.setAttribute("aria-sort", this.order?.index === index ? direction : "none");
-    });
-    const total = `${counted(this.rows.length)} ${this.rows.length === 1 ? "row" : "rows"}`;
-    this.count.textContent = wanted ? `${counted(rows.length)} of ${total}` : total;
-    this.more.hidden = !isLong;
-    this.more.textContent = this.showsAll
-      ? `Show the first ${FIRST_ROWS}`
-      : `Show all ${counted(rows.length)} rows`;
-  }
-
-  remarkLine({ cells, remark }) {
-    const line = element("tr", "", "remark");
-    line.appendChild(element("td", remark)).colSpan = cells.length;
-    return line;
-  }
-
-  line(row) {
-    const line = element("tr", "", row.isFaint ? "faint" : "");
-    const [name, ...others] = row.cells;
+  linesOf(row, [first, ...others], isPicked) {
+    const line = element("tr", "", this.view.isFaint(row) ? "faint" : "");
+    const name = first.text(row);
     // A long name breaks at its underscores, before it breaks anywhere else.
     const heading = line.appendChild(element("th", "", name.length > LONG_NAME ? "long" : ""));
     for (const part of name.split(/(?<=_)/)) heading.append(part, element("wbr"));
-    others.forEach((text, index) => {
-      line.append(element("td", text, this.columns[index + 1].isText ? "words" : ""));
-    });
-    if (!this.onChoose) return line;
+    for (const { text, number } of others) line.append(element("td", text(row), number ? "" : "words"));
     line.tabIndex = 0;
-    line.setAttribute("aria-current", row === this.chosen);
-    const choose = () => {
-      this.chosen = row;
-      for (const other of line.parentElement.rows) {
-        other.setAttribute("aria-current", other === line);
-      }
-      this.onChoose(row);
-    };
-    line.addEventListener("click", choose);
-    line.addEventListener("keydown", (event) => event.key === "Enter" && choose());
-    return line;
+    line.setAttribute("aria-current", isPicked);
+    const pick = () => this.update({ picked: row });
+    line.addEventListener("click", pick);
+    line.addEventListener("keydown", (event) => event.key === "Enter" && pick());
+    const remark = this.view.remark?.(row);
+    if (!remark) return [line];
+    const below = element("tr", "", "remark");
+    const cell = Object.assign(below.insertCell(), { colSpan: others.length + 1 });
+    cell.append(element("div", remark));
+    return [line, below];
   }
 }

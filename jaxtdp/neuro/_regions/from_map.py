@@ -139,7 +139,7 @@ def _bound_regions(
         )
         for region in located
     ]
-    results = bound_tested(group_map.p, group_map.directed, tested, plan, Space.of(grid))
+    results, at_once = bound_tested(group_map.p, group_map.directed, tested, plan, Space.of(grid))
     warn_of_voxels_outside(grid, positions_in(results))
     return RegionBounds(
         regions=results,
@@ -150,6 +150,7 @@ def _bound_regions(
         neighbour_correlation=smooth.correlation if smooth else None,
         read={**group_map.record, **counts_record(located)},
         _tests_in_words=group_map.in_words,
+        _at_once=at_once,
         _is_f=group_map.is_f,
         _grid=grid,
         _meshes=meshes,

@@ -181,7 +181,7 @@ def _bound_regions(
             note_counts([data.tested(data.brain, tests.p_values)], data.places)
     located = [one.region for one in ready]
     note_counts(located, data.places)
-    results = bound_tested(tests, t_values, ready, plan, data.space)
+    results, at_once = bound_tested(tests, t_values, ready, plan, data.space)
     if data.grid:
         warn_of_voxels_outside(data.grid, positions_in(results))
     return RegionBounds(
@@ -193,6 +193,7 @@ def _bound_regions(
         read={**data.record, **counts_record(located)},
         statistics=statistics,
         _tests_in_words=in_words,
+        _at_once=at_once,
         _is_f=t_values is None,
         _grid=data.grid,
         _meshes=data.meshes,

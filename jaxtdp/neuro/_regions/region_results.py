@@ -14,6 +14,7 @@ from jaxtdp._model.diagnostic import Diagnostic, warnings_in
 from jaxtdp._model.effect import EffectEstimate
 from jaxtdp._model.noticing import Log
 from jaxtdp._sets import columns
+from jaxtdp._sets.at_once import AtOnce
 from jaxtdp._sets.columns import Column
 from jaxtdp._sets.named_bound import NamedBound
 from jaxtdp._sets.results import NamedBounds
@@ -104,6 +105,7 @@ class RegionBounds(NamedBounds[RegionBound], OnGrid):
     # For bounds that have no `tests` to say it.
     _tests_in_words: str | None = field(default=None, repr=False)
     _is_f: bool = field(default=False, repr=False)
+    _at_once: AtOnce | None = field(default=None, repr=False)
     # What a picture needs. An array has no grid.
     _grid: Grid | None = field(default=None, repr=False)
     _meshes: Mapping[str, Mesh] = field(default_factory=dict, repr=False)

@@ -12,6 +12,7 @@ from jaxtdp._model.alternatives import Alternative
 from jaxtdp._model.cuts import stop_abruptly
 from jaxtdp._model.diagnostic import Diagnostic
 from jaxtdp._model.effect import EffectEstimate
+from jaxtdp._sets.at_once import AtOnce
 from jaxtdp._sets.batches import Job
 from jaxtdp._sets.jobs import Outcome, kept_jobs, run_jobs
 from jaxtdp._sets.plan import Plan
@@ -83,16 +84,17 @@ class Tested:
 
 def bound_tested(
     tests: Evidence, statistics: np.ndarray | None, regions: list[Tested], plan: Plan, space: Space
-) -> tuple[RegionBound, ...]:
+) -> tuple[tuple[RegionBound, ...], AtOnce]:
     """`statistics` are those of the `tests`, or None if they have no sign."""
     regions = _with_doubts_settled(regions, p_values_in(tests))
     by_name = {one.region.name: one for one in regions}
     jobs = kept_jobs([one.job(plan, space) for one in regions], plan, "region")
     outcomes = run_jobs(tests, jobs, plan, "region")
-    return tuple(
+    results = tuple(
         by_name[name].result(outcome, tests, statistics, space)
         for name, outcome in outcomes.items()
     )
+    return results, AtOnce.of(tests, jobs, plan, simultaneous=False)
 
 
 def _signs_of(statistics: np.ndarray) -> NDArray[np.int8]:
