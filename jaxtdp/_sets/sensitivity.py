@@ -1,6 +1,6 @@
 """How the bound depends on the effect that is assumed."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -12,9 +12,9 @@ from jaxtdp._bounds.dispatch import comparator_of, compute
 from jaxtdp._bounds.request import Request, method_for
 from jaxtdp._engine.cdfs import check_direction
 from jaxtdp._model.alternatives import Alternative, TTest, WorstCase, ZTest, describe, signed_effect
-from jaxtdp._model.bound import no_level
+from jaxtdp._model.bound import Bound, no_level
 from jaxtdp._model.cuts import with_cuts_checked
-from jaxtdp._model.diagnostic import Diagnostic, advice_on, contradictions_in
+from jaxtdp._model.diagnostic import Diagnostic, advice_on, contradictions_in, voids
 from jaxtdp._model.display import Displayed
 from jaxtdp._model.noticing import noticing, unheard
 from jaxtdp._model.p_values import PValues, one_set
@@ -48,6 +48,8 @@ class Sensitivity(Displayed):
         alternative: what the analyst assumed.
         m, alpha, method: those of every bound.
         diagnostics: what was noticed about the p-values, whatever the effect.
+        contradicted: for each effect, whether `bound` claims no confidence level under it. That is
+            so where the p-values contradict it, and everywhere if one of `diagnostics` is void.
     """
 
     effects: np.ndarray
@@ -59,9 +61,14 @@ class Sensitivity(Displayed):
     alpha: float
     method: str
     diagnostics: tuple[Diagnostic, ...] = ()
+    # Given as a Boolean array or as one value for all, and kept as an array.
+    contradicted: Any = False
 
     def __post_init__(self) -> None:
-        self.effects.flags.writeable = self.discoveries.flags.writeable = False
+        everywhere = np.full(len(self.effects), bool(voids(self.diagnostics)))
+        object.__setattr__(self, "contradicted", np.logical_or(everywhere, self.contradicted))
+        for values in (self.effects, self.discoveries, self.contradicted):
+            values.flags.writeable = False
 
     @property
     def assumed(self) -> float | None:
@@ -73,10 +80,15 @@ class Sensitivity(Displayed):
 
         Returns:
             A row for each assumed `effect`, with the bound as `discoveries` and as `tdp`.
+            `contradicted` marks those with no confidence level.
         """
         import pandas as pd
 
-        columns = {"discoveries": self.discoveries, "tdp": self.discoveries / self.m}
+        columns = {
+            "discoveries": self.discoveries,
+            "tdp": self.discoveries / self.m,
+            "contradicted": self.contradicted,
+        }
         return pd.DataFrame(columns, pd.Index(self.effects, name="effect", copy=True))
 
     def _caption(self) -> list[str]:
@@ -89,6 +101,8 @@ class Sensitivity(Displayed):
         )
         if lost := contradictions_in(self.diagnostics):
             validity = f"{no_level(lost)} {advice_on(self.diagnostics)}."
+        elif self.contradicted.any():
+            validity += " No level is claimed under an effect that the data contradict."
         return [
             f"The bound for {self.m:,} hypotheses at α = {self.alpha:g} under other effects than "
             f"the one assumed: {describe(self.alternative)}.",
@@ -146,24 +160,33 @@ def sensitivity(
     laws: list[Scalable] = [_with_effect(alternative, size) for size in sizes]
     if not validate.correlation(options.get("correlation", 0)):
         laws.append(WorstCase())
-    counts: list[int] = []
-    # The designs are none that the analyst asked for.
-    with noticing(listener=unheard):
-        for law in laws:
-            request = Request.of(method, alpha, law, **options)
-            counts.append(compute(request, PValues(values, 0)).discoveries)
-            progress.report("Assumed effects", len(counts), len(laws))
+    bounds: list[Bound] = []
+    for law in laws:
+        found = bound_under(law, values, method, alpha, options)
+        bounds.append(found._noting((), log.accepted))
+        progress.report("Assumed effects", len(bounds), len(laws))
+    finite = bounds[: len(sizes)]
     return Sensitivity(
         effects=sizes,
-        discoveries=np.array(counts[: len(sizes)]),
-        worst_case=counts[-1] if len(laws) > len(sizes) else None,
+        discoveries=np.array([one.discoveries for one in finite]),
+        worst_case=bounds[-1].discoveries if len(laws) > len(sizes) else None,
         goeman_solari=comparator.discoveries,
         alternative=alternative,
         m=len(values),
         alpha=comparator.alpha,
         method=method,
         diagnostics=comparator.diagnostics,
+        contradicted=np.array([one.contradicted for one in finite]),
     )
+
+
+def bound_under(
+    law: Alternative, p_values: np.ndarray, method: str, alpha: float, options: Mapping[str, Any]
+) -> Bound:
+    """One point of a curve. Its only diagnostic, if it has one, is that of too weak an effect."""
+    # The design is none that the analyst asked for.
+    with noticing(listener=unheard):
+        return compute(Request.of(method, alpha, law, **options), PValues(p_values, 0))
 
 
 def spread_effects(alternative: Scalable, m: int, alpha: float, count: int) -> np.ndarray:

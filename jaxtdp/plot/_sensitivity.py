@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from jaxtdp._model.alternatives import TTest, WorstCase, check_subjects
+from jaxtdp._model.diagnostic import voids
 from jaxtdp._sets.sensitivity import Sensitivity
 from jaxtdp.plot._style import (
     BOUND,
@@ -22,6 +23,8 @@ from jaxtdp.plot._style import (
 def sensitivity(curve: Sensitivity, ax: Axes | None = None, *, n: int | None = None) -> Axes:
     """The bound against the assumed effect, out to the worst case, with Goeman–Solari as a line.
 
+    A cross marks each effect under which no confidence level is claimed.
+
     Args:
         curve: from `jaxtdp.sensitivity`.
         ax: the matplotlib Axes to draw on. The default is a new one.
@@ -30,39 +33,51 @@ def sensitivity(curve: Sensitivity, ax: Axes | None = None, *, n: int | None = N
     Returns:
         The matplotlib Axes that it drew on.
     """
-    scale, label = effect_axis(curve, n)
+    scale, label = _effect_axis(curve, n)
+    ax = axes_or_new(ax)
+    draw_curve(curve, ax, scale)
+    ax.set_xlabel(label)
+    ax.set_title("Left of the true effect, which is unknown, the bound is invalid", size="medium")
+    say_if_void(ax, curve.diagnostics)
+    legend_below(ax)
+    return ax
+
+
+def draw_curve(curve: Sensitivity, ax: Axes, scale: float, tells_bound: bool = True) -> None:
+    """The effects are multiplied by `scale`. Even if that is negative, they grow to the right."""
     effects = curve.effects * scale
-    assumed = None if curve.assumed is None else curve.assumed * scale
-    shown = effects if assumed is None else np.append(effects, assumed)
-    first, last = shown.min(), shown.max()
-    span = last - first or last or 1.0
+    shown = curve.effects if curve.assumed is None else np.append(curve.effects, curve.assumed)
+    first, last = shown.min() * scale, shown.max() * scale
+    span = last - first or last or math.copysign(1, scale)
     left, far = first - 0.06 * span, last + 0.16 * span
 
-    ax = axes_or_new(ax)
-    ax.plot(effects, curve.discoveries, "o-", color=BOUND, markersize=4, label="Lower bound")
+    void = curve.contradicted
+    (line,) = ax.plot(effects, curve.discoveries, "o-", color=BOUND, label="Lower bound")
+    line.set(markersize=4, markevery=np.flatnonzero(~void))
+    if void.any():
+        label = "No level is claimed"
+        ax.plot(effects[void], curve.discoveries[void], "x", color=MARK, label=label)
     name = f"Goeman–Solari: {curve.goeman_solari}"
     ax.axhline(curve.goeman_solari, color=COMPARATOR, linestyle="--", label=name, zorder=1.8)
     ax.set_xlim(left, last + 0.06 * span)
     if curve.worst_case is not None:
         _worst_case(ax, curve, effects[-1], last, far, span)
-    if assumed is None:
+    if curve.assumed is None:
         ax.axvline(far, color=MARK, linewidth=1, label="Assumed: the worst case")
     else:
-        there = curve.discoveries[curve.effects == curve.assumed]
-        gives = f", bound {there[0]}" if there.size else ""
-        ax.axvline(assumed, color=MARK, linewidth=1, label=f"Assumed: {assumed:.4g}{gives}")
+        assumed, there = curve.assumed * scale, curve.effects == curve.assumed
+        gives = ""
+        if tells_bound and there.any():
+            gives = f", {'count' if void[there][0] else 'bound'} {curve.discoveries[there][0]}"
+        ax.axvline(assumed, color=MARK, linewidth=1, label=f"Assumed: {assumed:z.6g}{gives}")
         ax.axvspan(left, assumed, color=MUTED, alpha=0.13, lw=0, label="Weaker than assumed")
-    ax.set_title("Left of the true effect, which is unknown, the bound is invalid", size="medium")
-    say_if_void(ax, curve.diagnostics)
     top = max(curve.discoveries.max(), curve.goeman_solari, curve.worst_case or 0, 1)
-    ax.set(xlabel=label, ylabel=f"True discoveries of {curve.m}, at least")
+    ax.set_ylabel(f"True discoveries of {curve.m}, at least")
     ax.set_ylim(-0.03 * top, 1.08 * top)
     whole_ticks(ax.yaxis)
-    legend_below(ax)
-    return ax
 
 
-def effect_axis(curve: Sensitivity, n: int | None) -> tuple[float, str]:
+def _effect_axis(curve: Sensitivity, n: int | None) -> tuple[float, str]:
     """The factor from `curve.effects` to the axis, and the axis's label."""
     if n is not None:
         check_subjects(n, curve.alternative)
@@ -80,8 +95,11 @@ def _worst_case(
     """The worst case is infinitely far, so it stands apart, and no number labels the gap."""
     assert curve.worst_case is not None
     ax.plot([start, far], [curve.discoveries[-1], curve.worst_case], ":", color=BOUND)
-    ax.plot(far, curve.worst_case, "D", color=BOUND, label=f"Worst case: {curve.worst_case}")
-    left = ax.get_xlim()[0]
-    ticks = [tick for tick in ax.get_xticks() if max(left, 0) <= tick <= last + 0.03 * span]
-    ax.set_xticks([*ticks, far], [*(f"{tick:.6g}" for tick in ticks), "∞"])
+    marker, colour = ("x", MARK) if voids(curve.diagnostics) else ("D", BOUND)
+    ax.plot(far, curve.worst_case, marker, color=colour, label=f"Worst case: {curve.worst_case}")
+    left, sign = ax.get_xlim()[0], math.copysign(1, span)
+    low, high = max(sign * left, 0), abs(last + 0.03 * span)
+    ticks = [tick for tick in ax.get_xticks() if low <= sign * tick <= high]
+    labels = [*(f"{tick:z.6g}" for tick in ticks), "∞" if sign > 0 else "-∞"]
+    ax.set_xticks([*ticks, far], [label.replace("-", "−") for label in labels])
     ax.set_xlim(left, far + 0.05 * span)

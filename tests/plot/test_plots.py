@@ -37,6 +37,19 @@ def test_sensitivity_is_the_bound_under_each_effect():
     assert curve.goeman_solari == jaxtdp.goeman_solari(P, 0.1).discoveries
 
 
+@pytest.mark.filterwarnings("ignore::jaxtdp.TDPWarning")
+@pytest.mark.parametrize("accept", [(), "stronger-effect"])
+def test_sensitivity_marks_the_effects_under_which_bound_claims_no_level(ax, accept):
+    p, sizes = P[1:], np.array([0.2, 0.5, 3, 5])
+    curve = jaxtdp.sensitivity(p, ALT, effects=sizes, accept=accept)
+    void = [jaxtdp.bound(p, ZTest(size), accept=accept).contradicted for size in sizes]
+    assert void == [not accept, not accept, False, False]
+    assert curve.to_frame()["contradicted"].tolist() == void
+    plot.sensitivity(curve, ax)
+    crossed = [x for one in ax.lines if one.get_marker() == "x" for x in one.get_xdata()]
+    assert crossed == sizes[void].tolist()
+
+
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
