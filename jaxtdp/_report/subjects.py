@@ -6,11 +6,10 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from jaxtdp._model.tests import Portrait
-from jaxtdp._report.figures import figure_in
+from jaxtdp._report.drawing import Heading, figure_in, roomy, roomy_name
 from jaxtdp._report.findings import Findings
 from jaxtdp._report.page import add
-from jaxtdp._support.wording import printable
-from jaxtdp.plot._style import BOUND, LITERAL, MARK, Axes, legend_below, short
+from jaxtdp.plot._style import BOUND, LITERAL, MARK, Axes, legend_below
 
 _SIZE, _ALONE = (3.3, 3.5), (5.2, 2.8)
 # With more subjects than this, their names would overlap.
@@ -32,29 +31,29 @@ def add_subjects(body: Element, findings: Findings) -> None:
         _add_histogram(add(body, "div", kind="figures"), findings, _ALONE)
         return
     add(body, "h2", "The subjects")
-    seen = [f"Seen: {one.message}." for one in findings.diagnostics if one._assumption]
-    add(body, "p", " ".join(seen) or _PASSED)
+    if not any(one._assumption for one in findings.diagnostics):
+        add(body, "p", _PASSED)
     grid = add(body, "div", kind="figures compact")
-    _add_portrait(grid, tests.portrait)
+    _add_portrait(grid, findings, tests.portrait)
     _add_histogram(grid, findings, _SIZE)
 
 
-def _add_portrait(grid: Element, portrait: Portrait) -> None:
+def _add_portrait(grid: Element, findings: Findings, portrait: Portrait) -> None:
     keys = [
         np.asarray(portrait.columns[name]) for name in portrait.tested if name in portrait.columns
     ]
     order = np.lexsort([np.arange(len(portrait.names)), *reversed(keys)])
-    names = [short(portrait.names[k], _LONGEST_NAME) for k in order]
+    names = [roomy_name(findings.without_folders(portrait.names[k]), _LONGEST_NAME) for k in order]
     if portrait.columns:
         caption = "The model: each subject's value of each variable. The tested ones are in bold."
-        with figure_in(grid, caption, _SIZE) as ax:
+        with figure_in(grid, Heading("The subjects in the model"), caption, _SIZE) as ax:
             _draw_model(ax, portrait, order)
             _name_rows(ax, names)
     caption = (
         "Each subject's standard deviation after the model, over the median one. A subject or a "
         "group far from 1 is noisier or quieter than the others."
     )
-    with figure_in(grid, caption, _SIZE) as ax:
+    with figure_in(grid, Heading("The subjects' spreads"), caption, _SIZE) as ax:
         _draw_spreads(ax, portrait.spreads[order], keys[0][order] if keys else None)
         _name_rows(ax, names)
     if portrait.resemblance is not None and np.isfinite(portrait.resemblance).any():
@@ -62,7 +61,7 @@ def _add_portrait(grid: Element, portrait: Portrait) -> None:
             "The correlation between subjects after the model, in the same order along both sides. "
             "Red blocks suggest batches, relatives or repeated subjects."
         )
-        with figure_in(grid, caption, _SIZE) as ax:
+        with figure_in(grid, Heading("The subjects' resemblance"), caption, _SIZE) as ax:
             _draw_resemblance(ax, portrait.resemblance[np.ix_(order, order)])
             _name_rows(ax, names)
 
@@ -95,17 +94,17 @@ def _draw_model(ax: Axes, portrait: Portrait, order: np.ndarray) -> None:
             if (end - start) * _MOST_NAMED >= len(values):
                 text = str(values[start]) if is_label else f"{values[start]:.3g}"
                 size = min(9, 190 * (end - start) / len(values))
-                label = short(text, max(24 // count, 4))
+                label = roomy_name(text, max(24 // count, 4))
                 middle = (start + end - 1) / 2
                 ax.text(position, middle, label, ha="center", va="center", size=size, **LITERAL)
     ax.imshow(cells, aspect="auto", interpolation="nearest")
     ax.vlines(np.arange(count - 1) + 0.5, -0.5, len(order) - 0.5, color="white")
-    titles = [short(name, _LONGEST_NAME) for name in portrait.columns]
+    titles = [roomy_name(name, _LONGEST_NAME) for name in portrait.columns]
     ax.set_xticks(range(count), titles, **LITERAL)
     for heading, name in zip(ax.get_xticklabels(), portrait.columns, strict=True):
         heading.set_fontweight("bold" if name in portrait.tested else "normal")
         if count > 2:
-            heading.set(rotation=30, horizontalalignment="right")
+            heading.set(rotation=30, rotation_mode="anchor", horizontalalignment="right")
     ax.spines[:].set_visible(False)
 
 
@@ -119,7 +118,7 @@ def _draw_spreads(ax: Axes, spreads: np.ndarray, groups: np.ndarray | None) -> N
             ax.barh(rows[groups == level], spreads[groups == level], color=colour)
             for level, colour in zip(levels, _COLOURS, strict=False)
         ]
-        labels = [short(level, _LONGEST_NAME) for level in levels]
+        labels = [roomy_name(level, _LONGEST_NAME) for level in levels]
         legend_below(ax, handles=bars, labels=labels)
     ax.axvline(1, color=MARK, linestyle="--", linewidth=1)
     ax.set_xlabel("Relative spread")
@@ -143,9 +142,9 @@ def _add_histogram(grid: Element, findings: Findings, size: tuple[float, float])
     )
     if findings.lead.tests and findings.lead.tests.min_effect:
         reading = "Those of effects below the least size pile up on the right, as they should."
-    caption = f"The p-values of all {counts.sum():,} {findings.items}. {reading}"
-    with figure_in(grid, caption, size) as ax:
+    title = f"The p-values of all {counts.sum():,} {findings.items}"
+    with figure_in(grid, Heading(title), f"{title}. {reading}", size) as ax:
         ax.bar(edges[:-1], counts, 1 / _BINS, align="edge", color=BOUND, edgecolor="white")
         ax.axhline(counts.mean(), color=MARK, linestyle="--", linewidth=1)
         ax.set(xlabel="p-value", xlim=(0, 1))
-        ax.set_ylabel(printable(f"Number of {findings.items}"), **LITERAL)
+        ax.set_ylabel(roomy(f"Number of {findings.items}"), **LITERAL)

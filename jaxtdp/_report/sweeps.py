@@ -1,37 +1,60 @@
 """Choose the curves of bound against effect that a page can afford, and compute them.
 
-Costs are predicted and never timed, so that one result always gives the same page.
+Each point is what the same analysis gives if that effect is stated as it is printed. Costs are
+predicted and never timed, so that one result always gives the same page.
 """
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from jaxtdp._model.alternatives import TTest, signed_effect
+from jaxtdp._model import codes
+from jaxtdp._model.alternatives import TTest, WorstCase, ZTest, signed_effect
+from jaxtdp._model.bound import Bound
 from jaxtdp._model.names import LINEAR_FAMILIES
+from jaxtdp._report.effect_unit import EffectUnit, rounded
 from jaxtdp._report.findings import Findings, Part
-from jaxtdp._sets.sensitivity import (
-    DEFAULT_POINTS,
-    Scalable,
-    Sensitivity,
-    sensitivity,
-    spread_effects,
-)
+from jaxtdp._sets.sensitivity import DEFAULT_POINTS, Scalable, bound_under, spread_effects
 
 # In the units of `_cost`, which are about seconds of one core.
 _BUDGET = 40.0
 _MOST_PARTS = 6
 # The assumed effect and two stronger ones, however dear they are.
 _FEWEST_POINTS = 3
+# The significant digits of the effects that are tried, and of an assumed one that has many.
+_DIGITS, _ASSUMED_DIGITS = 2, 5
+
+
+class Point(NamedTuple):
+    """The bound under one effect. That is in the analyst's unit, and None for the worst case."""
+
+    effect: float | None
+    bound: Bound
+    is_assumed: bool
+
+    @property
+    def outcome(self) -> tuple[int, bool]:
+        return self.bound.discoveries, self.bound.contradicted
 
 
 @dataclass(frozen=True)
 class Sweep:
-    """A curve and its limits, as sentences. `stands_in` if it is for another family's vector."""
+    """The bounds of one set, from the weakest effect to the strongest.
 
-    curve: Sensitivity | None
-    limits: list[str]
-    stands_in: bool = False
+    Attributes:
+        test: the test whose effect is varied.
+        tuning: the options of `tune` for every point.
+        stands_in: those are not the options of the reported bound.
+        is_shortened: fewer effects were tried than usual.
+    """
+
+    points: list[Point]
+    test: TTest | ZTest
+    tuning: dict[str, Any]
+    stands_in: bool
+    is_shortened: bool
 
 
 def _cost(part: Part) -> float:
@@ -59,43 +82,66 @@ def detailed(findings: Findings) -> list[Part]:
     return chosen
 
 
-def sweep(part: Part, among: list[Part]) -> Sweep:
-    """The curve of one of the parts that share the budget."""
-    result, design = part.bound, part.bound.design
-    if not isinstance(part.alternative, Scalable):
-        return Sweep(
-            None, ["The bound is not drawn against the effect: this law has none to vary."]
-        )
-    count = int(np.clip(_BUDGET / sum(map(_cost, among)), _FEWEST_POINTS, DEFAULT_POINTS))
-    effects = spread_effects(part.alternative, result.m, result.alpha, count)
-    gamma = result.gamma or 1
-    stands_in = design is not None and design.family not in LINEAR_FAMILIES
-    # Where the curve passes through the reported bound, that point is not computed again.
-    known = (effects == signed_effect(part.alternative)) & (not stands_in and len(effects) > 1)
-    try:
-        curve = sensitivity(
-            part.p_values,
-            part.alternative,
-            result.alpha,
-            effects=effects[~known],
-            method=result.method,
-            correlation=result.correlation,
-            gamma=gamma,
-        )
-    except ValueError as error:
-        return Sweep(None, [f"The bound could not be drawn against the effect: {error}."])
-    discoveries = np.full(len(effects), result.discoveries)
-    discoveries[~known] = curve.discoveries
+def sweep(findings: Findings, part: Part, among: list[Part]) -> Sweep:
+    """The curve of one of the parts that share the budget. A ValueError says why there is none."""
+    result, assumed, unit = part.bound, part.alternative, findings.unit
+    if not isinstance(assumed, Scalable):
+        raise ValueError("this law has no effect to vary")
+    # The worst case has no side, but a region's tests have.
+    side = findings.regions.sided if findings.regions else "two"
+    test = ZTest(0, side) if isinstance(assumed, WorstCase) else assumed
+    tuning, stands_in = _tuning_for(result)
 
-    limits = []
-    if stands_in:
-        limits.append(
-            "The reported vector is not tuned again for each effect: the curve is for the "
-            f"Benjamini–Hochberg family with γ* ≥ {gamma}, and the star is the "
-            "reported bound."
-        )
-    if count < DEFAULT_POINTS:
-        limits.append(f"To limit the time, only {len(effects)} effects were tried.")
-    if result.correlation:
-        limits.append("With correlation there is no worst case, so the curve ends before it.")
-    return Sweep(replace(curve, effects=effects, discoveries=discoveries), limits, stands_in)
+    def point(effect: float | None, is_assumed: bool = False) -> Point:
+        if is_assumed and not stands_in:
+            return Point(effect, result, is_assumed)
+        law = WorstCase() if effect is None else unit.with_effect(test, effect)
+        found = bound_under(law, part.p_values, result.method, result.alpha, tuning)
+        # What was seen in the data holds under any effect, but for the check of the effect itself.
+        others = (one for one in result.diagnostics if one.code != codes.STRONGER_EFFECT.name)
+        return Point(effect, found._noting(others, result._accepted), is_assumed)
+
+    own = None if isinstance(assumed, WorstCase) else unit.effect(test)
+    points = {own: point(own, is_assumed=True)}
+    # An estimate has sixteen digits. It is printed with fewer if they give the same.
+    brief = own and rounded(own, _ASSUMED_DIGITS)
+    if brief != own and (near := point(brief)).outcome == points[own].outcome:
+        points = {brief: near._replace(is_assumed=True)}
+    count = int(np.clip(_BUDGET / sum(map(_cost, among)), _FEWEST_POINTS, DEFAULT_POINTS))
+    others: list[float | None] = [*_round_effects(assumed, test, unit, result, count)]
+    if not result.correlation:
+        others.append(None)
+    points |= {effect: point(effect) for effect in others if effect not in points}
+    ordered = sorted(points, key=lambda effect: math.inf if effect is None else abs(effect))
+    is_shortened = count < DEFAULT_POINTS
+    return Sweep([points[effect] for effect in ordered], test, tuning, stands_in, is_shortened)
+
+
+def _tuning_for(result: Bound) -> tuple[dict[str, Any], bool]:
+    """The options for the curve, and whether they stand in for the bound's own.
+
+    They do if the vector was given, or is of a family that takes too long to search again.
+    """
+    if result.design is None:
+        return {}, False
+    if result._tuning is not None and result.design.family in LINEAR_FAMILIES:
+        return dict(result._tuning), False
+    gamma = (result._tuning or {}).get("gamma", result.gamma or 1)
+    return {"family": "bh", "gamma": gamma, "correlation": result.correlation}, True
+
+
+def sign_of(test: TTest | ZTest, unit: EffectUnit) -> int:
+    """That of all effects on a curve. A two-sided test keeps the sign that was stated."""
+    return -1 if test.sided == "less" or unit.effect(test) < 0 else 1
+
+
+def _round_effects(
+    assumed: Scalable, test: TTest | ZTest, unit: EffectUnit, result: Bound, count: int
+) -> list[float]:
+    """Those to try beside the assumed one, each once."""
+    sizes = spread_effects(assumed, result.m, result.alpha, count)
+    if not isinstance(assumed, WorstCase):
+        sizes = sizes[sizes != signed_effect(assumed)]
+    scale = sign_of(test, unit) * unit.scale(test)
+    effects = dict.fromkeys(rounded(size * scale, _DIGITS) for size in sizes)
+    return [effect for effect in effects if unit.allows(test, effect)]
