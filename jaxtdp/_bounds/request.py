@@ -117,6 +117,13 @@ class Request:
         return cls(method, alpha, alternative, options)
 
     @property
+    def plain_tuning(self) -> Mapping[str, Any] | None:
+        """`tuning`, unless the design is given or a user's code is in it, which may not pickle."""
+        are_names = all(isinstance(self.tuning.get(k, ""), str) for k in ("family", "objective"))
+        is_plain = are_names and not (self.design or self.tuning.get("optimizer"))
+        return self.tuning if is_plain else None
+
+    @property
     def effect(self) -> "Alternative":
         """The alternative, for a method that needs one."""
         if self.alternative is None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -36,7 +37,11 @@ class SizeError(ValueError):
 
 
 def tuned_bound(data: PValues, request: Request) -> Bound:
-    return _design_alone(data.m, request)._bound(data, request.method)
+    return _bound_by(_design_alone(data.m, request), data, request)
+
+
+def _bound_by(design: Design, data: PValues, request: Request) -> Bound:
+    return replace(design._bound(data, request.method), _tuning=request.plain_tuning)
 
 
 def tuned_bounds(batches: Sequence[PValues], request: Request) -> list[Bound]:
@@ -53,7 +58,7 @@ def tuned_bounds(batches: Sequence[PValues], request: Request) -> list[Bound]:
                 log.found.extend(design.diagnostics)
             else:
                 design = _design_alone(data.m, request)
-            bounds.append(design._bound(data, request.method)._concluded(log))
+            bounds.append(_bound_by(design, data, request)._concluded(log))
         progress.report("Set sizes", len(bounds), len(batches))
     return bounds
 

@@ -1,7 +1,7 @@
 """The result that users publish."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import ROUND_FLOOR, Decimal
 from fractions import Fraction
@@ -123,6 +123,9 @@ class Bound(Displayed):
     diagnostics: tuple[Diagnostic, ...] = field(default=(), repr=False)
     # Those of a file, which the user has no other way to hand to a report.
     _p_values: np.ndarray | None = field(default=None, repr=False)
+    # What a report needs to repeat the analysis under another effect. See `Request.plain_tuning`.
+    _tuning: Mapping[str, Any] | None = field(default=None, repr=False)
+    _accepted: frozenset[str] = field(default=frozenset(), repr=False)
 
     def __post_init__(self) -> None:
         for counts in (self.rejections, self.discoveries):
@@ -281,11 +284,12 @@ class Bound(Displayed):
     def _noting(self, found: Iterable[Diagnostic], accepted: Iterable[str] = ()) -> "Bound":
         """With these diagnostics before its own, all weighed for this bound's scheme."""
         scheme = self.tests.scheme if self.tests else None
-        diagnostics = weighed([*found, *self.diagnostics], scheme, set(accepted))
+        accepted = self._accepted.union(accepted)
+        diagnostics = weighed([*found, *self.diagnostics], scheme, accepted)
         # Thousands of sets have nothing to note, and a copy of each is slow.
-        if not (diagnostics or self.diagnostics):
+        if not (diagnostics or self.diagnostics or accepted):
             return self
-        return replace(self, contradictions=(), diagnostics=diagnostics)
+        return replace(self, contradictions=(), diagnostics=diagnostics, _accepted=accepted)
 
     def _noting_where(self, flags: Any, diagnostic: Diagnostic) -> "Bound":
         """`flags` says which sets of a batch it is about, or whether it is about the one."""

@@ -23,7 +23,8 @@ def write_report(
     p_values: ArrayLike | Permutations | None = None,
     *,
     title: str | None = None,
-    n: int | None = None,
+    n: int | tuple[int, int] | None = None,
+    effect_unit: str | None = None,
     inputs: Iterable[PathLike] = (),
     notes: Iterable[str] = (),
     warnings: Iterable[str] = (),
@@ -45,7 +46,9 @@ def write_report(
         p_values: the p-values or `Permutations` that gave a `Bound`. The other results carry
             their own, and so does a bound from a file or from `simultaneous`.
         title: the page's heading. The default names the comparison, or else the first input.
-        n: the number of subjects of a one-sample t-test, to state the effect as θ.
+        n: the number of subjects of a one-sample t-test, or the sizes of two groups, to state the
+            effect in `effect_unit`. Without it the effect is a noncentrality or a shift.
+        effect_unit: "theta", the default for one sample, or "cohens_d".
         inputs: the files that were read. The page lists their names, and never replaces one.
         notes, warnings: sentences to show, beside the result's diagnostics.
         selection: for a bound from `simultaneous`, how its set was chosen, in words. Its page has
@@ -65,7 +68,8 @@ def write_report(
     require("matplotlib", "plot")
     if p_values is None and isinstance(result, Bound):
         p_values = result._p_values
-    findings = replace(findings_of(result, p_values, n), selection=selection, stated_items=noun)
+    findings = findings_of(result, p_values, n, effect_unit)
+    findings = replace(findings, selection=selection, stated_items=noun)
     check_kind(path, PAGE)
     volcano = None
     if isinstance(result, Bound):

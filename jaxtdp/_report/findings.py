@@ -8,11 +8,12 @@ from numpy.typing import ArrayLike
 from jaxtdp._bounds.dispatch import comparator_of, compute
 from jaxtdp._bounds.request import Request
 from jaxtdp._bounds.simultaneous import calibrated
-from jaxtdp._model.alternatives import Alternative, TTest, check_subjects
+from jaxtdp._model.alternatives import Alternative
 from jaxtdp._model.bound import Bound
 from jaxtdp._model.diagnostic import Diagnostic, contradictions_in
 from jaxtdp._model.effect import EffectEstimate
 from jaxtdp._model.p_values import PValues, count_rejections, one_set
+from jaxtdp._report.effect_unit import EffectUnit, Subjects
 from jaxtdp._resampling.result import Permutations
 from jaxtdp._sets.gene_results import SetBounds
 from jaxtdp._sets.results import NamedBounds
@@ -36,11 +37,11 @@ class Part:
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """What a page is about. `many` is None for a single bound, and `n` is that of the t-tests."""
+    """What a page is about. `many` is None for a single bound."""
 
     parts: list[Part]
     many: NamedBounds | None
-    n: int | None
+    unit: EffectUnit
     # For a set that was chosen from the data: how, in words.
     selection: str | None = None
     # What the analyst calls the hypotheses, in the plural.
@@ -70,6 +71,9 @@ class Findings:
         has_counts = self.lead.tests and self.lead.tests.counts
         has_members = self.sets and any(one.members for one in self.sets)
         return "genes" if has_counts or has_members else _UNKNOWN_ITEMS
+
+    def without_folders(self, text: str) -> str:
+        return text.rpartition("/")[2]
 
     def in_own_words(self, sentence: str) -> str:
         """One of the library's sentences, about genes or voxels where it has hypotheses."""
@@ -123,10 +127,13 @@ class Findings:
 
 
 def findings_of(
-    result: Bound | NamedBounds, p_values: ArrayLike | Permutations | None, n: int | None
+    result: Bound | NamedBounds,
+    p_values: ArrayLike | Permutations | None,
+    n: Subjects | None,
+    effect_unit: str | None = None,
 ) -> Findings:
     if isinstance(result, Bound):
-        findings = Findings([_single(result, p_values)], None, n)
+        findings = Findings([_single(result, p_values)], None, EffectUnit.of(n, effect_unit))
     elif not isinstance(result, NamedBounds):
         raise ValueError(
             f"result must be a Bound, or the bounds of sets or regions, got {type(result).__name__}"
@@ -140,12 +147,11 @@ def findings_of(
             if one.bound
         ]
         split = result.split if isinstance(result, RegionBounds) else None
-        if n is None and split and any(isinstance(part.alternative, TTest) for part in parts):
+        if n is None and split and split.estimation:
             n = len(split.inference)
-        findings = Findings(parts, result, n)
-    if n is not None:
-        for part in findings.modelled:
-            check_subjects(n, part.alternative)
+        findings = Findings(parts, result, EffectUnit.of(n, effect_unit))
+    for part in findings.modelled:
+        findings.unit.check(part.alternative)
     return findings
 
 

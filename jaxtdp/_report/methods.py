@@ -1,12 +1,11 @@
 """A paragraph for the methods section of a paper, and what it cites."""
 
-import math
-
-from jaxtdp._model.alternatives import TTest, WorstCase, describe
+from jaxtdp._model.alternatives import WorstCase
 from jaxtdp._model.bound import confidence, no_level
 from jaxtdp._model.diagnostic import advice_on, vouched_for
 from jaxtdp._model.methods import ADDITION, GOEMAN_SOLARI, Dependence
 from jaxtdp._model.names import FAMILY_TITLES, SIDES, parameters_in_words
+from jaxtdp._report.effect_unit import effect_in_words
 from jaxtdp._report.findings import Findings
 from jaxtdp._report.model_steps import steps_of
 from jaxtdp._sets.context_columns import shares_in_words
@@ -120,17 +119,6 @@ def _vector(findings: Findings) -> str:
     )
 
 
-def effect_in_words(findings: Findings) -> str:
-    """The one effect that all parts assume."""
-    alternative = findings.parts[0].alternative
-    # A number of subjects has been checked against the degrees of freedom of a t-test.
-    if findings.n is None or not isinstance(alternative, TTest):
-        return describe(alternative)
-    d = alternative.ncp / math.sqrt(findings.n)
-    sizes = f"θ = {math.sqrt(2) * d:.4g}, Cohen's d = {d:.4g}, {findings.n} subjects"
-    return f"{describe(alternative)} ({sizes})"
-
-
 def _effect(findings: Findings) -> str:
     if not findings.lead._row.needs_effect:
         return "Nothing was assumed about the size of the effects."
@@ -151,7 +139,8 @@ def _effect(findings: Findings) -> str:
         )
     if isinstance(findings.parts[0].alternative, WorstCase):
         return "Nothing was assumed about the size of the effects (the worst case)."
-    return f"False null hypotheses were modelled by {effect_in_words(findings)}. {caveat}"
+    effect = effect_in_words(findings.parts[0].alternative, findings.unit)
+    return f"False null hypotheses were modelled by {effect}. {caveat}"
 
 
 def _dependence(findings: Findings) -> str:

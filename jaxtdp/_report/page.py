@@ -52,9 +52,9 @@ def add_list(parent: Element, items: Iterable[str], kind: str = "") -> None:
         add(holder, "li", item)
 
 
-def add_image(parent: Element, png: bytes, caption: str, wide: bool) -> None:
-    figure = add(parent, "figure", kind="wide" if wide else "")
-    source = "data:image/png;base64," + base64.b64encode(png).decode()
+def add_image(parent: Element, svg: str, caption: str) -> None:
+    figure = add(parent, "figure")
+    source = "data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode()
     add(figure, "img", src=source, alt=printable(caption.partition(". ")[0]))
     add(figure, "figcaption", caption)
 

@@ -9,6 +9,7 @@ from jaxtdp._model.diagnostic import notes_in
 from jaxtdp._report import figures, methods, summary
 from jaxtdp._report.bars import add_bars
 from jaxtdp._report.clusters import add_clusters
+from jaxtdp._report.effect_unit import effect_in_words
 from jaxtdp._report.findings import Findings
 from jaxtdp._report.page import Data, add, add_list, as_html, new_page
 from jaxtdp._report.regions import add_regions
@@ -41,8 +42,7 @@ def render(
     assumptions = (findings.lead if findings.many is None else findings.many).assumptions
     add_list(body, map(findings.in_own_words, assumptions))
     add_subjects(body, findings)
-    has_sorted = findings.many is None and volcano is None
-    figures.add_details(body, findings, has_sorted)
+    figures.add_details(body, findings)
     add(body, "h2", "Methods")
     add(body, "p", methods.paragraph(findings))
     add_list(body, methods.references(findings), "small")
@@ -85,7 +85,6 @@ def _add_result(
         return add_regions(section, findings, findings.regions, cautions)
     if findings.many:
         return add_bars(section, findings, findings.many)
-    figures.add_p_values(section, findings.parts[0])
     return {}
 
 
@@ -125,7 +124,7 @@ def _facts(findings: Findings) -> list[Fact]:
     if findings.regions and findings.regions.split:
         facts.append(("Subjects", findings.regions.split))
     if lead._row.needs_effect and not findings.estimate:
-        facts.append(("Assumed effect", methods.effect_in_words(findings)))
+        facts.append(("Assumed effect", effect_in_words(lead.alternative, findings.unit)))
     return facts
 
 

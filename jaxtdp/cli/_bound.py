@@ -148,5 +148,11 @@ def _account(
     return (
         facts,
         shared,
-        {"n": effect.n, "inputs": inputs, "notes": as_sentences(facts), "noun": noun},
+        {
+            "n": effect.subjects,
+            "effect_unit": effect.unit,
+            "inputs": inputs,
+            "notes": as_sentences(facts),
+            "noun": noun,
+        },
     )

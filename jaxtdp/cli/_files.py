@@ -58,7 +58,8 @@ class ReportDetails(TypedDict):
 
     inputs: list[Path]
     notes: NotRequired[list[str]]
-    n: NotRequired[int | None]
+    n: NotRequired[int | tuple[int, int] | None]
+    effect_unit: NotRequired[str | None]
     noun: NotRequired[str | None]
 
 

@@ -161,6 +161,16 @@ class Effect:
             return TTest.two_sample(self.n1, self.n2, cohens_d=self.cohens_d, sided=sided)
         return TTest.one_sample(self.n or 0, theta=self.theta, cohens_d=self.cohens_d, sided=sided)
 
+    @property
+    def subjects(self) -> int | tuple[int, int] | None:
+        """`n` of `write_report`."""
+        return (self.n1, self.n2) if self.n1 and self.n2 else self.n
+
+    @property
+    def unit(self) -> str | None:
+        """`effect_unit` of `write_report`."""
+        return None if self.cohens_d is None else "cohens_d"
+
     def record(self) -> dict[str, float]:
         """θ, where the effect was given in its terms."""
         theta = self.theta if self.cohens_d is None else math.sqrt(2) * self.cohens_d

@@ -182,5 +182,7 @@ def roi(
             )
     results = listing.ordered(results)
     outputs.save(results, layout, save_statistics)
-    _files.save_report(outputs.report, results, n=effect.n, inputs=inputs)
+    _files.save_report(
+        outputs.report, results, n=effect.subjects, effect_unit=effect.unit, inputs=inputs
+    )
     _results.show_many(results, effect.record(), as_json, listing=listing)

@@ -24,7 +24,7 @@ def browser():
 @pytest.fixture
 def opened(browser, tmp_path, monkeypatch):
     """A function that writes a report and gives its page."""
-    monkeypatch.setattr("jaxtdp._report.figures._DPI", 30)
+    monkeypatch.setattr("jaxtdp._report.drawing._DPI", 30)
     page, trouble, path = browser.new_page(offline=True), [], tmp_path / "out.html"
     local = ("file:", "data:", "blob:")
     page.on("pageerror", lambda error: trouble.append(error))

@@ -38,7 +38,7 @@ class Page(HTMLParser):
 @pytest.fixture(autouse=True)
 def in_a_small_place(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("jaxtdp._report.figures._DPI", 30)
+    monkeypatch.setattr("jaxtdp._report.drawing._DPI", 30)
     monkeypatch.setattr(sweeps, "_BUDGET", 0.1)
     Path("p.csv").write_text("gene,p\n" + "".join(f"g{i},{p}\n" for i, p in enumerate(P)))
 
@@ -56,7 +56,7 @@ def test_page_of_one_bound(tmp_path):
     for words in ("independent", "cannot be met exactly", "only 3 effects", "ends p.csv", "scipy"):
         assert words in page.text
     assert str(tmp_path) not in page.text
-    assert [source[:15] for source in page.sources] == ["data:image/png;"] * 4
+    assert [source.partition(";")[0] for source in page.sources] == ["data:image/svg+xml"] * 4
 
 
 def test_page_of_sets_keeps_names_as_text_and_states_its_limits():
@@ -121,30 +121,6 @@ def test_methods_credit_the_paper_only_with_its_own(method, correlation, additio
     text = methods.paragraph(findings_of(result, P, None))
     assert text.count("not part of that paper") == additions
     assert ("independent" in text) == (not correlation)
-
-
-def test_the_curve_of_a_given_vector_says_that_it_is_another_one():
-    given = jaxtdp.evaluate(np.full(20, 1e-5), ALT).bound(P)
-    (part,) = findings_of(given, P, None).parts
-    sweep = sweeps.sweep(part, [part])
-    assert sweep.curve.discoveries[0] == jaxtdp.bound(P, ALT).discoveries > given.discoveries
-    assert "Benjamini–Hochberg" in sweep.limits[0]
-
-
-def test_a_free_form_design_is_not_tuned_again(monkeypatch):
-    families = []
-
-    def spy(*arguments, **options):
-        families.append(options.get("family", "bh"))
-        return jaxtdp.sensitivity(*arguments, **options)
-
-    monkeypatch.setattr(sweeps, "sensitivity", spy)
-    trace = jaxtdp.Trace((), np.empty(0), np.array([[1.0], [2.0]]))
-    design = replace(jaxtdp.tune(20, ALT), family="free", params={}, trace=trace)
-    jaxtdp.write_report("out.html", design.bound(P), P)
-    assert families == ["bh"]
-    for words in ("free-form vectors", "the star is the reported bound", "The search for"):
-        assert words in Page().text
 
 
 @pytest.mark.parametrize(
