@@ -1,19 +1,16 @@
 """One self-contained HTML page about a result."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from pathlib import Path
 
 from numpy.typing import ArrayLike
 
 from jaxtdp._model.bound import Bound
-from jaxtdp._report.findings import findings_of
 from jaxtdp._report.report import Report
-from jaxtdp._report.sections import render
 from jaxtdp._resampling.result import Permutations
 from jaxtdp._sets.results import NamedBounds
 from jaxtdp._support.extras import require
-from jaxtdp._support.files import PathLike, check_output, is_path, write_text
+from jaxtdp._support.files import PathLike, check_output, is_path
 from jaxtdp._support.kinds import PAGE, check_kind
 
 
@@ -23,7 +20,8 @@ def write_report(
     p_values: ArrayLike | Permutations | None = None,
     *,
     title: str | None = None,
-    n: int | None = None,
+    n: int | tuple[int, int] | None = None,
+    effect_unit: str | None = None,
     inputs: Iterable[PathLike] = (),
     notes: Iterable[str] = (),
     warnings: Iterable[str] = (),
@@ -45,7 +43,9 @@ def write_report(
         p_values: the p-values or `Permutations` that gave a `Bound`. The other results carry
             their own, and so does a bound from a file or from `simultaneous`.
         title: the page's heading. The default names the comparison, or else the first input.
-        n: the number of subjects of a one-sample t-test, to state the effect as θ.
+        n: the number of subjects of a one-sample t-test, or the sizes of two groups, to state the
+            effect in `effect_unit`. Without it the effect is a noncentrality or a shift.
+        effect_unit: "theta", the default for one sample, or "cohens_d".
         inputs: the files that were read. The page lists their names, and never replaces one.
         notes, warnings: sentences to show, beside the result's diagnostics.
         selection: for a bound from `simultaneous`, how its set was chosen, in words. A bound from
@@ -68,6 +68,7 @@ def write_report(
         p_values,
         title=title,
         n=n,
+        effect_unit=effect_unit,
         inputs=files,
         notes=notes,
         warnings=warnings,

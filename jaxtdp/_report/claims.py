@@ -6,7 +6,7 @@ from jaxtdp._model.bound import Bound, confidence, percent_at_least
 from jaxtdp._report.findings import Findings
 from jaxtdp._report.passages import Passage, Sentence, Values, said, when
 
-ZERO: Sentence = ("{if_zero}A bound of 0 does not show that there is none.",)
+NOT_NONE = "A bound of 0 does not show that there is none."
 NO_LEVEL = "No confidence level can be claimed."
 
 
@@ -88,10 +88,11 @@ def direction(findings: Findings, start: str) -> Sentence:
             "{if_found}The groups of {factor} differ there.",
             "{if_found}The tested groups or conditions differ there.",
         )
+    start = f"{{if_found}}{start} observed effect is"
     return (
-        f"{{if_found}}{start} observed effect is {{positive}} in {{up}}, and {{negative}} in {{down}}.",
-        f"{{if_found}}{{if_up}}{start} observed effect is {{positive}}.",
-        f"{{if_found}}{{if_down}}{start} observed effect is {{negative}}.",
+        start + " {positive} in {up}, and {negative} in {down}.",
+        start + " {if_up}{positive}.",
+        start + " {if_down}{negative}.",
     )
 
 

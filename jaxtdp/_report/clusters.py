@@ -150,13 +150,12 @@ class Clusters(View):
         ]
 
     def caption(self) -> Sequence[str]:
-        sentences = [
-            f"The clusters, coloured by {'' if self._signs is None else 'their sign and '}their bound.",
-            "A colour is about a whole cluster, not about any point in it.",
-        ]
-        if self._signs is not None:
-            sentences.append("The sign is the one that was observed, and is no part of the bound.")
-        return [*sentences, "Click a row to go to its cluster.", *self._of_space]
+        whole = "A colour is about a whole cluster, not about any point in it."
+        rest = ["Click a row to go to its cluster.", *self._of_space]
+        if self._signs is None:
+            return ["The clusters, coloured by their bound.", whole, *rest]
+        observed = "The sign is the one that was observed, and is no part of the bound."
+        return ["The clusters, coloured by their sign and their bound.", whole, observed, *rest]
 
     def controls(self) -> Sequence[Control]:
         results, floor, heights = self._results, self._floor, self._forest.heights

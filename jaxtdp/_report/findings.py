@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 from jaxtdp._bounds.dispatch import comparator_of, compute
 from jaxtdp._bounds.request import Request
 from jaxtdp._bounds.simultaneous import calibrated
-from jaxtdp._model.alternatives import Alternative, TTest, check_subjects
+from jaxtdp._model.alternatives import Alternative
 from jaxtdp._model.bound import Bound
 from jaxtdp._model.diagnostic import Diagnostic, contradictions_in
 from jaxtdp._model.effect import EffectEstimate
 from jaxtdp._model.p_values import PValues, count_rejections, one_set
+from jaxtdp._report.effect_unit import EffectUnit, Subjects
 from jaxtdp._report.folders import Folders
 from jaxtdp._resampling.result import Permutations
 from jaxtdp._sets.gene_results import SetBounds
@@ -38,11 +39,11 @@ class Part:
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """What a page is about. `many` is None for a single bound, and `n` is that of the t-tests."""
+    """What a page is about. `many` is None for a single bound."""
 
     parts: list[Part]
     many: NamedBounds | None
-    n: int | None
+    unit: EffectUnit
     # For a set that was chosen from the data: how, in words.
     selection: str | None = None
     # What the analyst calls the hypotheses, in the plural.
@@ -157,12 +158,13 @@ class Findings:
 
 
 def findings_of(
-    result: Bound | NamedBounds, p_values: ArrayLike | Permutations | None, n: int | None
+    result: Bound | NamedBounds,
+    p_values: ArrayLike | Permutations | None,
+    n: Subjects | None,
+    effect_unit: str | None = None,
 ) -> Findings:
     if isinstance(result, Bound):
-        findings = Findings(
-            [part_of(result, p_values)], None, n, dropped=_dropped(result, p_values)
-        )
+        parts, many, dropped = [part_of(result, p_values)], None, _dropped(result, p_values)
     elif not isinstance(result, NamedBounds):
         raise ValueError(
             f"result must be a Bound, or the bounds of sets or regions, got {type(result).__name__}"
@@ -175,14 +177,13 @@ def findings_of(
             for one in result
             if one.bound
         ]
+        many, dropped = result, _dropped(None, result._at_once and result._at_once.tests)
         split = result.split if isinstance(result, RegionBounds) else None
-        if n is None and split and any(isinstance(part.alternative, TTest) for part in parts):
+        if n is None and split and split.estimation:
             n = len(split.inference)
-        tests = result._at_once.tests if result._at_once else None
-        findings = Findings(parts, result, n, dropped=_dropped(None, tests))
-    if n is not None:
-        for part in findings.modelled:
-            check_subjects(n, part.alternative)
+    findings = Findings(parts, many, EffectUnit.of(n, effect_unit), dropped=dropped)
+    for part in findings.modelled:
+        findings.unit.check(part.alternative)
     return findings
 
 

@@ -1,17 +1,17 @@
 """A paragraph for the methods section of a paper, and what it cites."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import cast
 
 import numpy as np
 
-from jaxtdp._model.alternatives import TTest, WorstCase, describe
+from jaxtdp._model.alternatives import WorstCase
 from jaxtdp._model.bound import Bound, confidence
 from jaxtdp._model.methods import ADDITION, GOEMAN_SOLARI, Dependence
 from jaxtdp._model.names import FAMILY_TITLES, parameters_in_words
 from jaxtdp._report.diagnostics import lost_level
+from jaxtdp._report.effect_unit import effect_in_words
 from jaxtdp._report.findings import Findings
 from jaxtdp._report.model_steps import steps_of
 from jaxtdp._report.passages import Passage, Sentence
@@ -161,17 +161,6 @@ def _vector(findings: Findings) -> str:
     )
 
 
-def effect_in_words(findings: Findings) -> str:
-    """The one effect that all parts assume."""
-    alternative = findings.parts[0].alternative
-    # A number of subjects has been checked against the degrees of freedom of a t-test.
-    if findings.n is None or not isinstance(alternative, TTest):
-        return describe(alternative)
-    d = alternative.ncp / math.sqrt(findings.n)
-    sizes = f"θ = {math.sqrt(2) * d:.4g}, Cohen's d = {d:.4g}, {findings.n} subjects"
-    return f"{describe(alternative)} ({sizes})"
-
-
 def _effect(findings: Findings) -> str:
     if not findings.lead._row.needs_effect:
         return "Nothing was assumed about the size of the effects."
@@ -191,7 +180,8 @@ def _effect(findings: Findings) -> str:
         )
     if isinstance(findings.parts[0].alternative, WorstCase):
         return "Nothing was assumed about the size of the effects (the worst case)."
-    return f"False null hypotheses were modelled by {effect_in_words(findings)}. {caveat}"
+    effect = effect_in_words(findings.lead.alternative, findings.unit)
+    return f"False null hypotheses were modelled by {effect}. {caveat}"
 
 
 def _dependence(findings: Findings) -> str:
@@ -278,26 +268,25 @@ def assumed_effect(findings: Findings) -> str:
     """For a figure, in short."""
     if findings.estimate:
         return "Each region's effect was estimated on other subjects."
-    return (
-        f"Assumed effect: {effect_in_words(findings)}." if findings.lead._row.needs_effect else ""
-    )
+    if not findings.lead._row.needs_effect:
+        return ""
+    return f"Assumed: {effect_in_words(findings.lead.alternative, findings.unit, briefly=True)}."
 
 
-def ranking(findings: Findings) -> str:
-    """What completes "They were ranked"."""
+def ranked(findings: Findings) -> str:
+    """The end of a sentence that says how."""
     if not findings.sets:
-        return "by the TDP bound that holds for all at once"
+        return "ranked by the TDP bound that holds for all at once."
     baseline = "random sets of their size" if findings.sets.overall else "all sets pooled"
-    return f"by how far their bound exceeds that of {baseline}"
+    return f"ranked by how far their bound exceeds that of {baseline}."
 
 
 def of_ranking(findings: Findings, at_once: Bound | None) -> Iterator[str]:
     """`at_once` is one of the bounds for all sets together, if those are not the sets' own."""
     noun = findings.noun
-    how = ", as the log likelihood ratio of a binomial count, which is no test" * bool(
-        findings.sets
-    )
-    yield f"The {noun}s were ranked {ranking(findings)}{how}."
+    yield f"The {noun}s were {ranked(findings)}"
+    if findings.sets:
+        yield "That excess is the log likelihood ratio of a binomial count, and is no test."
     if at_once:
         shared = "" if at_once.simultaneous else f", with α divided among the {noun}s"
         yield (

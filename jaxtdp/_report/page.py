@@ -23,22 +23,10 @@ AS_REPORTED = "as-reported"
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 # The files in assets/ that make the page's one script, in their order.
 _SCRIPTS = (
-    "base",
-    "controls",
-    "csv",
-    "table",
-    "figure",
-    "bars",
-    "volcano",
-    "selection",
-    "brain",
-    "slices",
-    "surfaces",
-    "regions",
-    "forest",
-    "cluster_table",
-    "clusters",
-    "main",
+    *("base", "words", "csv", "passages", "controls", "table"),
+    *("text", "sheet", "pens", "labels", "figure"),
+    *("bars", "volcano", "panels", "brain", "slices", "surfaces"),
+    *("selection", "sets", "forest", "cluster_table", "clusters", "main"),
 )
 _FEWEST_PACKED = 100
 _TYPED_ARRAYS = {"u1": "Uint8Array", "i4": "Int32Array", "f4": "Float32Array", "f8": "Float64Array"}
@@ -56,9 +44,9 @@ def add_list(parent: Element, items: Iterable[str], kind: str = "") -> None:
         add(holder, "li", item)
 
 
-def add_image(parent: Element, png: bytes, caption: str, wide: bool) -> None:
-    figure = add(parent, "figure", kind="wide" if wide else "")
-    source = "data:image/png;base64," + base64.b64encode(png).decode()
+def add_image(parent: Element, svg: str, caption: str) -> None:
+    figure = add(parent, "figure")
+    source = "data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode()
     add(figure, "img", src=source, alt=printable(caption.partition(". ")[0]))
     add(figure, "figcaption", caption)
 

@@ -1,4 +1,4 @@
-"""Text that follows the page's state. It is worded once, and filled in here and by texts.js.
+"""Text that follows the page's state. It is worded once, and filled in here and by passages.js.
 
 A sentence is plain text, or a tuple of wordings with `{slots}`. The first wording whose slots all
 have a value is used, and with none the sentence is left out. A slot such as `{if_zero}` is only a
@@ -11,6 +11,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from jaxtdp._report.page import add
+from jaxtdp._support.wording import printable
 
 Sentence = str | tuple[str, ...]
 Passage = Sequence[Sentence]
@@ -39,7 +40,7 @@ def said(passage: Passage, values: Values) -> str:
     'Done. 3 found.'
     """
     sentences = (one if isinstance(one, str) else _filled(one, values) for one in passage)
-    return " ".join(filter(None, sentences))
+    return printable(" ".join(filter(None, sentences)))
 
 
 def _filled(wordings: tuple[str, ...], values: Values) -> str:

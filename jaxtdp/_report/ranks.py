@@ -41,7 +41,7 @@ class Ranked:
 
     @property
     def drivers(self) -> dict[str, str]:
-        """As many members as its bound counts, from the smallest p-value up, each with its arrow."""
+        """As many members as its bound counts, the strongest first, each with its arrow."""
         if not (isinstance(self.result, SetBound) and self.result.members):
             return {}
         strongest = np.argsort(self.result.p_values, kind="stable")[: self.own.discoveries]

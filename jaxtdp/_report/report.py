@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from pathlib import Path
 from typing import Self
 
@@ -13,6 +12,7 @@ from jaxtdp._model.bound import Bound
 from jaxtdp._report.claims import values_of_all
 from jaxtdp._report.clusters import Clusters
 from jaxtdp._report.command import Command
+from jaxtdp._report.effect_unit import Subjects
 from jaxtdp._report.findings import Findings, findings_of
 from jaxtdp._report.folders import Folders
 from jaxtdp._report.hypotheses import Hypotheses
@@ -44,7 +44,8 @@ class Report:
         p_values: ArrayLike | Permutations | None = None,
         *,
         title: str | None = None,
-        n: int | None = None,
+        n: Subjects | None = None,
+        effect_unit: str | None = None,
         inputs: Sequence[Path] = (),
         notes: Iterable[str] = (),
         warnings: Iterable[str] = (),
@@ -59,10 +60,10 @@ class Report:
         dropped: Mapping[str, int] | None = None,
         p_column: str = "pvalue",
     ) -> Self:
-        """The keywords up to `noun` are those of `write_report`. Only a command knows the others."""
+        """The keywords up to `noun` are those of `write_report`; the others are a command's."""
         if p_values is None and isinstance(result, Bound):
             p_values = result._p_values
-        found, folders = findings_of(result, p_values, n), Folders(inputs)
+        found, folders = findings_of(result, p_values, n, effect_unit), Folders(inputs)
         chosen = found.lead._chosen
         findings = replace(
             found,
@@ -87,10 +88,9 @@ class Report:
         title = title or _title_of(findings, inputs)
         return cls(view, printable(title), inputs, list(notes), list(warnings), command)
 
-    @cached_property
+    @property
     def values(self) -> Values:
-        values = {**values_of_all(self.view.findings), **self.view.values}
-        return {slot: value and printable(value) for slot, value in values.items()}
+        return {**values_of_all(self.view.findings), **self.view.values}
 
     def write_page(self, path: PathLike) -> None:
         write_text(path, render(self))
@@ -116,10 +116,12 @@ def _start(
 
 
 def _effects_of_rows(findings: Findings, given: ArrayLike | None) -> np.ndarray | None:
-    if findings.sets is None or findings.sets._effects is not None:
-        return findings.sets._effects if findings.sets else None
-    fits = given is not None and np.shape(given) == np.shape(findings.sets._p_values)
-    return np.asarray(given, float) if fits else None
+    """The sets' own, or those of their table if it has the same rows."""
+    if findings.sets and findings.sets._effects is not None:
+        return findings.sets._effects
+    if findings.sets and given is not None and np.shape(given) == findings.all_p_values.shape:
+        return np.asarray(given, float)
+    return None
 
 
 def _title_of(findings: Findings, inputs: Sequence[Path]) -> str:

@@ -100,7 +100,7 @@ class Selection(View):
         method = result.method if result._row.after_looking else "goeman_solari"
         with noticing(listener=unheard):
             every = calibrated(self._hypotheses.tests, result.alpha, method)
-        return replace(self.findings, parts=[part_of(every.bound()._beside(result), None)], n=None)
+        return replace(self.findings, parts=[part_of(every.bound()._beside(result), None)])
 
     def finding(self, findings: Findings) -> tuple[Passage, Passage]:
         has_level, is_chosen = not findings.contradictions, findings.lead.simultaneous
@@ -112,7 +112,7 @@ class Selection(View):
         ]
         level = ("{if_found}This holds with {level} confidence, under the assumptions below.",)
         more = [
-            claims.ZERO,
+            ("{if_zero}" + claims.NOT_NONE,),
             level if has_level else "",
             claims.what_is_proved(findings),
             _SELECTION,
@@ -131,13 +131,13 @@ class Selection(View):
         return [claims.claim(has_level), (level,), assumed_effect(findings), coloured]
 
     def answer(self) -> tuple[Passage, Passage]:
-        before = [invitation(self.explored.lead)]
-        if self.explored.lead.method != self.findings.lead.method or (
-            self.explored is not self.findings and self.findings.lead._row.needs_permutations
-        ):
+        reported, explored = self.findings.lead, self.explored.lead
+        before = [invitation(explored)]
+        # Goeman–Solari's bound of the whole set is the calibration's own.
+        if not (reported.simultaneous or reported.method == "goeman_solari"):
             before = [
-                f"The sliders use another bound than the one above: {self.explored.lead._row.title}.",
-                "You may report whichever selection you end on, but not the higher of two methods.",
+                f"The sliders use another bound than the one above: {explored._row.title}.",
+                "You may report any selection, but not the higher of two methods' bounds.",
             ]
         found = (*claims.claim(True, among="{items} in colour"), _NOTHING)
         return before, [_SELECTION, found]
@@ -145,12 +145,13 @@ class Selection(View):
     def caption(self) -> Sequence[str]:
         tests, items = self.findings.lead.tests, self.findings.items
         against = "rank" if self._hypotheses.effects is None else self._effect_name
+        beyond = (tests and tests.beyond) or "other than 0"
         sentences = [
             f"The p-values of the {items} against their {against}.",
-            f"A bound says how many {items} have an effect {(tests and tests.beyond) or 'other than 0'}. "
-            "It does not say which, nor how large the effects are or which way they point.",
+            f"A bound says how many {items} have an effect {beyond}. It does not say which, nor "
+            "how large the effects are or which way they point.",
         ]
-        if self._first_not_held <= 1:
+        if len(self._held) < len(self._hypotheses.p_values):
             sentences.append(f"The page holds the {len(self._held):,} smallest p-values.")
         return sentences
 

@@ -121,66 +121,51 @@ class Sets(View):
         self.scene = {"bars": list(map(_bar, self._ranked[:_MOST_BARS])), "picked": None}
 
     def finding(self, findings: Findings) -> tuple[Passage, Passage]:
-        seen = "Among its {count} strongest, the"
+        standing = (
+            "{if_none_listed}The filter leaves no {noun} with a bound.",
+            "{if_nothing}{if_several}No {effect} can be shown in any of the {listed} {noun}s.",
+            "There is a tie for first place among {listed} {noun}s: {tied}.",
+            "{if_several}{name} ranks first among {listed} {noun}s.",
+        )
         headline = [
-            ("{if_none_listed}The filter leaves no {noun} with a bound.",),
-            (
-                "{if_nothing}{if_several}No {effect} can be shown in any of the {listed} {noun}s.",
-                "There is a tie for first place among {listed} {noun}s: {tied}.",
-                "{if_several}{name} ranks first among {listed} {noun}s.",
-            ),
+            standing,
             claims.claim(self._has_level, "In {name}, "),
-            claims.direction(findings, seen),
+            claims.direction(findings, "Among its {count} strongest, the"),
         ]
-        what = "bound" if self._has_level else "count"
+        what = "count" if findings.contradictions else "bound"
         more = [
-            (*claims.ZERO, "{if_nothing}A bound of 0 does not show that there is none."),
+            ("{if_zero}" + claims.NOT_NONE, "{if_nothing}" + claims.NOT_NONE),
             *self._level(),
             ("Random sets of its size get about {random}.",),
             claims.what_is_proved(findings),
-            (
-                f"{{if_several}}The table's {what} is above 0 in {{above}} of the {{listed}} {{noun}}s.",
-            ),
+            ("{if_several}The table's " + what + " is above 0 in {above} of {listed} {noun}s.",),
             *claims.overall(findings, findings.sets.overall if findings.sets else None),
         ]
         return headline, more
 
     def _level(self) -> Passage:
         if not self._has_level:
-            return [claims.NO_LEVEL] if not self.findings.contradictions else []
+            return [] if self.findings.contradictions else [claims.NO_LEVEL]
         if not self._has_two_bounds:
             return [self._results.guarantee]
-        return [
-            (
-                "{if_any}This bound holds with {level} confidence for all {noun}s at once, and so "
-                "for one that is picked for its rank. Its bound on its own is {own} ({own_share}), "
-                "which holds only if it was named in advance.",
-                "Each bound in the table holds with {level} confidence on its own.",
-            )
-        ]
+        both = (
+            "{if_any}This holds with {level} confidence for all {noun}s at once, and so for one "
+            "that is picked for its rank. Its bound on its own, which holds only if it was named "
+            "in advance, is {own} ({own_share})."
+        )
+        return [(both, "Each bound in the table holds with {level} confidence on its own.")]
 
     def note(self, findings: Findings) -> Passage:
-        shown: list[Sentence] = [("Only the {noun}s {filter} are shown.",)]
+        level: Sentence = claims.NO_LEVEL if findings.contradictions else self._results.guarantee
+        order: Sentence = ""
         if self.drawing == "bars":
-            shown.insert(
-                0,
-                (
-                    f"{{if_several}}The first of {{listed}} {{noun}}s, ranked {methods.ranking(findings)}.",
-                ),
-            )
-        level = [claims.NO_LEVEL] if findings.contradictions else [self._results.guarantee]
+            order = ("{if_several}The first of {listed} {noun}s, " + methods.ranked(findings),)
         if self.drawing == "bars" and self._has_two_bounds:
-            level = [
-                f"Dark bars hold together with {claims.values_of_all(findings)['level']} confidence, and each pale one on its own."
-                if self._has_level
-                else claims.NO_LEVEL
-            ]
-        return [
-            *shown,
-            *level,
-            f"Method: {findings.lead._row.title}.",
-            methods.assumed_effect(findings),
-        ]
+            both = ("Dark bars hold together with {level} confidence, each pale one on its own.",)
+            level = both if self._has_level else claims.NO_LEVEL
+        shown = ("Only the {noun}s {filter} are shown.",)
+        method = f"Method: {findings.lead._row.title}."
+        return [order, shown, level, method, methods.assumed_effect(findings)]
 
     def methods(self) -> Passage:
         if len(self._ranked) == 1:
@@ -203,13 +188,13 @@ class Sets(View):
         if self.drawing == "brain":
             return [
                 "The regions, coloured by their bound in the table.",
-                "A colour is about a whole region, not about any point in it, and has no sign. Where "
-                "regions overlap, the lowest bound shows. Click a row to go to its region.",
+                "A colour is about a whole region, not about any point in it, and has no sign.",
+                "Where regions overlap, the lowest bound shows. Click a row to go to its region.",
                 *self._of_space,
             ]
         sentences = [
             f"The {noun}s that rank first.",
-            f"They are ranked {methods.ranking(findings)}.",
+            f"They are {methods.ranked(findings)}",
         ]
         if findings.sets:
             sentences.append("By the TDP alone, the smallest sets would come first by chance.")
@@ -263,7 +248,7 @@ class Sets(View):
             table.header.insert(3, _AT_ONCE)
             for row, one in zip(table.rows, self._each(), strict=True):
                 row.insert(3, str(one.at_once.discoveries) if one else "-")
-            meaning = f"the bound that holds for all {noun}s together. Quote it for a {noun} that you pick from this table."
+            meaning = f"the bound for all {noun}s together. Quote it for one that you pick here."
             table.glossary.insert(
                 0, f"{_AT_ONCE}: {meaning if self._has_level else claims.NO_LEVEL}"
             )

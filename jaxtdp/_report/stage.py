@@ -17,7 +17,7 @@ class Control:
         value: the reported one; None if the control has no part in the reported result.
         least, most, takes_least, is_whole, takes_blank: what the box takes.
         refusal: says that in words.
-        step: of the arrow keys. None is for a p-value, which steps by 1, 2, 5 and slides by its log.
+        step: of the arrow keys. None is for a p-value, which moves on a log scale.
         start: where a step or the slider starts while there is no value.
         ends: of the slider, from the left to the right.
         replaces: a control that loses its value when this one gets one.

@@ -43,7 +43,9 @@ def _add_portrait(grid: Element, findings: Findings, portrait: Portrait) -> None
         np.asarray(portrait.columns[name]) for name in portrait.tested if name in portrait.columns
     ]
     order = np.lexsort([np.arange(len(portrait.names)), *reversed(keys)])
-    names = [roomy_name(findings.without_folders(portrait.names[k]), _LONGEST_NAME) for k in order]
+    names = [
+        roomy_name(findings.folders.removed_from(portrait.names[k]), _LONGEST_NAME) for k in order
+    ]
     if portrait.columns:
         caption = "The model: each subject's value of each variable. The tested ones are in bold."
         with figure_in(grid, Heading("The subjects in the model"), caption, _SIZE) as ax:

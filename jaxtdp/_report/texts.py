@@ -2,6 +2,7 @@
 
 from jaxtdp._report import methods
 from jaxtdp._report.command import Command, reproduction
+from jaxtdp._report.effect_unit import effect_in_words
 from jaxtdp._report.findings import Findings
 from jaxtdp._report.passages import Block, Sentence, items
 from jaxtdp._report.view import View
@@ -56,7 +57,7 @@ def _facts(findings: Findings) -> list[tuple[str, Sentence]]:
     if findings.regions and findings.regions.split:
         facts.append(("Subjects", findings.regions.split))
     if lead._row.needs_effect and not findings.estimate:
-        facts.append(("Assumed effect", methods.effect_in_words(findings)))
+        facts.append(("Assumed effect", effect_in_words(lead.alternative, findings.unit)))
     return [(name, value if isinstance(value, tuple) else str(value)) for name, value in facts]
 
 

@@ -119,14 +119,20 @@ def bound(
     assert table is not None
     read = read_record(table)
     facts = read_facts(table, read)
-    shared = {**effect.record(), "column": table.column, "id_column": table.id_column, "read": read}
+    shared: dict[str, object] = {
+        **effect.record(),
+        "column": table.column,
+        "id_column": table.id_column,
+        "read": read,
+    }
 
     def save_report(result: Bound | SetBounds, chosen: Chosen | None = None) -> None:
         if showing.is_wanted:
             of_tuning = (flag for flag in given_flags(tuning) if flag != "--alpha")
             of_method = [*given_flags(effect), *of_tuning, *given_flags(vector)]
             details = details_of(table, file, effect.sided, chosen)
-            showing.save(context, result, n=effect.n, inputs=inputs, of_method=of_method, **details)
+            details.update(n=effect.subjects, effect_unit=effect.unit, inputs=inputs)
+            showing.save(context, result, of_method=of_method, **details)
 
     # Files come before the result, since a pager that is closed early ends the command.
     if many:

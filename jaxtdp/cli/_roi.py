@@ -193,5 +193,5 @@ def roi(
             )
     results = listing.ordered(results)
     outputs.save(results, layout, save_statistics)
-    showing.save(context, results, n=effect.n, inputs=inputs)
+    showing.save(context, results, n=effect.subjects, effect_unit=effect.unit, inputs=inputs)
     _results.show_many(results, effect.record(), as_json, listing=listing)
