@@ -12,6 +12,8 @@ from jaxtdp.neuro._clusters.parts import SurfacePart
 # Smoothing spreads by the square root of its steps, so a finer mesh needs them in proportion.
 _VERTICES_PER_STEP = 130
 _SULCUS, _GYRUS = 178, 238
+# A flat map is thinner than this share of its length.
+_THICKEST_FLAT = 0.01
 
 
 def hemisphere(part: SurfacePart, places_of_tests: np.ndarray) -> Data:
@@ -19,9 +21,15 @@ def hemisphere(part: SurfacePart, places_of_tests: np.ndarray) -> Data:
     mesh = part.mesh
     places = np.full(len(mesh.points), UNTESTED)
     places[part.vertices] = places_of_tests[part.columns]
-    points, is_sulcus = _inflated(mesh)
+    # A flat map leaves the vertices that it cuts away where they were, which may be far off.
+    is_used = np.isin(np.arange(len(mesh.points)), mesh.triangles)
+    points = np.where(is_used[:, None], mesh.points, mesh.points[mesh.triangles[0, 0]])
+    spans, is_sulcus = np.ptp(points, axis=0), np.zeros(len(points), bool)
+    flat_axis = int(spans.argmin()) if spans.min() < _THICKEST_FLAT * spans.max() else None
+    if flat_axis is None and not mesh.is_deformed:
+        points, is_sulcus = _inflated(mesh)
     return {
-        "views": _views(part.structure),
+        "views": _views(part.structure, flat_axis),
         "coordinates": packed(np.round(points, 2), "f4"),
         "faces": packed(mesh.triangles, "i4"),
         "shades": packed(np.where(is_sulcus, _SULCUS, _GYRUS), "u1"),
@@ -29,8 +37,11 @@ def hemisphere(part: SurfacePart, places_of_tests: np.ndarray) -> Data:
     }
 
 
-def _views(structure: str) -> list[Data]:
-    """`eye` points towards the viewer, and `up` towards the top of the picture."""
+def _views(structure: str, flat_axis: int | None) -> list[Data]:
+    """Four views, or the one that faces a flat map.
+
+    `eye` points towards the viewer, and `up` towards the top of the picture.
+    """
     outwards = 1 if structure == RIGHT else -1
     name = {LEFT: "Left", RIGHT: "Right"}.get(structure)
     sides = ("lateral", "medial") if name else ("from the left", "from the right")
@@ -41,6 +52,9 @@ def _views(structure: str) -> list[Data]:
         "dorsal": ([0, 0, 1], [-outwards, 0, 0]),
         "ventral": ([0, 0, -1], [outwards, 0, 0]),
     }
+    if flat_axis is not None:
+        along_axes = views[sides[0]], ([0, -1, 0], [0, 0, 1]), ([0, 0, 1], [0, 1, 0])
+        views = {"flat": along_axes[flat_axis]}
     return [
         {"name": f"{name or printable(structure)}, {view}", "eye": eye, "up": up}
         for view, (eye, up) in views.items()
@@ -50,10 +64,6 @@ def _views(structure: str) -> list[Data]:
 def _inflated(mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
     """The smoothed points, and whether each has moved outwards."""
     count = len(mesh.points)
-    if mesh.is_deformed:
-        # A flat map has to face the eye, which is on the first axis.
-        is_flat = np.ptp(mesh.points[:, 2]) < 0.01 * np.ptp(mesh.points[:, 0])
-        return np.roll(mesh.points, 1 if is_flat else 0, axis=1), np.zeros(count, bool)
     edges = sparse.coo_array((np.ones(mesh.edges.shape[1]), tuple(mesh.edges)), (count, count))
     neighbours = ((edges + edges.T + sparse.eye_array(count)) > 0).astype(float)
     mean = sparse.csr_array(sparse.diags_array(1 / neighbours.sum(axis=1)) @ neighbours)

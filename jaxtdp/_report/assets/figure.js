@@ -1,118 +1,88 @@
-// The page's main figure. One drawing serves the screen, at any width, and the download.
+// The page's main figure, and every figure's downloads.
 
-const INK = "#1b2027";
-const SOFT = "#565f6b";
-const RULE = "#dde1e6";
-const WARM = "#c8431b";
-const COOL = "#1768ac";
-// The download is laid out at this width, with this many pixels to a unit: 500 dpi at 180 mm.
+// A download is laid out at this width, with this many pixels to a unit: 500 dpi at 180 mm.
 const PRINT_WIDTH = 900;
-const PRINT_SCALE = 4;
-// Below this width a drawing stacks its panels.
-const NARROW = 600;
+const PRINT_DETAIL = 4;
+const PRINT_MILLIMETRES = 180;
+// A browser gives an image's size at 96 dpi.
+const STATIC_DETAIL = 300 / 96;
 
-// A drawing has height(width) and draw(pen, width). It may have click(x, y, width).
+// A drawing has show(scene), and draw(sheet), which adds it at the sheet's foot.
 class Figure {
-  constructor(fileName, drawing) {
+  constructor(name, drawing) {
     this.canvas = byId("picture");
     this.drawing = drawing;
-    const save = button("Download figure", () => {
-      const sheet = element("canvas");
-      this.paint(sheet, PRINT_WIDTH, PRINT_SCALE);
-      sheet.toBlob((blob) => downloadBlob(fileName, blob));
+    const forPrint = () => this.sheetOf(PRINT_WIDTH, PRINT_DETAIL);
+    addButtons(this.canvas, name, {
+      canvas: () => new CanvasPen(forPrint(), element("canvas")).canvas,
+      saveSvg: (fileName) => {
+        const { source } = new SvgPen(forPrint(), PRINT_MILLIMETRES);
+        downloadBlob(fileName, new Blob([source], { type: "image/svg+xml" }));
+      },
     });
-    this.canvas.closest("figure").querySelector("figcaption").append(save);
     window.addEventListener("resize", () => {
-      if (this.width !== this.canvas.clientWidth) this.redraw();
+      if (this.sheet && this.sheet.width !== this.width) this.redraw();
     });
-    if (!drawing.click) return;
-    this.canvas.style.cursor = "crosshair";
-    this.canvas.addEventListener("click", (event) => {
-      drawing.click(event.offsetX, event.offsetY, this.width);
-      this.redraw();
-    });
+    this.canvas.addEventListener("click", (event) => this.click(event));
+  }
+
+  get width() {
+    return this.canvas.parentElement.clientWidth || PRINT_WIDTH;
+  }
+
+  show(heading, scene) {
+    this.heading = heading;
+    this.drawing.show(scene);
+    this.canvas.setAttribute("aria-label", `${heading.title}\n${heading.note}`);
+    this.redraw();
   }
 
   redraw() {
-    this.width = this.canvas.clientWidth || PRINT_WIDTH;
     // At least two pixels to a unit, so that the page itself prints sharply.
-    this.paint(this.canvas, this.width, Math.max(window.devicePixelRatio, 2));
+    this.sheet = this.sheetOf(this.width, Math.max(window.devicePixelRatio, 2));
+    new CanvasPen(this.sheet, this.canvas);
+    this.canvas.style.cursor = this.sheet.targets.length ? "crosshair" : "";
   }
 
-  // Redraw, and bring the figure into view.
-  reveal() {
+  sheetOf(width, detail) {
+    const sheet = new Sheet(width, detail);
+    sheet.extend(2);
+    sheet.paragraph(this.heading.title, { size: sheet.isNarrow ? 12 : 14, isBold: true });
+    sheet.paragraph(this.heading.note, { size: sheet.isNarrow ? 11 : 12, colour: SOFT });
+    this.drawing.draw(sheet);
+    return sheet;
+  }
+
+  // The page may show the canvas scaled down, and centred in a box of another shape.
+  click({ clientX, clientY }) {
+    if (!this.sheet?.targets.length) return;
+    const { width, height } = this.sheet;
+    const shown = this.canvas.getBoundingClientRect();
+    const scale = Math.min(shown.width / width, shown.height / height);
+    const x = width / 2 + (clientX - shown.x - shown.width / 2) / scale;
+    const y = height / 2 + (clientY - shown.y - shown.height / 2) / scale;
+    this.sheet.click(x, y);
     this.redraw();
-    this.canvas.scrollIntoView({ block: "nearest" });
-  }
-
-  paint(canvas, width, scale) {
-    canvas.width = Math.round(width * scale);
-    canvas.height = Math.round(this.drawing.height(width) * scale);
-    const pen = canvas.getContext("2d");
-    pen.fillStyle = "#fff";
-    pen.fillRect(0, 0, canvas.width, canvas.height);
-    pen.scale(scale, scale);
-    this.drawing.draw(pen, width);
   }
 }
 
-function setFont(pen, size, isBold) {
-  pen.font = `${isBold ? "600 " : ""}${size}px system-ui, "Helvetica Neue", Arial, sans-serif`;
-}
-
-// The text, without its middle if it is wider than `room`: long names differ at their ends.
-function fitted(pen, text, room) {
-  const letters = [...text];
-  let shown = text;
-  for (let half = Math.min(letters.length >> 1, 100) - 1; half > 0; half--) {
-    if (pen.measureText(shown).width <= room) break;
-    shown = `${letters.slice(0, half).join("")}…${letters.slice(-half).join("")}`;
+// For a figure that Python drew: an image whose address holds its SVG.
+function addDownloads(image, name) {
+  async function canvas() {
+    // The page's own image may be shown at any size, or not be loaded yet.
+    const copy = Object.assign(new Image(), { src: image.src });
+    await copy.decode();
+    const made = element("canvas");
+    const context = blank(made, STATIC_DETAIL * copy.width, STATIC_DETAIL * copy.height);
+    context.drawImage(copy, 0, 0, made.width, made.height);
+    return made;
   }
-  return shown;
+  addButtons(image, name, { canvas, saveSvg: (fileName) => download(fileName, image.src) });
 }
 
-// Write text with its middle at height y, and give its width.
-function write(pen, text, x, y, style = {}) {
-  const { align = "center", size = 12, colour = INK, isBold = false, room = Infinity } = style;
-  setFont(pen, size, isBold);
-  Object.assign(pen, { textAlign: align, textBaseline: "middle", fillStyle: colour });
-  const shown = fitted(pen, String(text), room);
-  if (style.hasHalo) {
-    Object.assign(pen, { strokeStyle: "#fff", lineWidth: 3, lineJoin: "round" });
-    pen.strokeText(shown, x, y);
-  }
-  pen.fillText(shown, x, y);
-  return pen.measureText(shown).width;
-}
-
-function stroke(pen, [x1, y1], [x2, y2], colour, { width = 1, dashes = [] } = {}) {
-  Object.assign(pen, { strokeStyle: colour, lineWidth: width });
-  pen.setLineDash(dashes);
-  pen.beginPath();
-  pen.moveTo(x1, y1);
-  pen.lineTo(x2, y2);
-  pen.stroke();
-  pen.setLineDash([]);
-}
-
-// About `count` round numbers from low to high.
-function ticks(low, high, count) {
-  const rough = (high - low) / count;
-  const unit = 10 ** Math.floor(Math.log10(rough));
-  const step = unit * [1, 2, 5, 10].find((factor) => factor * unit >= rough);
-  const found = [];
-  for (let k = Math.ceil(low / step); k * step <= high; k++) {
-    found.push(Number((k * step).toPrecision(6)));
-  }
-  return found;
-}
-
-const withMinus = (number) => String(number).replace(/^-/, "−");
-
-// Draw a raster of RGBA bytes over a rectangle.
-function drawPixels(pen, image, { x, y, width, height }, isSmooth) {
-  const sheet = Object.assign(element("canvas"), { width: image.width, height: image.height });
-  sheet.getContext("2d").putImageData(image, 0, 0);
-  pen.imageSmoothingEnabled = isSmooth;
-  pen.drawImage(sheet, x, y, width, height);
+function addButtons(picture, name, { canvas, saveSvg }) {
+  const savePng = async () => (await canvas()).toBlob((png) => downloadBlob(`${name}.png`, png));
+  const caption = picture.closest("figure").querySelector("figcaption");
+  caption.append(button("Download figure (PNG)", savePng));
+  caption.append(button("Download figure (SVG)", () => saveSvg(`${name}.svg`)));
 }

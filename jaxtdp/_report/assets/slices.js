@@ -6,68 +6,79 @@ const PLANES = [
   { right: 0, up: 2, ends: ["L", "R"] },
   { right: 0, up: 1, ends: ["L", "R"] },
 ];
-const SLICE_GAP = 10;
-const SLICE_CAPTION = 18;
-// Raster columns for each unit of the figure's width.
-const SLICE_DETAIL = 2;
+const [SLICES_IN_STRIP, SLICES_IN_NARROW_STRIP] = [8, 2];
 
 const applied = (affine, point) =>
   affine.map((row) => row[0] * point[0] + row[1] * point[1] + row[2] * point[2] + row[3]);
 
 class Slices {
   // `grid` and `underlay` are {shape, toVoxel, values}. `box` is the world's two corners to show.
-  constructor({ grid, underlay, toWorld, box, isOriented }, picture) {
-    Object.assign(this, { grid, underlay, toWorld, box, isOriented, picture });
+  constructor({ grid, underlay, toWorld, box, isOriented }) {
+    Object.assign(this, { grid, underlay, toWorld, box, isOriented });
     this.cursor = box[0].map((low, axis) => (low + box[1][axis]) / 2);
+    this.memory = new Map();
   }
 
-  goTo(place) {
+  // Some slice passes through each of these places. The cursor follows the first when it changes.
+  keepInView(places) {
+    const points = places.map((place) => this.pointOf(place));
+    if (places[0] !== this.focus) this.cursor = points[0] ?? this.cursor;
+    this.focus = places[0];
+    this.levels = points.filter(Boolean).map((point) => point[2]);
+  }
+
+  // Null for a place that lies on a surface.
+  pointOf(place) {
     const position = this.grid.values.indexOf(place);
-    if (position < 0) return;
+    if (position < 0) return null;
     const [, rows, layers] = this.grid.shape;
     const voxel = [position / layers / rows, (position / layers) % rows, position % layers];
-    this.cursor = applied(this.toWorld, voxel.map(Math.floor));
+    return applied(this.toWorld, voxel.map(Math.floor));
   }
 
   span(axis) {
     return this.box[1][axis] - this.box[0][axis];
   }
 
-  // Three slices through the cursor, and then a strip from the bottom to the top.
-  layout(width) {
-    const through = [0, 1, 2].map((axis) => ({ axis, at: this.cursor[axis], isMain: true }));
-    const count = width < NARROW ? 4 : 8;
-    const strip = Array.from({ length: count }, (_, k) => {
-      const share = 0.18 + (0.72 * (k + 0.5)) / count;
-      return { axis: 2, at: this.box[0][2] + share * this.span(2), isMain: false };
-    });
-    const rows =
-      width < NARROW
-        ? [[through.slice(0, 2), 170], [through.slice(2), 190], [strip, 110]]
-        : [[through, 290], [strip, 130]];
-    const panels = [];
-    let top = 0;
-    for (const [slices, tallest] of rows) {
-      const widths = slices.map(({ axis }) => this.span(PLANES[axis].right));
-      const heights = slices.map(({ axis }) => this.span(PLANES[axis].up));
-      const total = widths.reduce((sum, one) => sum + one);
-      const room = width - SLICE_GAP * slices.length;
-      const scale = Math.min(room / total, tallest / Math.max(...heights));
-      const [gap, height] = [(width - scale * total) / slices.length, scale * Math.max(...heights)];
-      let x = gap / 2;
-      slices.forEach((slice, k) => {
-        const size = { width: scale * widths[k], height: scale * heights[k] };
-        const y = top + (height - size.height) / 2;
-        panels.push({ ...slice, ...size, x, y, foot: top + height });
-        x += size.width + gap;
-      });
-      top += height + SLICE_CAPTION;
-    }
-    return { panels, height: top };
+  slice(axis, at, isMain) {
+    const { right, up } = PLANES[axis];
+    return { axis, at, isMain, width: this.span(right), height: this.span(up) };
   }
 
-  height(width) {
-    return this.layout(width).height;
+  // Even steps from the bottom to the top, of which the nearest give way to the levels in view.
+  strip(count) {
+    const even = Array.from({ length: count }, (_, k) => {
+      return this.box[0][2] + (0.18 + (0.72 * (k + 0.5)) / count) * this.span(2);
+    });
+    const needed = new Set(this.levels.filter((level) => level !== this.cursor[2]));
+    for (const level of needed) {
+      even.sort((a, b) => Math.abs(a - level) - Math.abs(b - level)).shift();
+    }
+    return [...even, ...needed].sort((a, b) => a - b).map((at) => this.slice(2, at, false));
+  }
+
+  // Three slices through the cursor, and then the strip.
+  draw(sheet, height) {
+    const main = [0, 1, 2].map((axis) => this.slice(axis, this.cursor[axis], true));
+    const strip = this.strip(sheet.isNarrow ? SLICES_IN_NARROW_STRIP : SLICES_IN_STRIP);
+    const rowsAndShares = sheet.isNarrow
+      ? [[main.slice(0, 2), 0.5], [[main[2], ...strip], 0.5]]
+      : [[main, 0.66], [strip, 0.34]];
+    return rowsAndShares
+      .flatMap(([row, share]) => addRow(sheet, row, scaleToFit(sheet, [row], share * height)))
+      .map((panel) => this.drawPanel(sheet, panel));
+  }
+
+  drawPanel(sheet, panel) {
+    const { axis, at, box, columns } = panel;
+    const key = `${axis} ${at} ${columns}`;
+    const { places, grounds } = remembered(this.memory, key, () => this.seen(panel));
+    for (const ground of grounds) sheet.raster(ground, box);
+    if (panel.isMain) this.drawCursor(sheet, panel);
+    sheet.onClick(box, (across, down) => (this.cursor = this.pointIn(panel, across, down)));
+    if (!this.isOriented) return { ...panel, places };
+    const caption = `${"xyz"[axis]} = ${withMinus(Math.round(at))}`;
+    return { ...panel, places, caption, ends: PLANES[axis].ends };
   }
 
   // The world point at shares of a panel's width and height, from its top left corner.
@@ -80,8 +91,7 @@ class Slices {
   }
 
   // The nearest voxel's value at each pixel.
-  sample({ shape, toVoxel, values }, panel, columns, outside) {
-    const rows = Math.max(Math.round((columns * panel.height) / panel.width), 1);
+  sample({ shape, toVoxel, values }, panel, [columns, rows], outside) {
     const voxelAt = (column, row) =>
       applied(toVoxel, this.pointIn(panel, (column + 0.5) / columns, (row + 0.5) / rows));
     const raster = new Int32Array(columns * rows).fill(outside);
@@ -99,57 +109,28 @@ class Slices {
     return raster;
   }
 
-  // The template in grey, on a pale ground wherever voxels were tested.
-  drawGround(pen, panel, places, columns) {
-    const tested = new ImageData(columns, places.length / columns);
-    const ground = this.underlay ? [241, 242, 244, 255] : [208, 211, 216, 255];
-    // A pixel at a time, as one number, is several times faster than its four bytes.
-    const [colour] = new Uint32Array(Uint8Array.from(ground).buffer);
-    const pixels = new Uint32Array(tested.data.buffer);
-    for (let pixel = 0; pixel < places.length; pixel++) {
-      if (places[pixel] !== UNTESTED) pixels[pixel] = colour;
+  // Each pixel's place, and the images under the sets: the tested voxels, and the template.
+  seen(panel) {
+    const places = this.sample(this.grid, panel, [panel.columns, panel.rows], UNTESTED);
+    const pale = pixelOf(this.underlay ? [241, 242, 244, 255] : [208, 211, 216, 255]);
+    const tested = places.map((place) => (place === UNTESTED ? 0 : pale));
+    const grounds = [imageOf(tested, panel.columns)];
+    if (this.underlay) {
+      // The template has a voxel to a millimetre.
+      const size = [panel.width, panel.height].map(Math.round);
+      const greys = this.sample(this.underlay, panel, size, 0);
+      grounds.push(imageOf(greys.map((grey) => GREY_PIXELS[grey]), size[0]));
     }
-    drawPixels(pen, tested, panel, true);
-    if (!this.underlay) return;
-    const millimetres = Math.round(this.span(PLANES[panel.axis].right));
-    const greys = this.sample(this.underlay, panel, millimetres, 0);
-    const anatomy = new ImageData(millimetres, greys.length / millimetres);
-    greys.forEach((grey, pixel) => grey && anatomy.data.set([grey, grey, grey, 255], 4 * pixel));
-    drawPixels(pen, anatomy, panel, true);
+    return { places, grounds };
   }
 
-  draw(pen, width) {
-    const detail = Math.max(pen.getTransform().a, SLICE_DETAIL);
-    for (const panel of this.layout(width).panels) {
-      const columns = Math.max(Math.round(panel.width * detail), 1);
-      const places = this.sample(this.grid, panel, columns, UNTESTED);
-      this.drawGround(pen, panel, places, columns);
-      if (panel.isMain) this.drawCursor(pen, panel);
-      this.picture.overlay(pen, places, columns, panel, panel.isMain);
-      const where = `${"xyz"[panel.axis]} = ${withMinus(Math.round(panel.at))}`;
-      const [y, style] = [panel.foot + 7, { size: 11, colour: SOFT }];
-      if (!this.isOriented) continue;
-      write(pen, where, panel.x + panel.width / 2, y, style);
-      const [first, second] = PLANES[panel.axis].ends;
-      const mark = { size: panel.isMain ? 13 : 10, isBold: true, hasHalo: true };
-      write(pen, first, panel.x + 8, panel.y + 9, mark);
-      write(pen, second, panel.x + panel.width - 8, panel.y + 9, mark);
-    }
-  }
-
-  drawCursor(pen, { axis, x, y, width, height }) {
+  drawCursor(sheet, { axis, box: { x, y, width, height } }) {
     const { right, up } = PLANES[axis];
     const across = x + (width * (this.cursor[right] - this.box[0][right])) / this.span(right);
     const down = y + (height * (this.box[1][up] - this.cursor[up])) / this.span(up);
-    stroke(pen, [across, y], [across, y + height], "#1b202755", { width: 0.6 });
-    stroke(pen, [x, down], [x + width, down], "#1b202755", { width: 0.6 });
-  }
-
-  click(x, y, width) {
-    for (const panel of this.layout(width).panels) {
-      const [across, down] = [(x - panel.x) / panel.width, (y - panel.y) / panel.height];
-      if (Math.min(across, down) < 0 || Math.max(across, down) > 1) continue;
-      this.cursor = this.pointIn(panel, across, down);
-    }
+    // Dotted, so that it is not taken for a leader.
+    const faint = { width: 0.6, opacity: 0.45, dashes: [1.5, 2] };
+    sheet.line([across, y], [across, y + height], INK, faint);
+    sheet.line([x, down], [x + width, down], INK, faint);
   }
 }

@@ -1,41 +1,62 @@
-// Inflated hemispheres, each from the side and from the midline.
+// Inflated hemispheres, each in every one of its views.
 
-const SURFACE_CAPTION = 22;
+// A panel is this much larger than its mesh, which leaves room for an outline.
+const SURFACE_SLACK = 1.05;
 
-// What an eye on the x axis sees of a mesh: each pixel's nearest vertex, or −1, and its grey.
-// `side` is −1 for an eye on the left, and 1 for one on the right.
-function rasterised({ coordinates, faces, shades }, side, columns, rows) {
-  const along = (axis) => coordinates.filter((_, k) => k % 3 === axis);
-  const [xs, ys, zs] = [0, 1, 2].map(along);
-  const [[back, front], [bottom, top]] = [extent(ys), extent(zs)];
-  const scale = 0.96 * Math.min(columns / (front - back || 1), rows / (top - bottom || 1));
-  const us = ys.map((y) => columns / 2 + side * scale * (y - (back + front) / 2));
-  const vs = zs.map((z) => rows / 2 - scale * (z - (bottom + top) / 2));
-  const ws = xs.map((x) => side * scale * x);
+const crossed = ([a, b, c], [x, y, z]) => [b * z - c * y, c * x - a * z, a * y - b * x];
+
+// A mesh as a view shows it: how far each vertex lies rightwards, upwards and towards the eye.
+function sightOf(mesh, { name, eye, up }) {
+  // These three are right-handed, as the world's axes are, so no view is a mirror image.
+  const right = crossed(up, eye);
+  const axes = [right, crossed(eye, right), eye].map((axis) => {
+    return axis.map((value) => value / Math.hypot(...axis));
+  });
+  const { coordinates: xyz } = mesh;
+  const centred = axes.map(([x, y, z]) => {
+    const along = new Float32Array(xyz.length / 3).map((_, k) => {
+      return x * xyz[3 * k] + y * xyz[3 * k + 1] + z * xyz[3 * k + 2];
+    });
+    const [low, high] = extent(along);
+    return along.map((value) => value - (low + high) / 2);
+  });
+  const [width, height] = centred.map((along) => 2 * SURFACE_SLACK * extent(along)[1] || 1);
+  // A flat map has one view, and no front.
+  const forwards = mesh.views.length > 1 ? Math.round(axes[0][1]) : 0;
+  const ends = forwards ? (forwards > 0 ? ["P", "A"] : ["A", "P"]) : null;
+  return { mesh, centred, width, height, ends, caption: name };
+}
+
+// Each pixel's nearest vertex and its grey, or −1 and 0 beside the mesh.
+function rasterised({ mesh: { faces, shades }, centred, width, columns, rows }) {
+  const scale = columns / width;
+  const us = centred[0].map((rightwards) => (columns - 1) / 2 + scale * rightwards);
+  const vs = centred[1].map((upwards) => (rows - 1) / 2 - scale * upwards);
+  const ws = centred[2].map((nearer) => scale * nearer);
   const depths = new Float32Array(columns * rows).fill(-Infinity);
   const vertices = new Int32Array(columns * rows).fill(-1);
-  const greys = new Uint8ClampedArray(columns * rows);
+  const greys = new Int32Array(columns * rows);
   for (let face = 0; face < faces.length; face += 3) {
-    const corners = faces.subarray(face, face + 3);
-    const [a, b, c] = corners;
+    const [a, b, c] = [faces[face], faces[face + 1], faces[face + 2]];
     const [u1, v1, w1] = [us[b] - us[a], vs[b] - vs[a], ws[b] - ws[a]];
     const [u2, v2, w2] = [us[c] - us[a], vs[c] - vs[a], ws[c] - ws[a]];
     const area = u1 * v2 - u2 * v1;
     if (!area) continue;
-    const facing = Math.abs(area) / Math.hypot(area, v1 * w2 - v2 * w1, w1 * u2 - w2 * u1);
+    const tilt = (v1 * w2 - v2 * w1) ** 2 + (w1 * u2 - w2 * u1) ** 2;
+    const light = 0.55 + 0.45 / Math.sqrt(1 + tilt / area ** 2);
     const [left, right] = [Math.min(us[a], us[b], us[c]), Math.max(us[a], us[b], us[c])];
     const [high, low] = [Math.min(vs[a], vs[b], vs[c]), Math.max(vs[a], vs[b], vs[c])];
     for (let v = Math.ceil(high); v <= low; v++) {
       for (let u = Math.ceil(left); u <= right; u++) {
         const ofB = ((u - us[a]) * v2 - (v - vs[a]) * u2) / area;
         const ofC = ((v - vs[a]) * u1 - (u - us[a]) * v1) / area;
-        const weights = [1 - ofB - ofC, ofB, ofC];
-        const [pixel, depth] = [v * columns + u, ws[a] + ofB * w1 + ofC * w2];
-        if (Math.min(...weights) < -1e-6 || depth <= depths[pixel]) continue;
+        const ofA = 1 - ofB - ofC;
+        const pixel = v * columns + u;
+        const depth = ws[a] + ofB * w1 + ofC * w2;
+        if (Math.min(ofA, ofB, ofC) < -1e-6 || depth <= depths[pixel]) continue;
         depths[pixel] = depth;
-        vertices[pixel] = corners[weights.indexOf(Math.max(...weights))];
-        const shade = weights[0] * shades[a] + ofB * shades[b] + ofC * shades[c];
-        greys[pixel] = shade * (0.55 + 0.45 * facing);
+        vertices[pixel] = ofA > Math.max(ofB, ofC) ? a : ofB > ofC ? b : c;
+        greys[pixel] = light * (ofA * shades[a] + ofB * shades[b] + ofC * shades[c]);
       }
     }
   }
@@ -43,54 +64,38 @@ function rasterised({ coordinates, faces, shades }, side, columns, rows) {
 }
 
 class Surfaces {
-  // A hemisphere is {views, coordinates, faces, shades, places}, with two views of [name, side].
-  constructor(hemispheres, picture) {
-    this.picture = picture;
-    this.sights = [0, 1].flatMap((k) =>
-      hemispheres.map((mesh) => ({ mesh, name: mesh.views[k].name, side: mesh.views[k].eye[0] })),
-    );
+  // A hemisphere is {views, coordinates, faces, shades, places}, and a view is {name, eye, up}.
+  constructor(hemispheres) {
+    // Like views stand side by side.
+    this.sights = hemispheres
+      .flatMap((mesh) => mesh.views.map((view, rank) => ({ ...sightOf(mesh, view), rank })))
+      .sort((a, b) => a.rank - b.rank);
+    this.memory = new Map();
   }
 
-  layout(width) {
-    const across = width < NARROW ? 2 : Math.min(this.sights.length, 4);
-    const each = Math.min(width / across, 420);
-    const height = 0.72 * each;
-    return this.sights.map((sight, k) => ({
-      sight,
-      x: (width - each * across) / 2 + each * (k % across),
-      y: (height + SURFACE_CAPTION) * Math.floor(k / across),
-      width: each,
-      height,
-    }));
-  }
-
-  height(width) {
-    const last = this.layout(width).at(-1);
-    return last.y + last.height + SURFACE_CAPTION;
-  }
-
-  // The ground and the places of one sight. They change only with its size.
-  seen(sight, columns, rows) {
-    if (sight.ground?.width === columns) return sight;
-    const { vertices, greys } = rasterised(sight.mesh, sight.side, columns, rows);
-    sight.ground = new ImageData(columns, rows);
-    vertices.forEach((vertex, pixel) => {
-      const grey = greys[pixel];
-      if (vertex >= 0) sight.ground.data.set([grey, grey, grey, 255], 4 * pixel);
+  // All at one scale, and two or four to a row, whichever makes them larger.
+  draw(sheet, height) {
+    const { sights } = this;
+    const arrangements = [2, 4].map((count) => {
+      const rows = [];
+      for (let k = 0; k < sights.length; k += count) rows.push(sights.slice(k, k + count));
+      return { rows, scale: scaleToFit(sheet, rows, height) };
     });
-    sight.places = vertices.map((vertex) => (vertex < 0 ? UNTESTED : sight.mesh.places[vertex]));
-    return sight;
+    const { rows, scale } = arrangements.reduce((a, b) => (b.scale > a.scale ? b : a));
+    const panels = rows.flatMap((row) => addRow(sheet, row, scale));
+    return panels.map((panel, index) => {
+      const key = `${index} ${panel.columns}`;
+      const { ground, places } = remembered(this.memory, key, () => this.seen(panel));
+      sheet.raster(ground, panel.box);
+      return { ...panel, places };
+    });
   }
 
-  draw(pen, width) {
-    const detail = pen.getTransform().a;
-    for (const panel of this.layout(width)) {
-      const [columns, rows] = [panel.width, panel.height].map((size) => Math.round(size * detail));
-      const { ground, places, name } = this.seen(panel.sight, columns, rows);
-      drawPixels(pen, ground, panel, true);
-      this.picture.overlay(pen, places, columns, panel, true);
-      const style = { colour: SOFT, room: panel.width };
-      write(pen, name, panel.x + panel.width / 2, panel.y + panel.height + 8, style);
-    }
+  seen(panel) {
+    const { vertices, greys } = rasterised(panel);
+    return {
+      ground: imageOf(greys.map((grey) => GREY_PIXELS[grey]), panel.columns),
+      places: vertices.map((vertex) => (vertex < 0 ? UNTESTED : panel.mesh.places[vertex])),
+    };
   }
 }
