@@ -24,7 +24,7 @@ _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 # The files in assets/ that make the page's one script, in their order.
 _SCRIPTS = (
     *("base", "words", "csv", "passages", "controls", "table"),
-    *("text", "sheet", "pens", "labels", "figure"),
+    *("lettering", "sheet", "pens", "labels", "figure"),
     *("bars", "volcano", "panels", "brain", "slices", "surfaces"),
     *("selection", "sets", "forest", "cluster_table", "clusters", "main"),
 )
