@@ -128,11 +128,11 @@ class Clusters(View):
             claims.direction(findings, "The"),
         ]
         more = [
+            claims.what_is_proved(findings),
             (f"Clusters {{tied}} tie for the highest {what}.",),
             (f"The {what} is above 0 in {{above}} of {{listed}} clusters.",),
             *claims.overall(findings, self._results.overall),
             self._results.guarantee if has_level else "",
-            claims.what_is_proved(findings),
         ]
         return headline, more
 

@@ -1,43 +1,56 @@
-"""A real browser, with no network, in which any request, error or dialog fails the test."""
+"""Real browsers, with no network, in which any request, error or dialog fails the test."""
 
 import os
-import shutil
 
+import browsers
 import pytest
+from command_line import run
 
 import jaxtdp
 
-CHROMIUM = next(
-    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+
+@pytest.fixture(
+    scope="module", params=["chromium", pytest.param("firefox", marks=pytest.mark.slow)]
 )
-
-
-@pytest.fixture(scope="module")
-def browser():
+def new_page(request, tmp_path_factory):
     pytest.importorskip("matplotlib")
-    if not CHROMIUM and not os.environ.get("JAXTDP_REQUIRE_BROWSER"):
-        pytest.skip("there is no Chromium")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=CHROMIUM or "chromium")
+    program = browsers.program_of(request.param)
+    if not program and not os.environ.get("JAXTDP_REQUIRE_BROWSER"):
+        pytest.skip(f"there is no {request.param}")
+    started = getattr(browsers, request.param)
+    with started(program or request.param, tmp_path_factory.mktemp(request.param)) as make:
+        yield make
 
 
 @pytest.fixture
-def opened(browser, tmp_path, monkeypatch):
-    """A function that writes a report and gives its page."""
+def page(new_page, monkeypatch):
     monkeypatch.setattr("jaxtdp._report.drawing._DPI", 30)
-    page, trouble, path = browser.new_page(offline=True), [], tmp_path / "out.html"
-    local = ("file:", "data:", "blob:")
-    page.on("pageerror", lambda error: trouble.append(error))
-    page.on("console", lambda message: trouble.append(message.text))
-    page.on("dialog", lambda dialog: trouble.append(dialog.message))
-    page.on("request", lambda request: request.url.startswith(local) or trouble.append(request.url))
-
-    def open_report(*arguments, **options):
-        jaxtdp.write_report(path, *arguments, **options)
-        page.goto(path.as_uri())
-        page.wait_for_selector("body[data-ready]")
-        return page
-
-    yield open_report
+    page = new_page()
+    yield page
+    trouble = page.trouble
     page.close()
     assert not trouble
+
+
+@pytest.fixture
+def opened(page, tmp_path):
+    """A function that writes a report from Python and gives its page."""
+
+    def open_report(*arguments, **options):
+        jaxtdp.write_report(tmp_path / "out.html", *arguments, **options)
+        return page.open(tmp_path / "out.html")
+
+    return open_report
+
+
+@pytest.fixture
+def reported(page, tmp_path, monkeypatch):
+    """The same from a command, which runs in a folder of its own."""
+    monkeypatch.chdir(tmp_path)
+
+    def open_report(line):
+        result = run(f"{line} --report out.html")
+        assert result.exit_code == 0, result.output
+        return page.open("out.html")
+
+    return open_report
