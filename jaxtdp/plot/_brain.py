@@ -1,6 +1,7 @@
 """Regions and clusters on a glass brain."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,10 +13,13 @@ from jaxtdp.neuro import ClusterBound, ClusterBounds, RegionBound, RegionBounds
 from jaxtdp.plot._style import Axes, axes_or_new, legend_below, short
 
 if TYPE_CHECKING:
+    from matplotlib.transforms import Bbox
     from nilearn.plotting.displays import OrthoProjector
 
-_SIZE = (8.0, 3.8)
+# In inches.
+_WIDTH, _HEIGHT, _LEGEND_LINE = 8.0, 3.4, 0.14
 _MOST_LABELS, _MOST_CLUSTER_LABELS = 12, 6
+_LONGEST_IN_TWO_COLUMNS = 48
 # A bound of 0 is drawn as this, since the plot leaves 0 blank.
 _ALMOST_ZERO = 1e-4
 # The world axes that each of nilearn's projections keeps.
@@ -67,7 +71,7 @@ def _glass_brain(
     volume = np.asarray(image.dataobj).copy()
     for region in results:
         volume.flat[region._positions] = np.maximum(volume.flat[region._positions], _ALMOST_ZERO)
-    ax = axes_or_new(ax, _SIZE)
+    ax = axes_or_new(ax, (_WIDTH, _HEIGHT + _LEGEND_LINE * len(numbered)))
     ax.set_axis_off()
     display = plotting.plot_glass_brain(
         type(image)(volume, image.affine),
@@ -80,6 +84,8 @@ def _glass_brain(
         colorbar=False,
         resampling_interpolation="nearest",
     )
+    for view in display.axes.values():
+        view.ax.set_axes_locator(partial(_following, ax, display.rect, view.ax.get_axes_locator()))
     from matplotlib.cm import ScalarMappable
     from matplotlib.colors import Normalize
 
@@ -91,6 +97,16 @@ def _glass_brain(
     return ax
 
 
+def _following(
+    ax: Axes, start: Sequence[float], locate: Callable[..., "Bbox"], *arguments: object
+) -> "Bbox":
+    """nilearn puts its views where `ax` was at the start, before it made room for the legend."""
+    from matplotlib.transforms import Bbox, BboxTransform
+
+    moved = BboxTransform(Bbox.from_extents(*start), ax.get_position())
+    return locate(*arguments).transformed(moved)
+
+
 def _number(
     results: Sequence[RegionBound | ClusterBound],
     affine: np.ndarray,
@@ -98,30 +114,27 @@ def _number(
     ax: Axes,
 ) -> None:
     from matplotlib.lines import Line2D
-    from matplotlib.patheffects import withStroke
 
-    halo = [withStroke(linewidth=2.5, foreground="white")]
+    from jaxtdp.plot._callouts import Callouts
+
+    places = [np.argwhere(one.mask) @ affine[:3, :3].T + affine[:3, 3] for one in results]
+    numbers = [str(number) for number in range(1, len(results) + 1)]
+    for direction, kept in _PLANES.items():
+        shadows = [np.unique(points[:, kept], axis=0) for points in places]
+        tops, view = np.array([_top_of(one) for one in shadows]), display.axes[direction].ax
+        spared = np.concatenate(shadows)
+        Callouts(view, tops, numbers, spared, keeps_all=True, size="small", zorder=1000)
     entries = []
-    for number, region in enumerate(results, 1):
-        points = np.argwhere(region.mask) @ affine[:3, :3].T + affine[:3, 3]
-        for direction, kept in _PLANES.items():
-            # On the region's upper edge: inside it the number would hide a small region, and the
-            # centre of a region in two parts lies in neither.
-            flat = points[:, kept]
-            edge = flat[flat[:, 1] == flat[:, 1].max()]
-            x, y = edge[np.argsort(edge[:, 0])[len(edge) // 2]]
-            display.axes[direction].ax.text(
-                x,
-                y + 2,
-                str(number),
-                ha="center",
-                va="bottom",
-                size="small",
-                path_effects=halo,
-                zorder=1000,
-            )
+    for number, region in zip(numbers, results, strict=True):
         share = percent_at_least(region.bound.discoveries, region.bound.m)
-        name = f"{region.bound.m} voxels" if region.name == str(number) else short(region.name)
+        name = f"{region.bound.m} voxels" if region.name == number else short(region.name)
         claim = f"{share}, no confidence level" if region.bound.contradicted else f"TDP ≥ {share}"
         entries.append(Line2D([], [], ls="", label=f"{number}. {name}: {claim}"))
-    legend_below(ax, handles=entries, handlelength=0)
+    is_wide = max(len(str(entry.get_label())) for entry in entries) > _LONGEST_IN_TWO_COLUMNS
+    legend_below(ax, 1 if is_wide else 2, handles=entries, handlelength=0)
+
+
+def _top_of(points: np.ndarray) -> np.ndarray:
+    """The middle of the upper edge. The centre of a region in two parts would lie in neither."""
+    edge = points[points[:, 1] == points[:, 1].max()]
+    return edge[np.argsort(edge[:, 0])[len(edge) // 2]]

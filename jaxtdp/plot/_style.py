@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, TypedDict
 from jaxtdp._model.diagnostic import Diagnostic, voids
 from jaxtdp._support.extras import require
 from jaxtdp._support.wording import printable
+from jaxtdp.plot._fonts import fall_back
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,6 +29,8 @@ _DASHES = ("-", (0, (5, 1.5)), (0, (1.5, 1)), (0, (5, 1.5, 1, 1.5)))
 FALSE_NULLS = "Number of false nulls, m₁"
 # Text properties for a name that came from a user, in which $ and _ are only characters.
 LITERAL: _TextParsing = {"parse_math": False, "usetex": False}
+# Behind a text that stands on data. A halo would turn the text into outlines in an SVG or a PDF.
+BACKING = {"boxstyle": "round,pad=0.08", "facecolor": "white", "linewidth": 0, "alpha": 0.75}
 _LONGEST_NAME = 44
 # The characters that fit across a figure of the default size, in a title and in a legend.
 TITLE_WIDTH, _LEGEND_WIDTH = 72, 100
@@ -53,7 +56,10 @@ def whole_ticks(*axes: "Axis") -> None:
 
 
 def legend_below(ax: Axes, columns: int = 2, **options: Any) -> None:
-    """Below the axis label, where it hides no data."""
+    """Below the axis label, where it hides no data.
+
+    A plot ends with this, so here all its texts get the fonts that their scripts need.
+    """
     transforms = require("matplotlib.transforms", "plot")
     inches_down = 0.5 if ax.axison else 0.0
     shift = transforms.ScaledTranslation(0, -inches_down, ax.figure.dpi_scale_trans)
@@ -68,6 +74,7 @@ def legend_below(ax: Axes, columns: int = 2, **options: Any) -> None:
     )
     for text in legend.get_texts():
         text.set(**LITERAL)
+    fall_back(ax)
 
 
 def legend_of(ax: Axes, lines: Sequence["Line2D"]) -> None:
@@ -79,6 +86,7 @@ def legend_of(ax: Axes, lines: Sequence["Line2D"]) -> None:
     assert legend is not None
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set_text(label)
+    fall_back(legend)
 
 
 def short(name: str, longest: int = _LONGEST_NAME) -> str:

@@ -1,11 +1,15 @@
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import jaxtdp
 from jaxtdp import TTest, WorstCase, ZTest, plot
+from jaxtdp.plot import _fonts
 
+matplotlib = pytest.importorskip("matplotlib")
 Figure = pytest.importorskip("matplotlib.figure").Figure
 
 ALT = ZTest(3)
@@ -125,3 +129,96 @@ def test_the_curve_and_the_volcano_show_the_bounds(ax):
     others, marked = plot.volcano(chosen, effects, ax).lines[2:]
     np.testing.assert_allclose(marked.get_xydata(), [[1, 6], [3, -np.log10(0.04)]])
     np.testing.assert_allclose(others.get_ydata(), [-np.log10(0.6), 6, 4])
+    assert ax.collections[0].get_offsets().tolist() == [[2, 6]]
+
+
+def shown_apart(ax):
+    """The texts that are drawn, of which no two may touch."""
+    ax.figure.draw_without_rendering()
+    shown = [text for text in ax.texts if text.get_visible()]
+    for one, other in combinations(shown, 2):
+        assert not one.get_window_extent().overlaps(other.get_window_extent())
+    return [text.get_text() for text in shown]
+
+
+def test_the_volcano_names_the_top_chosen_at_any_size():
+    p = pd.Series(np.geomspace(1e-9, 1, 40), [f"$gene_{k}^{{$" for k in range(40)])[::-1]
+    chosen, effects = jaxtdp.simultaneous(p).bound(np.arange(20, 39)), np.linspace(1, 2, 40)
+    ax = Figure().add_subplot()
+    plot.volcano(chosen, effects, ax, most_named=5, p_below=1e-4, effect_cuts=(-0.01, 0.01))
+    expected = ["p = 0.0001", "−0.01", "0.01", *(f"$gene_{k}^{{$" for k in range(1, 6))]
+    for size in ((9, 7), (5, 4)):
+        ax.figure.set_size_inches(size)
+        assert shown_apart(ax) == expected
+    assert [text.xy[0] for text in ax.texts[3:]] == effects[38:33:-1].tolist()
+    assert not plot.volcano(chosen, effects, Figure().add_subplot(), most_named=0).texts
+    renamed = plot.volcano(chosen, effects, Figure().add_subplot(), names=range(40), most_named=1)
+    assert shown_apart(renamed) == ["38"]
+
+
+@pytest.mark.parametrize(
+    "wrong", [{"names": "ab"}, {"most_named": -1}, {"p_below": 0}, {"effect_cuts": [np.nan]}]
+)
+def test_the_volcano_refuses(ax, wrong):
+    with pytest.raises(ValueError, match=f"{next(iter(wrong))} must"):
+        plot.volcano(jaxtdp.simultaneous(P[1:]).bound([0]), P[1:], ax, **wrong)
+
+
+@pytest.mark.slow
+def test_the_numbers_of_regions_behind_one_another_stand_apart():
+    nib = pytest.importorskip("nibabel")
+    pytest.importorskip("nilearn")
+    from jaxtdp.neuro import Sphere, bound_map
+
+    z = nib.Nifti1Image(np.random.default_rng(0).normal(size=(20, 9, 9)), np.diag([3.0, 3, 3, 1]))
+    spheres = [Sphere((6 + 4 * k, 12, 12), 5) for k in range(12)]
+    figure = Figure((8, 5), layout="constrained")
+    ax = plot.regions(bound_map(z, spheres, stat="z", check_map=False), figure.add_subplot())
+    numbers = [list(filter(str.isdigit, shown_apart(view))) for view in figure.axes]
+    assert numbers.count([str(k) for k in range(1, 13)]) == 3
+    assert not ax.get_legend().get_window_extent().count_overlaps([one.bbox for one in figure.axes])
+
+
+@pytest.fixture
+def new_font(tmp_path, monkeypatch):
+    """The only font on the system, of which matplotlib has not heard. Its one letter is a block."""
+    from fontTools.fontBuilder import FontBuilder
+    from fontTools.pens.ttGlyphPen import TTGlyphPen
+    from matplotlib import font_manager
+
+    pen = TTGlyphPen(None)
+    pen.moveTo((0, 0))
+    for corner in ((0, 800), (3000, 800), (3000, 0)):
+        pen.lineTo(corner)
+    pen.closePath()
+    font = FontBuilder(1000)
+    font.setupGlyphOrder([".notdef", "block"])
+    font.setupCharacterMap({ord("治"): "block"})
+    font.setupGlyf({".notdef": TTGlyphPen(None).glyph(), "block": pen.glyph()})
+    font.setupHorizontalMetrics({".notdef": (500, 0), "block": (3000, 0)})
+    font.setupHorizontalHeader(ascent=800, descent=-200)
+    font.setupNameTable({"familyName": "Block", "styleName": "Regular", "psName": "Block"})
+    font.setupOS2()
+    font.setupPost()
+    font.save(tmp_path / "block.ttf")
+    (tmp_path / "broken.ttf").write_text("not a font")
+    manager = font_manager.fontManager
+    own = [one for one in manager.ttflist if one.fname.startswith(matplotlib.get_data_path())]
+    monkeypatch.setattr(manager, "ttflist", own)
+    monkeypatch.setattr(font_manager, "findSystemFonts", lambda: map(str, tmp_path.glob("*.ttf")))
+    _fonts._installed.cache_clear()
+    yield
+    _fonts._installed.cache_clear()
+
+
+def test_a_name_is_set_in_a_font_that_is_newer_than_matplotlibs_list(new_font, caplog):
+    ax = Figure(dpi=72).add_subplot()
+    ax.set_title("治", weight="bold", size=10)
+    plot.bounds(
+        jaxtdp.bound_sets(P[1:], {"治": ["g0", "g1"]}, ids=[f"g{k}" for k in range(19)]), ax
+    )
+    # matplotlib warns of a missing letter, and logs a missing weight.
+    ax.figure.draw_without_rendering()
+    assert not caplog.records
+    assert ax.title.get_window_extent().width == pytest.approx(30, abs=1)
+    assert ax.get_yticklabels()[0].get_fontfamily()[-1] == "Block"
