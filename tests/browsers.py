@@ -76,6 +76,9 @@ class ChromiumPage(Page):
         self._page.set_viewport_size({"width": width, "height": height})
         self.evaluate("() => new Promise((done) => requestAnimationFrame(done))")
 
+    def click_at(self, selector, x, y):
+        self._page.click(selector, position={"x": x, "y": y})
+
     def screenshot(self, selector):
         return self._page.locator(selector).screenshot()
 
@@ -125,10 +128,17 @@ class FirefoxPage(Page):
     def click(self, selector):
         self._find(selector).click()
 
+    def click_at(self, selector, x, y):
+        box, pointer = self.box(selector), self._driver.actions.sequence("pointer", "mouse")
+        pointer.pointer_move(round(box["x"] + x), round(box["y"] + y)).click().perform()
+
     def fill(self, selector, text):
         from marionette_driver.keys import Keys
 
-        self._find(selector).send_keys(Keys.CONTROL, "a", Keys.NULL, text or Keys.BACK_SPACE)
+        self.each(selector, "void (one.focus(), one.select())")
+        self._driver.actions.sequence("key", "keyboard").send_keys(
+            text or Keys.BACK_SPACE
+        ).perform()
 
     def press(self, selector, key):
         from marionette_driver.keys import Keys
@@ -140,10 +150,8 @@ class FirefoxPage(Page):
 
     def resize(self, width, height):
         self._driver.switch_to_frame()
-        self.evaluate(
-            "([width, height]) => void Object.assign(document.querySelector('iframe'), {width, height})",
-            [width, height],
-        )
+        sized = "(size) => void Object.assign(document.querySelector('iframe'), size)"
+        self.evaluate(sized, {"width": width, "height": height})
         self._driver.switch_to_frame(0)
         self.evaluate("() => new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
 

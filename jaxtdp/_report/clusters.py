@@ -16,7 +16,7 @@ from jaxtdp._report.listing import table_of
 from jaxtdp._report.page import Data, packed
 from jaxtdp._report.passages import Passage, Values, when
 from jaxtdp._report.space import space_of
-from jaxtdp._report.stage import Control, invitation, scale_name
+from jaxtdp._report.stage import OUTLINES, Control, invitation, scale_name
 from jaxtdp._report.underlay import NOT_IN_PAGE, UNTESTED
 from jaxtdp._report.view import View
 from jaxtdp._sets.columns import Row
@@ -151,7 +151,7 @@ class Clusters(View):
 
     def caption(self) -> Sequence[str]:
         whole = "A colour is about a whole cluster, not about any point in it."
-        rest = ["Click a row to go to its cluster.", *self._of_space]
+        rest = [OUTLINES, *self._of_space]
         if self._signs is None:
             return ["The clusters, coloured by their bound.", whole, *rest]
         observed = "The sign is the one that was observed, and is no part of the bound."

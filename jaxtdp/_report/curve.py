@@ -9,9 +9,10 @@ from jaxtdp._model.alternatives import WorstCase, ZTest
 from jaxtdp._model.bound import confidence, no_level, percent_at_least
 from jaxtdp._model.diagnostic import contradictions_in
 from jaxtdp._model.names import SIDES
-from jaxtdp._report.drawing import Heading, figure_in
+from jaxtdp._report.drawing import figure_in
 from jaxtdp._report.effect_unit import as_typed
 from jaxtdp._report.findings import Findings, Part
+from jaxtdp._report.lettering import Heading
 from jaxtdp._report.page import add
 from jaxtdp._report.sweeps import Point, Sweep, sign_of
 from jaxtdp._sets.sensitivity import Sensitivity

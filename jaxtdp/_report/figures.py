@@ -7,9 +7,10 @@ from jaxtdp._design.design import Design
 from jaxtdp._model.bound import confidence, no_level
 from jaxtdp._report import sweeps
 from jaxtdp._report.curve import add_curve
-from jaxtdp._report.drawing import Heading, figure_in
+from jaxtdp._report.drawing import figure_in
 from jaxtdp._report.effect_unit import effect_in_words
 from jaxtdp._report.findings import Findings, Part
+from jaxtdp._report.lettering import Heading
 from jaxtdp._report.page import add
 from jaxtdp._support import progress
 

@@ -16,6 +16,7 @@ from jaxtdp._report.effect_unit import Subjects
 from jaxtdp._report.findings import Findings, findings_of
 from jaxtdp._report.folders import Folders
 from jaxtdp._report.hypotheses import Hypotheses
+from jaxtdp._report.lettering import Heading
 from jaxtdp._report.passages import Values, said
 from jaxtdp._report.sections import render
 from jaxtdp._report.selection import Selection
@@ -99,9 +100,9 @@ class Report:
         from jaxtdp._report.saved import save_figure
 
         view = self.view
-        heading = {"title": self.title, "note": said(view.note(view.findings), self.values)}
-        heading, scene = view.findings.folders.removed_from([heading, view.scene])
-        save_figure(path, view.drawing, view.picture, heading, scene)
+        note = said(view.note(view.findings), self.values)
+        title, note, scene = view.findings.folders.removed_from([self.title, note, view.scene])
+        save_figure(path, view.drawing, view.picture, Heading(title, note), scene)
 
 
 def _start(

@@ -16,7 +16,7 @@ from jaxtdp._report.page import Data, packed
 from jaxtdp._report.passages import Passage, Sentence, Values, when
 from jaxtdp._report.ranks import Ranked, ranked
 from jaxtdp._report.space import regions_in_space
-from jaxtdp._report.stage import Control, scale_name
+from jaxtdp._report.stage import OUTLINES, Control, scale_name
 from jaxtdp._report.view import View
 from jaxtdp._sets.results import NamedBounds
 from jaxtdp._sets.sizes import Sizes
@@ -189,7 +189,8 @@ class Sets(View):
             return [
                 "The regions, coloured by their bound in the table.",
                 "A colour is about a whole region, not about any point in it, and has no sign.",
-                "Where regions overlap, the lowest bound shows. Click a row to go to its region.",
+                "Where regions overlap, the lowest bound shows.",
+                OUTLINES,
                 *self._of_space,
             ]
         sentences = [

@@ -8,6 +8,8 @@ from jaxtdp._model.bound import Bound, confidence
 from jaxtdp._report.page import add
 from jaxtdp._support.wording import in_full, printable
 
+OUTLINES = "The headline's has a thin outline. Click a row to go to another, or a slice to move."
+
 
 @dataclass(frozen=True)
 class Control:

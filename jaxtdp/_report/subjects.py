@@ -6,8 +6,9 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from jaxtdp._model.tests import Portrait
-from jaxtdp._report.drawing import Heading, figure_in, roomy, roomy_name
+from jaxtdp._report.drawing import figure_in, roomy, roomy_name
 from jaxtdp._report.findings import Findings
+from jaxtdp._report.lettering import Heading
 from jaxtdp._report.page import add
 from jaxtdp.plot._style import BOUND, LITERAL, MARK, Axes, legend_below
 
@@ -15,6 +16,7 @@ _SIZE, _ALONE = (3.3, 3.5), (5.2, 2.8)
 # With more subjects than this, their names would overlap.
 _MOST_NAMED = 32
 _LONGEST_NAME, _MOST_GROUPS, _BINS = 18, 6, 20
+_LONGEST_SIDE_BY_SIDE = 7
 _PASSED = (
     "No check on the subjects withdrew the level. A check can show that an assumption is wrong, "
     "never that it is right."
@@ -121,7 +123,12 @@ def _draw_spreads(ax: Axes, spreads: np.ndarray, groups: np.ndarray | None) -> N
             for level, colour in zip(levels, _COLOURS, strict=False)
         ]
         labels = [roomy_name(level, _LONGEST_NAME) for level in levels]
-        legend_below(ax, handles=bars, labels=labels)
+        legend_below(
+            ax,
+            1 if max(map(len, labels)) > _LONGEST_SIDE_BY_SIDE else 2,
+            handles=bars,
+            labels=labels,
+        )
     ax.axvline(1, color=MARK, linestyle="--", linewidth=1)
     ax.set_xlabel("Relative spread")
 

@@ -6,6 +6,7 @@ from jaxtdp._design.design import Design, Trace
 from jaxtdp._model.names import LETTERS
 from jaxtdp._support import validate
 from jaxtdp._tuning.grid import Surface
+from jaxtdp.plot._fonts import fall_back
 from jaxtdp.plot._style import (
     BOUND,
     COMPARATOR,
@@ -69,6 +70,7 @@ def tuning_surface(
             _add_path(ax, design)
     if design:
         legend_below(ax)
+    fall_back(ax)
     return ax
 
 
@@ -127,6 +129,7 @@ def tuning_path(design: Design, ax: Axes | None = None) -> Axes:
             legend_below(ax, 5)
     ax.set_ylabel("Objective of the search")
     ax.ticklabel_format(axis="y", useOffset=False)
+    fall_back(ax)
     return ax
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from judges import smooth_noise
-from pages import MARKUP, csv_of, fits_a_phone, rows_of, strong_colours
+from pages import MARKUP, click_row, csv_of, fits_a_phone, rows_of, strong_colours
 from scipy import ndimage
 
 from jaxtdp import TDPWarning
@@ -40,10 +40,10 @@ def test_the_table_is_the_librarys_wherever_the_sliders_stand(opened, start, sid
         ("#tdp", "tdp", 0.25),
     ):
         page.fill(box, str(value))
-        expected = bound_clusters(image, stat="z", sided=sided, **{keyword: value})
+        expected = bound_clusters(image, stat="z", sided=sided, min_size=2, **{keyword: value})
         assert_listed(page, expected)
         total = sum(one.bound.discoveries for one in expected)
-        assert f"At least {total:,} of those" in page.inner_text("#answer")
+        assert f"At least {total:,} of those" in page.text("#answer")
     page.click("#reset")
     assert_listed(page, reported)
 
@@ -56,9 +56,13 @@ def test_a_page_that_cannot_hold_the_brain_keeps_the_reported_clusters(opened, m
     page = opened(reported)
     assert_listed(page, reported)
     page.fill("#height", "0.5")
-    floor = float(page.inner_text("#answer").partition("> ")[2].partition(":")[0])
+    assert_listed(page, reported)
+    floor = float(page.text("#refusal").partition("beyond ")[2].partition(". ")[0])
     assert floor > 0.5
+    page.fill("#height", str(floor))
     assert_listed(page, bound_clusters(image, stat="z", threshold=floor))
+    page.fill("#tdp", "0.5")
+    assert "the command may find more" in page.text("#command")
 
 
 def test_subpeaks_shares_and_the_comparator(opened):
@@ -109,16 +113,18 @@ def test_left_is_on_the_left_and_a_row_leads_to_its_cluster(opened, flip):
     with pytest.warns(TDPWarning, match="outside the brain"):
         results = bound_clusters(whole_head(flip), stat="z", threshold=4, check_map=False)
     page = opened(results)
-    assert "outside the brain" in page.inner_text(".warnings")
+    assert "outside the brain" in page.text(".warnings")
+    # Tall enough for a pinned figure to keep its size.
+    page.resize(1280, 1000)
 
     def in_axial_view():
         masks = strong_colours(page)
-        return [mask[25:310, 2 * mask.shape[1] // 3 + 30 :] for mask in masks]
+        return [mask[45:350, 2 * mask.shape[1] // 3 + 30 :] for mask in masks]
 
     red, blue = in_axial_view()
     assert not blue.any()
     assert np.nonzero(red)[1].max() < red.shape[1] / 2
-    page.click("#listing tbody tr >> nth=1")
+    click_row(page, 1)
     red, blue = in_axial_view()
     assert not red.any()
     assert np.nonzero(blue)[1].min() > blue.shape[1] / 2
@@ -134,11 +140,11 @@ def test_the_underlay_says_how_far_it_can_be_trusted(opened, space, words):
     spheres = [Sphere((-42, -18, 0), 12, name=MARKUP), Sphere((42, -18, 36), 12, name="right")]
     results = bound_map(whole_head(1, space), spheres, stat="z", check_map=False)
     page = opened(results)
-    assert words in page.inner_text("figcaption >> nth=0")
+    assert words in page.text(".main figcaption")
     assert [row["Region"] for row in rows_of(page)] == [MARKUP, "right"]
-    before = page.evaluate("picture.toDataURL()")
-    page.click("#listing tbody tr >> nth=1")
-    assert page.evaluate("picture.toDataURL()") != before
+    before = page.each("#picture", "one.toDataURL()")
+    click_row(page, 1)
+    assert page.each("#picture", "one.toDataURL()") != before
 
 
 @pytest.mark.slow

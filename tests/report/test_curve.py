@@ -270,7 +270,7 @@ def test_many_p_values_do_not_make_a_large_figure():
     assert max(map(len, figures())) < 60_000
 
 
-def test_names_in_any_script_stay_text_and_fit_their_figure(browser):
+def test_names_in_any_script_stay_text_and_fit_their_figure(page):
     import pandas as pd
 
     names = [f"治療群の患者{k}" if k < 6 else f"/home/someone/$x^{k}$<b>" for k in range(12)]
@@ -278,13 +278,11 @@ def test_names_in_any_script_stay_text_and_fit_their_figure(browser):
     samples = pd.DataFrame({"群": ["治療群"] * 6 + ["対照群のとても長い名前"] * 6}, names)
     null = jaxtdp.permute(data, samples=samples, formula="群", permutations=50)
     jaxtdp.write_report("out.html", jaxtdp.bound(null), null)
-    tab = browser.new_page()
+    page.open("out.html")
     for svg in figures()[:3]:
         assert "治療群の患者5" in words_of(svg) and "$x^7$<b>" in words_of(svg)
         assert "someone" not in svg
-        tab.set_content(svg)
-        frame = tab.locator("svg").bounding_box()
-        for text in tab.locator("text").all():
-            box = text.bounding_box()
-            assert frame["x"] <= box["x"] <= frame["x"] + frame["width"] - box["width"]
-    tab.close()
+        page.evaluate("(svg) => void (document.body.innerHTML = svg)", svg)
+        frame = page.box("svg")
+        for box in page.each("text", "one.getBoundingClientRect().toJSON()"):
+            assert frame["left"] <= box["left"] <= box["right"] <= frame["right"]

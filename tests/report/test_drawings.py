@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from pages import MARKUP, downloaded, pixels_of
+from pages import MARKUP, pixels_of
 from scipy.spatial import ConvexHull, KDTree
 
 import jaxtdp
@@ -17,6 +17,9 @@ from jaxtdp._io.images.meshes import LEFT, RIGHT, Mesh
 from jaxtdp._report.hemispheres import hemisphere
 from jaxtdp._report.page import _compressed, packed
 from jaxtdp._report.underlay import UNTESTED, Volume
+
+# Firefox's driver cannot reach the script's classes. The other tests draw in both browsers.
+pytestmark = pytest.mark.parametrize("new_page", ["chromium"], indirect=True)
 
 SVG = "{http://www.w3.org/2000/svg}"
 HEADING = {"title": "At least 40 of 200 have an effect.", "note": "With 95% confidence."}
@@ -111,8 +114,9 @@ class Drawn:
 
 
 @pytest.fixture
-def page(opened):
-    return opened(jaxtdp.simultaneous([0.001, 0.2, 0.7]).bound([0]))
+def page(page, tmp_path):
+    jaxtdp.write_report(tmp_path / "out.html", jaxtdp.simultaneous([0.001, 0.2, 0.7]).bound([0]))
+    return page.open(tmp_path / "out.html")
 
 
 @pytest.fixture
@@ -202,9 +206,9 @@ def test_both_downloads_show_the_screen_and_the_svg_is_small(drawing, page):
     show(selection([0]))
     chosen = np.flatnonzero((p < 0.01) & (effects > 1))
     show(selection(chosen, 0.01, [1]), {"title": "Now", "note": "The rule"})
-    buttons = page.locator("#trial button").all_text_contents()
+    buttons = page.each("#trial button")
     assert buttons == ["Download figure (PNG)", "Download figure (SVG)"]
-    png, svg = (downloaded(page, label) for label in buttons)
+    png, svg = (page.downloaded(label) for label in buttons)
     root = ElementTree.fromstring(svg)
     assert len(svg) < 3e6
     assert root.find(f".//{SVG}image") is None
@@ -231,8 +235,8 @@ def test_a_static_figure_downloads_as_it_is_and_at_300_dpi_on_white(page):
         }""",
         "data:image/svg+xml;base64," + base64.b64encode(svg).decode(),
     )
-    assert downloaded(page, "Download figure (SVG)") == svg
-    pixels = pixels_of(downloaded(page, "Download figure (PNG)"))
+    assert page.downloaded("Download figure (SVG)") == svg
+    pixels = pixels_of(page.downloaded("Download figure (PNG)"))
     assert pixels.shape == (300, 600, 3)
     # An edge this sharp was not enlarged from a coarser raster.
     assert (pixels[:, :300] == (1, 0, 0)).all()
@@ -383,7 +387,7 @@ def test_slices_follow_the_focus_and_a_click_on_a_shrunken_canvas(drawing, page)
     page.evaluate("(style) => trial.canvas.style.cssText = style", style)
     scale = 300 / drawn.height
     x, y = scale * warm + (536 * (1 - scale), 0)
-    page.click("#trial canvas", position={"x": x, "y": y})
+    page.click_at("#trial canvas", x, y)
     clicked = cursor(Drawn(page))
     np.testing.assert_allclose(clicked, [-40, 8, 12], atol=6)
     assert cursor(show({"sets": sets[::-1], "leading": 1, "picked": 0})) == clicked

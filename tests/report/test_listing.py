@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from pages import MARKUP, downloaded, fits_a_phone, rows_of
+from pages import FILTER, MARKUP, csv_of, fits_a_phone, records_in, rows_of
 
 import jaxtdp
 from jaxtdp._sets.text_table import tabulate
@@ -14,23 +14,33 @@ SETS |= {f"set {k}": GENES[2 * k + 10 : 3 * k + 60] for k in range(66)}
 
 
 def test_it_holds_the_librarys_figures_and_sorts_filters_and_downloads(opened, tmp_path):
-    results = jaxtdp.bound_sets(P, SETS, directions=True, effects=np.resize([1, -1], 200))
+    results = jaxtdp.bound_sets(
+        P, SETS, directions=True, effects=np.resize([1, -1], 200), joint=True
+    )
+    results = results.sorted_by("name")
     page, table = opened(results), tabulate(results)
     assert rows_of(page) == [dict(zip(table.header, row, strict=True)) for row in table.rows]
-    assert f"about {results.sorted_by('tdp')[0].random_tdp:.0%}" in page.inner_text(".finding")
-    assert page.inner_text(".remark >> nth=0") == "Driven by G0↑, G1↓, G2↑, G3↓, G4↑"
+    assert f"about {results.sorted_by('excess')[0].random_tdp:.0%}" in page.text(".finding")
+    assert page.each(".remark")[0] == "Driven by G0↑, G1↓, G2↑, G3↓, G4↑ and 4 more"
     results.save_csv(tmp_path / "sets.csv")
-    assert downloaded(page, "Download CSV") == (tmp_path / "sets.csv").read_bytes()
+    saved = csv_of(page)
+    assert saved[0]["driven_by"] == "; ".join(GENES[:9])
+    assert [row | {"driven_by": ""} for row in saved] == [
+        row | {"driven_by": ""} for row in records_in((tmp_path / "sets.csv").read_bytes())
+    ]
 
-    names = page.locator("#listing tbody th:visible")
-    assert names.count() == 20
-    page.get_by_role("button", name="Show all 70 rows").click()
-    assert names.count() == 70
+    def names():
+        return page.each("#listing tbody tr:not(.later) th")
+
+    assert len(names()) == 20
+    page.press_button("Show all 70 rows")
+    assert len(names()) == 70
     counts = sorted(one.discoveries for one in results.bounds.values())
     for expected in (counts[::-1], counts):
-        page.get_by_role("button", name="Bound").click()
+        page.press_button("Bound")
         assert [row["Bound"] for row in rows_of(page)] == [*map(str, expected), "-"]
-    page.get_by_label("Filter rows").fill("<IMG")
-    assert names.all_text_contents() == [MARKUP]
-    page.get_by_label("Filter rows").fill("")
+    page.fill(FILTER, "<IMG")
+    assert names() == [MARKUP]
+    page.fill(FILTER, "g7")
+    assert names() == [MARKUP, "W" * 300]
     assert fits_a_phone(page)

@@ -11,6 +11,7 @@ import jaxtdp
 from jaxtdp import ZTest
 from jaxtdp._report import methods, sweeps
 from jaxtdp._report.findings import findings_of
+from jaxtdp._report.passages import said
 from jaxtdp.cli._app import app
 
 pytest.importorskip("matplotlib")
@@ -118,7 +119,7 @@ def test_methods_credit_the_paper_only_with_its_own(method, correlation, additio
     result = jaxtdp.bound(P, ALT, method=method)
     if correlation:
         result = replace(result, design=replace(result.design, correlation=correlation))
-    text = methods.paragraph(findings_of(result, P, None))
+    text = said(methods.passage(findings_of(result, P, None)), {})
     assert text.count("not part of that paper") == additions
     assert ("independent" in text) == (not correlation)
 

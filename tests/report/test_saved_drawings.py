@@ -8,15 +8,17 @@ import pytest
 from scipy.spatial import ConvexHull
 
 from jaxtdp import TDPWarning
-from jaxtdp._report.saved import ENDINGS, save_figure
+from jaxtdp._report.lettering import Heading
+from jaxtdp._report.saved import save_figure
 from jaxtdp._report.underlay import UNTESTED, Volume
+from jaxtdp._support.kinds import FIGURE
 from jaxtdp.plot import _fonts
 
 matplotlib = pytest.importorskip("matplotlib")
 Figure = pytest.importorskip("matplotlib.figure").Figure
 Image = pytest.importorskip("PIL.Image")
 
-HEADING = {"title": "At least 3 of $x^{$ <b> have an effect", "note": "With 95% confidence."}
+HEADING = Heading("At least 3 of $x^{$ <b> have an effect", "With 95% confidence.")
 DARK_RED, DARK_BLUE, YELLOW = (122, 4, 30), (30, 26, 128), (255, 208, 96)
 
 
@@ -107,14 +109,14 @@ def test_an_svg_keeps_its_text_and_the_top_chosen_names(tmp_path):
     kind, picture, scene = volcano(3000)
     save_figure(tmp_path / "a.SVG", kind, picture, HEADING, scene)
     words = words_in(tmp_path / "a.SVG")
-    assert {*HEADING.values(), "p = 0.00125", "−1.5", "1.5", "← Lower in A"} <= set(words)
+    assert {*HEADING, "p = 0.00125", "−1.5", "1.5", "← Lower in A"} <= set(words)
     named = [int(word[4:]) for word in words if word.startswith("GENE")]
     assert named[0] == scene["chosen"][0]
     assert set(named) <= set(scene["chosen"][:14])
     assert (tmp_path / "a.SVG").read_text("utf-8").count("<use") < 100
 
 
-@pytest.mark.parametrize("ending", ENDINGS)
+@pytest.mark.parametrize("ending", FIGURE)
 def test_the_bytes_depend_on_nothing_but_the_input(tmp_path, monkeypatch, ending):
     kind, picture, scene = bars()
     first, second = tmp_path / f"first{ending}", tmp_path / f"second{ending}"
@@ -130,11 +132,11 @@ def test_the_bytes_depend_on_nothing_but_the_input(tmp_path, monkeypatch, ending
 
 
 def test_a_long_heading_is_wrapped_and_whole(drawn):
-    heading = {"title": "At least one WWW " * 20 + "W" * 150, "note": "A rule. " * 60}
+    heading = Heading("At least one WWW " * 20 + "W" * 150, "A rule. " * 60)
     figure, pixels = drawn(*volcano(), heading)
     assert_all_can_be_read(figure)
     assert pixels.shape[1] > 300 * 180 / 25.4
-    for text, words in zip(figure.texts, heading.values(), strict=True):
+    for text, words in zip(figure.texts, heading, strict=True):
         assert "".join(text.get_text().split()) == "".join(words.split())
 
 
@@ -173,7 +175,7 @@ def test_bars_are_as_long_as_their_bounds(drawn, alone, count):
 def test_with_no_set_the_heading_still_stands(drawn, empty):
     figure, _ = drawn(*empty)
     assert_all_can_be_read(figure)
-    assert HEADING["title"] in dict(boxes_of(figure))
+    assert HEADING.title in dict(boxes_of(figure))
 
 
 @pytest.mark.parametrize(
@@ -212,7 +214,7 @@ def test_crowded_names_stand_clear_and_lead_to_their_own_sets(drawn):
     (ax,) = figure.axes
     assert_all_can_be_read(figure)
     names = {int(text.split()[-1]): box for text, box in boxes_of(figure) if "gyrus" in text}
-    assert set(names) == {23, *range(11)}
+    assert set(names) == {23, *range(1, 23, 2)}
     sagittal = ax.images[0].get_window_extent()
     assert sagittal.width == pytest.approx(sagittal.height, abs=1)
     leaders = [line.get_transform().transform_path(line.get_path()) for line in ax.lines]

@@ -60,13 +60,15 @@ def study(tmp_path):
     names = [f"s{k}" for k in range(14)]
     pd.DataFrame(values, [f"G{k}" for k in range(300)], names).to_csv(tmp_path / "m.csv")
     pd.DataFrame({"arm": ["治療群"] * 7 + ["control"] * 7}, names).to_csv(tmp_path / "s.csv")
-    return "matrix m.csv --samples s.csv --formula arm --contrast arm,治療群,control --permutations 200"
+    model = "--formula arm --contrast arm,治療群,control --permutations 200"
+    return f"matrix m.csv --samples s.csv {model}"
 
 
 @pytest.fixture
 def maps(tmp_path):
     nib = pytest.importorskip("nibabel")
     z = 30 * smooth_noise(np.random.default_rng(1), 1, 14, 12, 10)[0]
+    z += np.random.default_rng(2).normal(size=z.shape) - np.median(z)
     # Half-millimetres are ties for rounding, and a rounded map has ties that no threshold parts.
     affine = np.diag([2.5, 2.5, 4.5, 1])
     nib.Nifti1Image(np.round(z, 1) + 0.05, affine).to_filename(tmp_path / "z.nii")
@@ -81,7 +83,7 @@ def maps(tmp_path):
         ("z.nii --stat z --threshold 3.2 --min-size 3", "#tdp", "0.7", "--min-size 3 --tdp 0.7"),
         ("z.nii --stat z --sided less --tdp 2/3", "#height", "2.1234567", "--threshold 2.1234567"),
         ("z.nii --stat z --sided greater --p-threshold 0.01", "#tdp", "0.25", "--tdp 0.25"),
-        ("z.nii --stat z --threshold 0.05", "#height", "99", "--threshold 99"),
+        ("z.nii --stat z --threshold 0.05", "#height", "3", "--threshold 3"),
         (
             "subjects.nii --mask mask.nii --permutations 99 --tdp 0.5",
             "#height",
@@ -106,10 +108,22 @@ def test_clusters(reported, maps, start, box, value, end):
     assert b"'" not in downloaded
 
 
+def test_no_cluster_at_all(reported, maps):
+    page = reported("clusters z.nii --stat z --threshold 3")
+    page.fill("#height", "99")
+    assert (page.text(".headline"), rows_of(page), csv_of(page)) == (
+        "No cluster was found.",
+        [],
+        [],
+    )
+    finding = page.text("#finding")
+    assert reported(command_of(page)).text("#finding") == finding
+
+
 def test_a_download_has_the_clusters_on_screen_in_their_order(reported, maps):
     page = reported("clusters z.nii --stat z --threshold 2")
     page.press_button("Peak")
-    page.fill(FILTER, "= -")
+    page.fill(FILTER, "z = ")
     shown, saved = rows_of(page), csv_of(page)
     assert [row["Cluster"] for row in shown] == [row["name"] for row in saved]
     assert 1 < len(saved) < len(answer("clusters z.nii --stat z --threshold 2"))
@@ -156,7 +170,7 @@ def test_a_control_keeps_the_conditions_that_it_does_not_own(
         (page.choose if control == "#direction" else page.fill)(control, value)
     names = {row["name"] for row in csv_of(page)}
     assert assert_reproduced(page, reported) == f"bound de.csv --alpha 0.1 --select '{select}'"
-    assert names == set(table.query(select.replace(",", " and "), engine="python").gene)
+    assert names == set(table.dropna().query(select.replace(",", " and "), engine="python").gene)
 
 
 @pytest.mark.parametrize(
@@ -176,7 +190,7 @@ def test_a_plain_report_has_the_thresholds_too(reported, table, options, monkeyp
 
 
 @pytest.mark.parametrize(
-    "options", ["", "--select 'pvalue<0.01,abs(statistic)>4' --family shifted"]
+    "options", ["", "--select 'pvalue<0.01,abs(statistic)>4' --family shifted --family-shift 1"]
 )
 def test_a_matrix(reported, study, options):
     page = reported(f"{study} {options} --title '試験 <b>' --noun proteins")
@@ -263,9 +277,8 @@ def collection(tmp_path):
 def test_a_pathway_stands_out_from_the_lot(reported, collection, options):
     page = reported(f"{collection} {options}")
     at_once = {one["name"]: one["discoveries"] for one in answer(f"{collection} --simultaneous")}
-    assert page.text(".headline").startswith(
-        f"pathway ranks first among 3,002 sets. In pathway, at least {at_once['pathway']} of the 200"
-    )
+    claim = f"In pathway, at least {at_once['pathway']} of the 200 genes"
+    assert page.text(".headline").startswith(f"pathway ranks first among 3,002 sets. {claim}")
     assert "the observed effect is negative." in page.text(".headline")
     assert "ranked by how far" in page.text("#methods")
     saved = csv_of(page)
@@ -326,7 +339,7 @@ def test_a_phone_shows_names_with_their_bounds_and_a_row_with_its_picture(report
     request.getfixturevalue({"sets": "collection", "clusters": "maps", "selection": "table"}[kind])
     line = {
         "sets": "bound de.csv --sets sets.gmt",
-        "clusters": "clusters z.nii --stat z --threshold 1",
+        "clusters": "clusters z.nii --stat z --threshold 3.5 --connectivity 6",
         "selection": "bound de.csv",
     }
     page = reported(line[kind])

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from judges import z_p_values
-from pages import MARKUP, csv_of, downloaded, fits_a_phone, pixels_of, rows_of, strong_colours
+from pages import MARKUP, csv_of, figure_of, fits_a_phone, pixels_of, rows_of, strong_colours
 
 import jaxtdp
 from jaxtdp._model import codes
@@ -18,44 +18,42 @@ EVERY = jaxtdp.simultaneous(P, nan_policy="omit")
 
 
 def claimed(page, where="#answer"):
-    return tuple(
-        map(int, re.search(r"At least (\d+) of the (\d+)", page.inner_text(where)).groups())
-    )
+    return tuple(map(int, re.search(r"At least (\d+) of the (\d+)", page.text(where)).groups()))
 
 
 def test_it_gives_the_librarys_bound_wherever_its_thresholds_stand(opened):
     chosen = EVERY.bound(EVERY.order[:250])
     page = opened(chosen, effects=EFFECTS)
     assert claimed(page, ".headline") == (chosen.discoveries, 250)
-    picture = page.evaluate("picture.toDataURL()")
+    picture = page.each("#picture", "one.toDataURL()")
     for below, above in ((0.01, 0.5), (0.3, 1.2), (1e-5, 0.1)):
         page.fill("#p-below", str(below))
         page.fill("#effect-above", str(above))
         expected = EVERY.bound((below > P) & (np.abs(EFFECTS) > above))
         assert claimed(page) == (expected.discoveries, expected.m)
     for slider in ("#p-below-slider", "#effect-above-slider"):
-        page.click(slider, position={"x": 90, "y": 5})
-    below, above = (float(page.input_value(box)) for box in ("#p-below", "#effect-above"))
+        page.click_at(slider, 30, 5)
+    below, above = (float(page.value(box)) for box in ("#p-below", "#effect-above"))
     expected = EVERY.bound((below > P) & (np.abs(EFFECTS) > above))
     assert (below != 1e-5, above != 0.1) == (True, True)
     assert claimed(page) == (expected.discoveries, expected.m)
     assert {int(row["name"]) - 1 for row in csv_of(page)} == set(expected.selection)
-    assert page.evaluate("picture.toDataURL()") != picture
+    assert page.each("#picture", "one.toDataURL()") != picture
     page.fill("#p-below", "0")
-    assert page.inner_text("#answer").startswith("Nothing has")
+    assert page.text("#answer").endswith("nothing to bound.")
     page.click("#reset")
-    assert page.evaluate("picture.toDataURL()") == picture
+    assert page.each("#picture", "one.toDataURL()") == picture
 
 
 def test_it_starts_with_the_reported_set_even_if_no_thresholds_give_that(opened):
     chosen = EVERY.bound((P < 0.01) & (EFFECTS > 0.5))
     page = opened(chosen, effects=EFFECTS)
     assert {int(row["name"]) - 1 for row in csv_of(page)} == set(chosen.selection)
-    # Below the two words that name the directions.
-    red, blue = (mask[60:] for mask in strong_colours(page))
+    # Below the heading, and the two words that name the directions.
+    red, blue = (mask[75:] for mask in strong_colours(page))
     assert not blue.any()
     assert np.nonzero(red)[1].min() > red.shape[1] / 2
-    assert pixels_of(downloaded(page, "Download figure")).shape[1] == 3600
+    assert pixels_of(page.downloaded("Download figure")).shape[1] == 3600
 
 
 def test_users_text_stays_text(opened):
@@ -69,8 +67,8 @@ def test_users_text_stays_text(opened):
         effect_name=f"-{MARKUP}",
         names=names,
     )
-    assert page.inner_text("h1") == page.title() == rows_of(page)[0]["Name"] == MARKUP
-    assert page.locator("img:not([src^='data:'])").count() == 0
+    assert page.text("h1") == page.each("title")[0] == rows_of(page)[0]["Name"] == MARKUP
+    assert len(page.each("img:not([src^='data:'])")) == 0
     saved = csv_of(page)
     assert list(saved[0]) == ["name", "pvalue", f"'-{MARKUP}"]
     assert {row["name"] for row in saved} == {MARKUP, "'=1+1", 'a,"b";\'@c', names[4]}
@@ -79,9 +77,9 @@ def test_users_text_stays_text(opened):
 
 def test_a_withdrawn_level_is_on_top_and_takes_the_sliders_away(opened):
     page = opened(EVERY.bound(P < 0.01)._noting([codes.CUT_TABLE.seen("a cut")]), effects=EFFECTS)
-    assert page.locator(".withdrawn + .finding").count() == 1
-    assert page.locator("input[type=range]").count() == 0
-    assert not re.search("at least|95%", page.inner_text("body"), re.IGNORECASE)
+    assert len(page.each(".withdrawn + .finding")) == 1
+    assert len(page.each("input[type=range]")) == 0
+    assert not re.search("at least|95%", page.text("body"), re.IGNORECASE)
 
 
 def test_a_model_names_its_comparison_and_shows_its_subjects(opened):
@@ -97,11 +95,11 @@ def test_a_model_names_its_comparison_and_shows_its_subjects(opened):
         permutations=200,
     )
     page = opened(jaxtdp.bound(null), null, noun="genes")
-    assert page.inner_text("h1") == f"Effect of arm: {MARKUP} versus $x^{{$"
+    assert page.text("h1") == f"Effect of arm: {MARKUP} versus $x^{{$"
     assert claimed(page, ".headline") == (jaxtdp.bound(null).discoveries, 40)
-    assert "40 genes" in page.inner_text(".headline")
+    assert "40 genes" in page.text(".headline")
     top = csv_of(page)[0]
     assert (top["name"], float(top["effect"])) == ("G7", pytest.approx(null.effects[7]))
-    assert page.evaluate("JSON.parse(data.textContent).directions[1]") == f"Higher in {MARKUP}"
-    assert page.locator("h2:text('The subjects') ~ .figures img").count() == 4
-    assert page.locator("#picture").bounding_box()["y"] < 400
+    assert f"Higher in {MARKUP}" in figure_of(page)
+    assert len(page.each(".compact img")) == 4
+    assert page.box("#picture")["y"] < 400

@@ -19,7 +19,7 @@ function clusterRecord({ label, members, bound, sign, threshold }, data, forest)
   const { statistics, vertices, areas, atlas, structures, comparatorRanks, letter } = data;
   const [peak, size] = [members[0], members.length];
   const isFlat = vertices[peak] >= 0;
-  const measure = isFlat ? members.reduce((sum, node) => sum + areas[node], 0) : size * data.voxelSize;
+  const area = () => members.reduce((sum, node) => sum + areas[node], 0);
   const nameIn = (coded) => coded?.names[coded.codes[peak]] ?? null;
   const inWords = (node) =>
     `${letter} = ${fixed(statistics[node], 2)} at (${placeInWords(forest.place(node))})`;
@@ -29,7 +29,7 @@ function clusterRecord({ label, members, bound, sign, threshold }, data, forest)
     name: label,
     m: BigInt(size),
     structure: nameIn(structures),
-    [isFlat ? "area_mm2" : "volume_mm3"]: Number(fixed(measure, 3)),
+    [isFlat ? "area_mm2" : "volume_mm3"]: Number(fixed(isFlat ? area() : size * data.voxelSize, 3)),
     peak_vertex: isFlat ? BigInt(vertices[peak]) : null,
     discoveries: BigInt(bound),
     tdp: bound / size,

@@ -56,7 +56,8 @@ class NumberBox {
     const nearby = spec.step
       ? [-1, 0, 1].map((k) => (Math.round(value / spec.step) + k) * spec.step)
       : [0.5, 1, 2, 5, 10].map((factor) => factor * decade);
-    const beyond = nearby.map((one) => toDigits(one, 12)).filter((one) => direction * (one - value) > 0);
+    const round = nearby.map((one) => toDigits(one, 12));
+    const beyond = round.filter((one) => direction * (one - value) > 0);
     return beyond.at(direction > 0 ? 0 : -1) ?? NaN;
   }
 

@@ -58,10 +58,9 @@ class Page {
     const stage = byId("stage");
     stage.classList.toggle("pinned", isPinned);
     byId("unpin").hidden = !isPinned;
-    const line = this.table.pickedLine;
-    if (!line) return;
-    line.style.scrollMarginTop = `${stage.offsetHeight + 8}px`;
-    line.scrollIntoView({ block: "nearest" });
+    // Whatever is scrolled into view, by the Tab key too, must not end up under it.
+    document.documentElement.style.scrollPaddingTop = `${isPinned ? stage.offsetHeight + 8 : 0}px`;
+    this.table.pickedLine?.scrollIntoView({ block: "nearest" });
   }
 
   save() {

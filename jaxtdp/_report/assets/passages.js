@@ -5,7 +5,8 @@ const SLOT = /\{(\w+)\}/g;
 const when = (isSo) => (isSo ? "" : null);
 
 function said(passage, values) {
-  const hasValues = (wording) => [...wording.matchAll(SLOT)].every(([, slot]) => values[slot] != null);
+  const hasValue = ([, slot]) => (values[slot] ?? null) !== null;
+  const hasValues = (wording) => [...wording.matchAll(SLOT)].every(hasValue);
   const filled = (wordings) => wordings.find(hasValues)?.replace(SLOT, (_, slot) => values[slot]);
   const sentences = passage.map((one) => (typeof one === "string" ? one : filled(one)));
   return sentences.filter(Boolean).join(" ");

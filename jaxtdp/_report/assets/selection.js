@@ -1,6 +1,17 @@
 // The hypotheses that thresholds choose. A row is a position among the page's p-values.
 
-const comparison = (sign, mayEqual) => (mayEqual ? `${sign}=` : sign);
+// As in _analysis/conditions.py. `sign` is "<" or ">".
+function condition(column, values, sign, mayEqual, value, isAbsolute = false) {
+  const comparison = mayEqual ? `${sign}=` : sign;
+  return {
+    words: `${isAbsolute ? `|${column}|` : column} ${comparison} ${inFull(value)}`,
+    typed: `${isAbsolute ? `abs(${column})` : column}${comparison}${inFull(value)}`,
+    holds(row) {
+      const own = isAbsolute ? Math.abs(values[row]) : values[row];
+      return (sign === "<" ? own < value : own > value) || (mayEqual && own === value);
+    },
+  };
+}
 
 class Selection {
   constructor(data) {
@@ -21,27 +32,21 @@ class Selection {
     this.lookUpColumns = [...this.columns, selected];
   }
 
-  // Those of the controls, and the effects at which they cut.
-  conditionsOf({ "p-below": pBelow, "effect-above": size, direction = "both" }) {
+  // Those of the controls, and where they cut.
+  conditionsOf({ "p-below": stated, "effect-above": size = null, direction = "both" }) {
     const { pColumn, effectColumn, pMayEqual, sizeMayEqual, kept } = this.data;
-    const conditions = [];
-    const add = (column, values, sign, value, isSize = false) =>
-      conditions.push({
-        words: `${isSize ? `|${column}|` : column} ${sign} ${inFull(value)}`,
-        typed: `${isSize ? `abs(${column})` : column}${sign}${inFull(value)}`,
-        holds(row) {
-          const own = isSize ? Math.abs(values[row]) : values[row];
-          return (sign[0] === "<" ? own < value : own > value) || (own === value && sign[1] === "=");
-        },
-      });
-    if (pBelow !== null) add(pColumn, this.p, comparison("<", pMayEqual), pBelow);
-    const cuts = { both: size ? [-size, size] : [], up: [size ?? 0], down: [-size || 0] }[direction];
-    if (cuts.length) {
-      const sign = comparison(direction === "down" ? "<" : ">", sizeMayEqual);
-      add(effectColumn, this.effects, sign, cuts.at(-1), direction === "both");
-    }
-    if (!conditions.length && !kept.length) add(pColumn, this.p, "<=", 1);
-    return { conditions, cuts };
+    const ways = { both: size ? [-size, size] : [], up: [size ?? 0], down: [-size || 0] };
+    const effectCuts = ways[direction];
+    // A selection needs some condition.
+    const isAll = stated === null && !effectCuts.length && !kept.length;
+    const pBelow = isAll ? 1 : stated;
+    const [sign, isBoth] = [direction === "down" ? "<" : ">", direction === "both"];
+    const conditions = [
+      pBelow !== null && condition(pColumn, this.p, "<", pMayEqual || isAll, pBelow),
+      effectCuts.length &&
+        condition(effectColumn, this.effects, sign, sizeMayEqual, effectCuts.at(-1), isBoth),
+    ];
+    return { conditions: conditions.filter(Boolean), pBelow, effectCuts };
   }
 
   resultOf(settings, isReported) {
@@ -50,14 +55,15 @@ class Selection {
       const chosen = Array.from(scene.chosen);
       return { scene: { ...scene, chosen }, rows: isWhole ? this.all : chosen };
     }
-    const { conditions, cuts } = this.conditionsOf(settings);
+    const { conditions, ...cuts } = this.conditionsOf(settings);
     const passes = (row) => passesKept[row] && conditions.every(({ holds }) => holds(row));
     const chosen = this.all.filter((row) => this.p[row] >= 0 && passes(row));
-    const withSign = (sign) => hasSigns && chosen.filter((row) => sign * this.effects[row] > 0).length;
+    const signed = hasSigns ? chosen : [];
+    const withSign = (sign) => signed.filter((row) => sign * this.effects[row] > 0).length;
     const [every, comparator] = [[...conditions, ...kept], boundOf(chosen, comparatorRanks)];
     return {
       rows: chosen,
-      scene: { chosen, pBelow: settings["p-below"], effectCuts: cuts },
+      scene: { chosen, ...cuts },
       values: {
         ...valuesOfClaim(boundOf(chosen, firstRanks), chosen.length),
         ...valuesOfSigns(withSign(1), withSign(-1)),

@@ -9,6 +9,8 @@ const LONG_NAME = 16;
 const BY_NAME = new Intl.Collator("en", { numeric: true });
 
 // A column is {label, text(row)}, with number(row) unless it holds words.
+const kindOf = ({ number }) => (number ? "" : "words");
+
 function inOrder(rows, order) {
   if (!order) return rows;
   const { column, sign } = order;
@@ -79,7 +81,7 @@ class Table {
   }
 
   heading(column) {
-    const cell = element("th", "", column.number ? "" : "words");
+    const cell = element("th", "", kindOf(column));
     const unbroken = column.label.replace(" ≥", "\u00a0≥");
     cell.appendChild(element("button", unbroken)).addEventListener("click", () => {
       const usual = column.number ? -1 : 1;
@@ -95,7 +97,7 @@ class Table {
     // A long name breaks at its underscores, before it breaks anywhere else.
     const heading = line.appendChild(element("th", "", name.length > LONG_NAME ? "long" : ""));
     for (const part of name.split(/(?<=_)/)) heading.append(part, element("wbr"));
-    for (const { text, number } of others) line.append(element("td", text(row), number ? "" : "words"));
+    for (const column of others) line.append(element("td", column.text(row), kindOf(column)));
     line.tabIndex = 0;
     line.setAttribute("aria-current", isPicked);
     const pick = () => this.update({ picked: row });

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from jaxtdp._report.lettering import Heading
 from jaxtdp._report.page import Data
 from jaxtdp._report.saved import bars, brain, volcano
 from jaxtdp._report.saved.sheet import STYLE, sheet_with
@@ -16,11 +17,10 @@ _UNSAID: dict[str, dict[str, Any]] = {
     ".svg": {"Creator": None, "Date": None},
     ".pdf": {"Creator": None, "Producer": None, "CreationDate": None},
 }
-ENDINGS = tuple(_UNSAID)
 _DRAWINGS = {"volcano": volcano.draw, "bars": bars.draw, "brain": brain.draw}
 
 
-def save_figure(path: PathLike, kind: str, picture: Data, heading: Data, scene: Data) -> None:
+def save_figure(path: PathLike, kind: str, picture: Data, heading: Heading, scene: Data) -> None:
     """Write it atomically, in the format that `path` ends in. No user's style applies."""
     ending = Path(path).suffix.lower()
     with require("matplotlib.style", "plot").context(["default", STYLE]):

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from jaxtdp._report.lettering import SOFT, wrap
 from jaxtdp._report.page import Data
-from jaxtdp._report.saved.sheet import COOL, INK, SOFT, WARM, WIDTH, wrap
+from jaxtdp._report.saved.sheet import COOL, INK, WARM, WIDTH
 from jaxtdp.plot._style import Axes, short
 
 _PALE = "#b3d1ea"

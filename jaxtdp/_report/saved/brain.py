@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from jaxtdp._report.lettering import SOFT, wrap
 from jaxtdp._report.page import Data
 from jaxtdp._report.saved.colours import add_image, add_key
 from jaxtdp._report.saved.flags import Flag, add_flags
 from jaxtdp._report.saved.panel import Panel
 from jaxtdp._report.saved.sets import Sets, Spot
-from jaxtdp._report.saved.sheet import PIXELS_PER_MM, SOFT, WIDTH, wrap
+from jaxtdp._report.saved.sheet import PIXELS_PER_MM, WIDTH
 from jaxtdp._report.saved.slices import slice_rows
 from jaxtdp._report.saved.surfaces import surface_rows
 from jaxtdp.plot._style import Axes

@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from jaxtdp._report.lettering import SOFT, wrap
 from jaxtdp._report.page import Data
-from jaxtdp._report.saved.sheet import SOFT, WIDTH, wrap
+from jaxtdp._report.saved.sheet import WIDTH
 from jaxtdp.plot._style import Axes
 
 # From a TDP bound just above 0 to one of 1.

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from jaxtdp._report.saved.sheet import INK, WIDTH, size_of, wrap
+from jaxtdp._report.lettering import size_of, wrap
+from jaxtdp._report.saved.sheet import INK, WIDTH
 from jaxtdp.plot._style import Axes, short
 
 # In millimetres: between poles, from a pole to its name, and the room for a line's slant.

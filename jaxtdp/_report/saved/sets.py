@@ -28,10 +28,12 @@ class Sets:
 
     def __init__(self, scene: Data, places: int) -> None:
         self.all, self.leading = scene["sets"], scene["leading"]
-        bounded = [index for index, one in enumerate(self.all) if one["bound"]]
-        self.named = bounded
-        if self.leading is not None:
-            self.named = list(dict.fromkeys([self.leading, *bounded]))
+        named = (
+            k
+            for k, one in enumerate(self.all)
+            if one["bound"] or k == self.leading or len(self.all) <= _MOST_NAMED
+        )
+        self.named = sorted(named, key=lambda k: (k != self.leading, -self.all[k]["bound"]))
         # In each of these tables, the last entry is for what has no place or no set.
         self._colours = np.array([*map(colour_of, self.all), (0, 0, 0, 0)])
         self._owners, self._leads = np.full(places + 1, _NO_SET), np.zeros(places + 1, bool)

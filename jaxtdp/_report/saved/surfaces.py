@@ -11,8 +11,6 @@ from jaxtdp._report.underlay import UNTESTED
 
 # In millimetres on the sheet.
 _TALLEST, _GAP = 50, 2.0
-# A view with less height than this share of its width is a flat map seen from its edge.
-_THINNEST = 0.02
 # How many pairs of a triangle and a pixel are tried at a time.
 _BATCH = 500_000
 
@@ -21,7 +19,6 @@ def surface_rows(hemispheres: list[Data], marked: int | None) -> list[list[Panel
     """All on one scale. The panels that hold the place `marked` have their cursor on it."""
     seen = [[(mesh, view, _turned(mesh, view)) for view in mesh["views"]] for mesh in hemispheres]
     sights = [sight for alike in zip_longest(*seen) for sight in alike if sight]
-    sights = [sight for sight in sights if not _is_edge_on(sight[2])] or sights
     across = min(2 * len(hemispheres), 4)
     width, height, _ = np.max([np.ptp(points, axis=0) for *_, points in sights], axis=0)
     scale = PIXELS_PER_MM / max(width / (WIDTH / across - _GAP), height / _TALLEST)
@@ -34,11 +31,6 @@ def _turned(mesh: Data, view: Data) -> np.ndarray:
     eye, up = np.array([view["eye"], view["up"]], float)
     points = np.reshape(mesh["coordinates"], (-1, 3)) @ np.array([np.cross(up, eye), -up, eye]).T
     return points - points.min(axis=0)
-
-
-def _is_edge_on(points: np.ndarray) -> bool:
-    extents = np.ptp(points[:, :2], axis=0)
-    return bool(extents.min() < _THINNEST * extents.max())
 
 
 def _panel(mesh: Data, view: Data, points: np.ndarray, marked: int | None) -> Panel:

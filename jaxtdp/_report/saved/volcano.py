@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from jaxtdp._report.lettering import wrap
 from jaxtdp._report.page import Data
-from jaxtdp._report.saved.sheet import COOL, WARM, WIDTH, wrap
+from jaxtdp._report.saved.sheet import COOL, WARM, WIDTH
 from jaxtdp.plot._style import Axes, legend_below
 from jaxtdp.plot._volcano import Cloud, Dots, draw_volcano
 
