@@ -24,7 +24,7 @@ def values_of_all(findings: Findings) -> Values:
         "effect": findings.effect,
         "beyond": f", with an effect {tests.beyond}" if tests and tests.beyond else "",
         "noun": findings.noun,
-        "level": confidence(findings.alpha),
+        "level": None if findings.contradictions else confidence(findings.alpha),
         "positive": positive,
         "negative": negative,
         "factor": tests._factor if tests else None,

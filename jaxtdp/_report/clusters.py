@@ -200,7 +200,7 @@ class Clusters(View):
         return self._results._brain.beyond(1).removesuffix("1")
 
     def command_to_complete(self, command: Command) -> Command:
-        return command.without("--threshold", "--p-threshold", "--tdp")
+        return command.without("threshold", "p_threshold", "tdp")
 
     def table(self) -> TextTable:
         shares = [] if self._results._brain.labels is None else [_SHARES]

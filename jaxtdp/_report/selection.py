@@ -209,14 +209,14 @@ class Selection(View):
         return bool(chosen and chosen.columns)
 
     def command_to_complete(self, command: Command) -> Command:
-        bare = command.without("--top", "--tdp", "--select")
+        bare = command.without("top", "tdp", "select")
         if self.explored is self.findings:
             return bare
         result = self.explored.lead
         bare = bare.without(*command.of_method)
-        if command.has("--design"):
-            bare = bare.adding("--alpha", result.alpha)
-        return bare.adding("--method", result.method) if command.has("--method") else bare
+        if command.has("design"):
+            bare = bare.adding("alpha", result.alpha)
+        return bare.adding("method", result.method) if command.has("method") else bare
 
     def table(self) -> TextTable:
         hint = f"The filter finds any of the {self.findings.items}, selected or not."

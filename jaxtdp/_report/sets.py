@@ -234,10 +234,10 @@ class Sets(View):
 
     def command_to_complete(self, command: Command) -> Command:
         sorting = self.reported_command(command)
-        return sorting.without("--min-size", "--max-size") if self.slots else sorting
+        return sorting.without("min_size", "max_size") if self.slots else sorting
 
     def reported_command(self, command: Command) -> Command:
-        return command.adding("--sort", "excess") if self._is_ranked else command
+        return command.adding("sort", "excess") if self._is_ranked else command
 
     def table(self) -> TextTable:
         return self._table

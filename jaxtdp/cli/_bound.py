@@ -17,7 +17,7 @@ from jaxtdp._model.bound import Bound
 from jaxtdp._model.methods import METHODS
 from jaxtdp._sets.gene_results import SetBounds
 from jaxtdp._support import validate
-from jaxtdp._support.keywords import keywords_of
+from jaxtdp._support.keywords import given_in, keywords_of
 from jaxtdp.cli import _files, _results
 from jaxtdp.cli._options import Accept, Effect, Json, Method, Tuning, checked_method, given_flags
 from jaxtdp.cli._reading import read_facts, read_record
@@ -128,8 +128,8 @@ def bound(
 
     def save_report(result: Bound | SetBounds, chosen: Chosen | None = None) -> None:
         if showing.is_wanted:
-            of_tuning = (flag for flag in given_flags(tuning) if flag != "--alpha")
-            of_method = [*given_flags(effect), *of_tuning, *given_flags(vector)]
+            stated = (name for group in (effect, tuning, vector) for name in given_in(group))
+            of_method = [name for name in stated if name != "alpha"]
             details = details_of(table, file, effect.sided, chosen)
             details.update(n=effect.subjects, effect_unit=effect.unit, inputs=inputs)
             showing.save(context, result, of_method=of_method, **details)

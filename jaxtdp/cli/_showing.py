@@ -10,6 +10,7 @@ from typer import Context, Option
 from jaxtdp._support.kinds import FIGURE, has_ending
 from jaxtdp._support.wording import in_full
 from jaxtdp.cli import _files
+from jaxtdp.cli._wording import flag_of
 
 if TYPE_CHECKING:
     from jaxtdp._model.bound import Bound
@@ -18,8 +19,8 @@ if TYPE_CHECKING:
 
 # They change no bound. Run again, they would replace files, or name a machine.
 _NOT_REPEATED = (
-    *("--report", "--figure", "--title", "--noun", "--json", "--show", "--scheduler"),
-    *("--csv", "--save-selection", "--save-statistics", "--tdp-image", "--label-image"),
+    *("report", "figure", "title", "noun", "as_json", "show", "scheduler"),
+    *("csv", "save_selection", "save_statistics", "tdp_image", "label_image"),
 )
 
 
@@ -66,13 +67,13 @@ class Showing:
         of_method: Sequence[str] = (),
         **details: Any,
     ) -> None:
-        """`noun` is the default one. `of_method` are flags that only a fixed set's bound takes."""
+        """`noun` is the default one. For `of_method`, see `Command`."""
         if not self.is_wanted:
             return
         from jaxtdp._report.command import Command
         from jaxtdp._report.report import Report
 
-        command = Command([("", [str(context.info_name)]), *_typed(context)], of_method)
+        command = Command([("", [str(context.info_name)]), *_typed(context)], flag_of, of_method)
         report = Report.of(
             result,
             tests,
@@ -86,16 +87,15 @@ class Showing:
 
 
 def _typed(context: Context) -> Iterator[tuple[str, list[str]]]:
-    """Each flag that was given, with its words. An argument has none of its own."""
+    """Each option or argument that was given, with its words."""
     for parameter in context.command.params:
-        source = context.get_parameter_source(str(parameter.name))
+        name = str(parameter.name)
+        source, given = context.get_parameter_source(name), context.params[name]
         if source is None or source.name == "DEFAULT":
             continue
-        given = context.params[str(parameter.name)]
-        flag = parameter.opts[0] if parameter.param_type_name == "option" else ""
+        flags = parameter.opts[:1] if parameter.param_type_name == "option" else []
         if isinstance(given, bool):
-            yield flag, [flag if given else parameter.secondary_opts[0]]
+            yield name, flags if given else parameter.secondary_opts[:1]
             continue
         for value in given if isinstance(given, list | tuple) else [given]:
-            word = in_full(value) if isinstance(value, float) else str(value)
-            yield flag, [flag, word] if flag else [word]
+            yield name, [*flags, in_full(value) if isinstance(value, float) else str(value)]

@@ -10,7 +10,7 @@ from jaxtdp._io.tables.p_values import PValueTable
 from jaxtdp._model.names import SIDES
 from jaxtdp._support.wording import worded
 from jaxtdp.cli import _files, _output
-from jaxtdp.cli._reading import read_record
+from jaxtdp.cli._reading import read_facts, read_record
 
 _NAMES_OF_P = ("pvalue", "p", "pval", "p_value")
 
@@ -23,11 +23,13 @@ def details_of(
     source = f"column {listing(table.names, [table.plan.p_index])} of {where}"
     if table.scale != "p":
         source += f", as {table.scale} p"
+    read = read_record(table)
     details: dict[str, Any] = {
+        "notes": [f"{name} {text}" for name, text in read_facts(table, read) if text],
         "noun": _files.noun_for(table.names),
         "names": table.ids,
         "source": f"{source}, from {SIDES[sided]} tests" if sided else source,
-        "dropped": read_record(table)["dropped"],
+        "dropped": read["dropped"],
         "p_column": next(name for name in _NAMES_OF_P if means_p(name, table)),
     }
     # The effect is the one that was selected on, or else has a usual name.

@@ -12,13 +12,18 @@ import jaxtdp
 @pytest.fixture(
     scope="module", params=["chromium", pytest.param("firefox", marks=pytest.mark.slow)]
 )
-def new_page(request, tmp_path_factory):
+def browser_name(request):
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def new_page(browser_name, tmp_path_factory):
     pytest.importorskip("matplotlib")
-    program = browsers.program_of(request.param)
+    program = browsers.program_of(browser_name)
     if not program and not os.environ.get("JAXTDP_REQUIRE_BROWSER"):
-        pytest.skip(f"there is no {request.param}")
-    started = getattr(browsers, request.param)
-    with started(program or request.param, tmp_path_factory.mktemp(request.param)) as make:
+        pytest.skip(f"there is no {browser_name}")
+    started = getattr(browsers, browser_name)
+    with started(program or browser_name, tmp_path_factory.mktemp(browser_name)) as make:
         yield make
 
 

@@ -18,9 +18,6 @@ from jaxtdp._report.hemispheres import hemisphere
 from jaxtdp._report.page import _compressed, packed
 from jaxtdp._report.underlay import UNTESTED, Volume
 
-# Firefox's driver cannot reach the script's classes. The other tests draw in both browsers.
-pytestmark = pytest.mark.parametrize("new_page", ["chromium"], indirect=True)
-
 SVG = "{http://www.w3.org/2000/svg}"
 HEADING = {"title": "At least 40 of 200 have an effect.", "note": "With 95% confidence."}
 WIDTHS = pytest.mark.parametrize("width", [1072, 334])
@@ -111,6 +108,12 @@ class Drawn:
         gaps = np.linalg.norm(leaders[:, 2:] - leaders[:, 2:].clip(*box), axis=1)
         assert gaps.min() < 6
         return leaders[gaps.argmin(), :2]
+
+
+@pytest.fixture(scope="module")
+def browser_name():
+    """Firefox's driver cannot reach the script's classes. The other tests draw in both."""
+    return "chromium"
 
 
 @pytest.fixture

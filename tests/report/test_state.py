@@ -19,6 +19,8 @@ from pages import (
 )
 from scipy.stats import norm
 
+pytestmark = pytest.mark.slow
+
 PARTS = ("#question", "#finding", "#assumptions", "#methods", "#references", "#facts")
 
 

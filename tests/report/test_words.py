@@ -41,9 +41,10 @@ def part(name):
     return html.unescape(re.sub("<[^>]+>", " ", found[2])).strip()
 
 
-def z_map(sign=1, second=6):
+def z_map(sign=1, second=7):
     z = np.random.default_rng(0).normal(size=(10, 10, 10)) / 2
-    z[:5, :5, :5], z[5:, 5:, 5:] = 6, second
+    z[:5, :5, :5] += 7
+    z[5:, 5:, 5:] += second
     nib.Nifti1Image(sign * z, AFFINE).to_filename("z.nii")
     return "z.nii --stat z --accept doubtful-map"
 
@@ -75,7 +76,7 @@ def test_ties_are_called_ties():
     assert "a tie for first place among 2 regions: left; sphere 21,21,21 r 6." in part("finding")
     written(f"clusters {z_map()} --threshold 3")
     assert "Clusters 1; 2 tie" in part("finding")
-    written(f"roi {z_map(second=0.1)} {SPHERES}")
+    written(f"roi {z_map(second=0)} {SPHERES}")
     assert part("finding").startswith("left ranks first")
 
 
