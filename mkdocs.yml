@@ -89,6 +89,7 @@ nav:
       - models.md
       - after-looking.md
       - diagnostics.md
+      - reports.md
       - plots.md
       - evidence.md
   - Reference:

@@ -60,7 +60,8 @@ def try_optax(folder: Path) -> None:
 def try_images_and_plots(folder: Path) -> None:
     run(folder, EXAMPLES / "simulate_maps.py", ".")
     maps = sorted(folder.glob("sub-*.nii.gz"))
-    jaxtdp(folder, "roi --sphere 12,0,0,12 --tdp-image tdp.nii.gz --report regions.html", *maps)
+    outputs = "--tdp-image tdp.nii.gz --report regions.html --figure regions.svg"
+    jaxtdp(folder, f"roi --sphere 12,0,0,12 {outputs}", *maps)
 
 
 def try_dask(folder: Path) -> None:

@@ -16,7 +16,7 @@ from jaxtdp.neuro import bound_clusters
 GROUPS = ["control"] * 20 + ["patient"] * 20
 # The centre in mm, the width in mm, and Cohen's d at the centre.
 EFFECTS = [((44, -20, 10), 15, 3.0), ((-48, -24, 10), 12, 2.2), ((0, 44, 8), 13, -2.4)]
-WIDTH, HEIGHT = 1080, 900
+WIDTH, HEIGHT = 1080, 1000
 
 
 def simulated_clusters():

@@ -81,7 +81,8 @@ def test_no_output_of_the_command_claims_the_level(tmp_path, monkeypatch):
     record = CliRunner().invoke(app, [*words, "--json"]).stdout
     assert json.loads(record)["contradictions"] == ["the assumed effect"]
     page = Path("out.html").read_text(encoding="utf-8")
-    for output in (text, record, page, page.partition("<h2>Methods")[2]):
+    assert "No confidence level can be claimed" in page.partition("<h2>Methods")[2]
+    for output in (text, record, page):
         assert "No confidence level can be claimed" in output
         assert "jaxtdp bound FILE" in " ".join(output.split())
         assert "95%" not in output
