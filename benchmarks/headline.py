@@ -14,7 +14,7 @@ import pandas as pd
 
 import jaxtdp
 from jaxtdp._report.findings import findings_of
-from jaxtdp._report.ranks import ranked
+from jaxtdp._report.ranks import Ranking
 
 CHANGED, EFFECT, SETS = 150, 1.5, 300
 
@@ -30,7 +30,7 @@ def too_high(noise: np.ndarray, seed: int) -> dict[str, bool]:
     errors = {}
     for method in ("permutation", "goeman_solari"):
         results = jaxtdp.bound_sets(null, sets, ids=range(genes), method=method)
-        first = ranked(findings_of(results, None, None), None)[0]
+        first = Ranking.of(findings_of(results, None, None)).ranked[0]
         true = is_changed[sets[first.result.name]].sum()
         errors[f"{method}, for all at once"] = first.at_once.discoveries > true
         errors[f"{method}, on its own"] = first.own.discoveries > true

@@ -90,7 +90,7 @@ def direction(findings: Findings, start: str) -> Sentence:
         )
     start = f"{{if_found}}{start} observed effect is"
     return (
-        start + " {positive} in {up}, and {negative} in {down}.",
+        start + " {positive} in {up}, and negative in {down}.",
         start + " {if_up}{positive}.",
         start + " {if_down}{negative}.",
     )

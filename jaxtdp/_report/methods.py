@@ -276,7 +276,8 @@ def assumed_effect(findings: Findings) -> str:
 def ranked(findings: Findings) -> str:
     """The end of a sentence that says how."""
     if not findings.sets:
-        return "ranked by the TDP bound that holds for all at once."
+        is_valid = not findings.contradictions
+        return f"ranked by {'the TDP bound for all at once' if is_valid else 'the share counted'}."
     baseline = "random sets of their size" if findings.sets.overall else "all sets pooled"
     return f"ranked by how far their bound exceeds that of {baseline}."
 

@@ -83,7 +83,7 @@ class Report:
         elif findings.clusters is not None:
             view = Clusters(findings, findings.clusters)
         else:
-            view = Sets(findings, result, _effects_of_rows(findings, effects))
+            view = Sets(findings, _effects_of_rows(findings, effects))
         if command:
             command = replace(command, options=folders.removed_from(command.options))
         title = title or _title_of(findings, inputs)

@@ -15,17 +15,17 @@ from jaxtdp._report.hypotheses import Hypotheses
 from jaxtdp._report.methods import assumed_effect
 from jaxtdp._report.page import Data, packed
 from jaxtdp._report.passages import Passage
+from jaxtdp._report.selection_controls import effect_controls, p_control
 from jaxtdp._report.stage import Choice, Control, invitation
 from jaxtdp._report.thresholds import Thresholds
 from jaxtdp._report.view import View
 from jaxtdp._sets.text_table import TextTable
-from jaxtdp._support.wording import in_full, printable
+from jaxtdp._support.wording import printable
 
 # A page holds the strongest this many hypotheses, and its thresholds stop there.
 _MOST_HYPOTHESES = 200_000
 # Without a selection, the smallest tenth of the p-values is coloured, within these.
 _FEWEST_COLOURED, _MOST_COLOURED = 10, 200
-_USUAL_P = 0.001
 _NOTHING = "Nothing was selected, so there is nothing to bound."
 _SELECTION = ("Selection: {rule}.",)
 
@@ -39,11 +39,7 @@ class Selection(View):
         self.slots = {"select": "select"}
         self._hypotheses, self._start = hypotheses, start
         p_values, effects = hypotheses.p_values, hypotheses.effects
-        order = np.argsort(p_values, kind="stable")
-        self._held = held = order[:_MOST_HYPOTHESES]
-        self._first_not_held = np.nan_to_num(p_values[order[len(held) :][:1]], nan=np.inf).min(
-            initial=np.inf
-        )
+        self._held = held = np.argsort(p_values, kind="stable")[:_MOST_HYPOTHESES]
         tests = findings.lead.tests
         self._effect_name = hypotheses.effect_column
         if self._effect_name == "effect" and tests and tests.counts:
@@ -158,55 +154,12 @@ class Selection(View):
     def controls(self) -> Sequence[Control | Choice]:
         if self.explored.contradictions:
             return []
-        effects, start = self.picture["effects"], self._start
+        on_p = p_control(self.findings.lead, self._hypotheses.p_values, self._held, self._start)
+        effects = self.picture["effects"]
         # A comma parts two conditions, so no command could name such a column.
         if effects is None or "," in self._hypotheses.effect_column:
-            return [self._p_control()]
-        largest = float(np.abs(effects[np.isfinite(effects)]).max(initial=0.0)) or 1.0
-        size = Control(
-            "effect-above",
-            f"|{self._effect_name}| {'at least' if start.size_may_equal else 'above'}",
-            start.effect_above,
-            "The size of an effect is 0 or more. Choose its sign under Direction.",
-            step=10.0 ** np.floor(np.log10(largest / 20)),
-            start=0,
-            ends=(0, largest),
-        )
-        down, up = self._directions
-        ways = {"both": "Both", "up": f"Up only ({up})", "down": f"Down only ({down})"}
-        return [self._p_control(), size, Choice("direction", "Direction", start.direction, ways)]
-
-    def _p_control(self) -> Control:
-        p, result, value = self.picture["p"], self.findings.lead, self._start.p_below
-        most, refusal = 1.0, "A p-value lies between 0 and 1."
-        if is_cut := self._first_not_held <= 1:
-            most = float(p[p < self._first_not_held].max(initial=0.0))
-            refusal = f"The page holds the p-values from 0 to {in_full(most)}."
-        if value is None and result.selection is not None and not self._has_conditions:
-            last = self._hypotheses.p_values[result.selection].max(initial=0.0)
-            value = _between(last, p[p > last].min(initial=1.0)) if result.m else _USUAL_P
-        if is_cut or value is not None:
-            value = most if value is None else min(value, most)
-        # The slider runs down to where a list is still worth looking at.
-        weakest = max(most, 1e-280)
-        strongest = np.clip(np.fmin.reduce(p[10:11], initial=1), weakest * 1e-20, weakest * 1e-4)
-        label = "p at most" if self._start.p_may_equal else "p below"
-        return Control(
-            "p-below",
-            label,
-            value,
-            refusal,
-            None,
-            most,
-            (weakest, float(strongest)),
-            most=most,
-            takes_blank=not is_cut,
-        )
-
-    @property
-    def _has_conditions(self) -> bool:
-        chosen = self.findings.lead._chosen
-        return bool(chosen and chosen.columns)
+            return [on_p]
+        return [on_p, *effect_controls(effects, self._effect_name, self._directions, self._start)]
 
     def command_to_complete(self, command: Command) -> Command:
         bare = command.without("top", "tdp", "select")
@@ -243,13 +196,3 @@ class Selection(View):
             "sizeMayEqual": start.size_may_equal,
             "hasSigns": self._signs is not None,
         }
-
-
-def _between(low: float, high: float) -> float:
-    """A number with few digits that is above `low` and, if it can be, at most `high`."""
-    middle = (low + high) / 2
-    for digits in range(16):
-        rounded = float(f"{middle:.{digits}e}")
-        if low < rounded <= high:
-            return rounded
-    return float(np.nextafter(low, 2))

@@ -6,7 +6,7 @@ from scipy import stats
 
 import jaxtdp
 from jaxtdp._report.findings import findings_of
-from jaxtdp._report.ranks import ranked
+from jaxtdp._report.ranks import Ranking
 from jaxtdp._sets.ranking import excess_of
 
 GENES = [f"G{k}" for k in range(600)]
@@ -41,7 +41,7 @@ def test_the_headlines_bound_keeps_its_level_where_the_sets_own_does_not():
     generator, runs, errors = np.random.default_rng(0), 300, np.zeros(2)
     for _ in range(runs):
         results = jaxtdp.bound_sets(*study(generator), baselines=False)
-        first = ranked(findings_of(results, None, None), None)[0]
+        first = Ranking.of(findings_of(results, None, None)).ranked[0]
         true = sum(int(gene[1:]) < 40 for gene in first.result.members)
         errors += [first.at_once.discoveries > true, first.own.discoveries > true]
     assert errors[0] <= stats.binom.ppf(0.99, runs, 0.05) < errors[1]

@@ -56,13 +56,15 @@ class Sets {
       above: counted(ranked.filter(({ bound }) => bound).length),
     };
     if (!first || (!first.score && ranked.length > 1)) return values;
-    const tied = ranked.filter(({ score }) => score === first.score).map(({ name }) => name);
+    const alike = (key) => ranked.filter((row) => key(row) === key(first)).map(({ name }) => name);
+    const [tied, asHigh] = [alike(({ score }) => score), alike(({ bound, size }) => bound / size)];
     return {
       ...values,
       ...valuesOfClaim(first.atOnce, first.size),
       ...valuesOfSigns(...first.signs),
       name: first.name,
       tied: tied.length > 1 ? someOf(tied) : null,
+      as_high: asHigh.length > tied.length ? someOf(asHigh) : null,
       own: counted(first.bound),
       own_share: percentAtLeast(first.bound, first.size),
       random: first.random === null ? null : `${fixed(100 * first.random, 0)}%`,
