@@ -214,7 +214,7 @@ def _of_groups(table: PValueTable, plan: Plan) -> SetBounds:
         # One calibration rests on the rows of every group.
         if cut and plan.level.simultaneous:
             notice(codes.CUT_TABLE, f"in {label}, {cuts.ABRUPT}")
-    return bound_members(table.p_values, sets, jobs_of(sets, plan), plan)
+    return bound_members(table.p_values, sets, jobs_of(sets, plan), plan, is_one_table=False)
 
 
 def _of_sets(rows: Rows, sets: Sets, matching: Matching, plan: Plan) -> SetBounds:

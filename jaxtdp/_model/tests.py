@@ -59,6 +59,7 @@ class Tests:
     _df: tuple[float, ...] = field(default=(), repr=False, compare=False)
     # The side; "F" for an F test, which has none.
     _sided: str = field(default="two", repr=False, compare=False)
+    _null_mean: float = field(default=0.0, repr=False, compare=False)
     # The variable, if an F test compares its groups.
     _factor: str | None = field(default=None, repr=False, compare=False)
     # Sentences on the groups' sizes, unless `model` has them, and on samples that were left out.

@@ -7,6 +7,7 @@ from jaxtdp._report.findings import Findings
 from jaxtdp._report.passages import Passage, Sentence, Values, said, when
 
 NOT_NONE = "A bound of 0 does not show that there is none."
+OF_COLOURS = "A colour is about a whole {noun}, not about any point in it."
 NO_LEVEL = "No confidence level can be claimed."
 
 
@@ -18,6 +19,9 @@ def values_of_all(findings: Findings) -> Values:
         high, low = tests.groups
         positive += f" (higher in {high} than in {low})"
         negative += f" (higher in {low} than in {high})"
+    if tests and tests._null_mean:
+        positive += f" (a mean above {tests._null_mean:g})"
+        negative += f" (a mean below {tests._null_mean:g})"
     return {
         "items": findings.items,
         "hypotheses": findings.in_own_words("hypotheses"),
@@ -39,6 +43,7 @@ def values_of_claim(discoveries: int, m: int) -> Values:
         "m": str(m),
         "share": percent_at_least(discoveries, m),
         "have": "has" if discoveries == 1 else "have",
+        "strongest": "the strongest" if discoveries == 1 else f"the {discoveries:,} strongest",
         "if_any": when(m),
         "if_found": when(discoveries),
         "if_zero": when(m and not discoveries),
@@ -84,11 +89,9 @@ def claim(has_level: bool, start: str = "", among: str = "{items}") -> tuple[str
 def direction(findings: Findings, start: str) -> Sentence:
     """Which way the effects were seen to point. `start` leads up to "observed effect"."""
     if findings.sided == "F":
-        return (
-            "{if_found}The groups of {factor} differ there.",
-            "{if_found}The tested groups or conditions differ there.",
-        )
-    start = f"{{if_found}}{start} observed effect is"
+        differ = ("{if_found}In those, the groups differ ({factor}).",)
+        return () if findings.contradictions else differ
+    start = f"{{if_found}}{start} observed {{estimate}} is"
     return (
         start + " {positive} in {up}, and negative in {down}.",
         start + " {if_up}{positive}.",
@@ -99,11 +102,13 @@ def direction(findings: Findings, start: str) -> Sentence:
 def what_is_proved(findings: Findings) -> Sentence:
     """How far the bound bears out `direction`."""
     if findings.sided == "F":
-        return ("{if_found}An F test does not say which is higher.",)
+        return (
+            "{if_found}An F test says that the groups differ, or that the tested terms have an "
+            "effect, but not in which direction.",
+        )
     if findings.sided == "two":
         return (
-            "{if_found}{if_signed}That sign is the observed statistic's: the bound counts effects "
-            "of either sign.",
+            "{if_found}{if_signed}The sign is only observed: the bound counts effects of either sign.",
         )
     side = "positive" if findings.sided == "greater" else "negative"
     return (f"The tests are one-sided, and look for an effect that is {{{side}}}.",)

@@ -83,6 +83,7 @@ class Clusters(View):
         values = {
             "rule": self._results.rule,
             "listed": f"{len(counts):,}",
+            "if_several": when(len(counts) > 1),
             "if_none_listed": when(not counts),
             "if_nothing": when(counts and leading is None),
         }
@@ -130,7 +131,7 @@ class Clusters(View):
         more = [
             claims.what_is_proved(findings),
             (f"Clusters {{tied}} tie for the highest {what}.",),
-            (f"The {what} is above 0 in {{above}} of {{listed}} clusters.",),
+            (f"{{if_several}}The {what} is above 0 in {{above}} of {{listed}} clusters.",),
             *claims.overall(findings, self._results.overall),
             self._results.guarantee if has_level else "",
         ]
@@ -138,7 +139,12 @@ class Clusters(View):
 
     def note(self, findings: Findings) -> Passage:
         level = claims.NO_LEVEL if findings.contradictions else self._results.guarantee
-        return [("Clusters: {rule}.",), level, f"Method: {findings.lead._row.title}."]
+        return [
+            ("Clusters: {rule}.",),
+            level,
+            f"Method: {findings.lead._row.title}.",
+            (claims.OF_COLOURS,),
+        ]
 
     def answer(self) -> tuple[Passage, Passage]:
         total = "At least {total_count} of those have an {effect}."
@@ -150,12 +156,11 @@ class Clusters(View):
         ]
 
     def caption(self) -> Sequence[str]:
-        whole = "A colour is about a whole cluster, not about any point in it."
         rest = [OUTLINES, *self._of_space]
         if self._signs is None:
-            return ["The clusters, coloured by their bound.", whole, *rest]
+            return ["The clusters, coloured by their bound.", *rest]
         observed = "The sign is the one that was observed, and is no part of the bound."
-        return ["The clusters, coloured by their sign and their bound.", whole, observed, *rest]
+        return ["The clusters, coloured by their sign and their bound.", observed, *rest]
 
     def controls(self) -> Sequence[Control]:
         results, floor, heights = self._results, self._floor, self._forest.heights

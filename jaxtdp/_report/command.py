@@ -44,6 +44,6 @@ def reproduction(command: Command | None, slots: Mapping[str, str]) -> list[Bloc
     ]
     where = "This gives the bounds above, in a folder that holds the files:"
     if command is None:
-        where = "The report was written from Python." + " Call it again with:" * bool(slots)
+        where = "The report was written from Python." + " Its controls stand at:" * bool(slots)
     beyond = "{if_beyond_page}The page lacks the weakest values, so the command may find more."
     return [Block("p", [(beyond,), where]), Block("pre", [str(command or ""), *settings])]

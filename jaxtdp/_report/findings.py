@@ -1,6 +1,6 @@
 """One view of every kind of result."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -48,8 +48,10 @@ class Findings:
     selection: str | None = None
     # What the analyst calls the hypotheses, in the plural.
     stated_items: str | None = None
-    # What a command knows of its table: the p-values in words, and the rows left out, by reason.
-    source: str | None = None
+    # What a command knows: sentences on where the p-values and the sets come from, the side of the
+    # tests, and the rows that were left out, by reason.
+    sources: Sequence[str] = ()
+    stated_side: str | None = None
     dropped: Mapping[str, int] = field(default_factory=dict)
     folders: Folders = field(default_factory=Folders)
 
@@ -104,7 +106,7 @@ class Findings:
             return self.clusters._brain.sided
         if self.regions:
             return self.regions.sided
-        return getattr(self.lead.alternative, "sided", "two")
+        return self.stated_side or getattr(self.lead.alternative, "sided", "two")
 
     def signs_of(self, values: np.ndarray | None) -> np.ndarray | None:
         """Values from a file that are never negative may be sizes, or ratios, and tell no sign."""
@@ -177,7 +179,7 @@ def findings_of(
             for one in result
             if one.bound
         ]
-        many, dropped = result, _dropped(None, result._at_once and result._at_once.tests)
+        many, dropped = result, result._dropped if isinstance(result, SetBounds) else {}
         split = result.split if isinstance(result, RegionBounds) else None
         if n is None and split and split.estimation:
             n = len(split.inference)
@@ -187,10 +189,10 @@ def findings_of(
     return findings
 
 
-def _dropped(result: Bound | None, tests: object) -> Mapping[str, int]:
+def _dropped(result: Bound, tests: object) -> Mapping[str, int]:
     if isinstance(tests, Permutations):
         return tests._left_out
-    return result._chosen.dropped if result and result._chosen else {}
+    return result._chosen.dropped if result._chosen else {}
 
 
 def part_of(result: Bound, p_values: ArrayLike | Permutations | None) -> Part:

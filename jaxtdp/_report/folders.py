@@ -4,19 +4,22 @@ import os
 import re
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
 _SEPARATOR = re.compile(r"[/\\]")
 _WORD_START = re.compile(r"""(?:^|(?<=[\s'"(=,]))\S""")
 _WORD_END = re.compile(r"""(?=[\s'"),;:.]|$)""")
+_ABSOLUTE = re.compile(r"""(?:~?/|[A-Za-z]:\\|\\\\)\w[^;,:'"()]*[/\\][^\s;,:'"()/\\]*\w""")
+_BIDS_FOLDER = re.compile(r"sub-[A-Za-z0-9]+")
 _LONGEST_NAME, _LONGEST_PATH = 255, 4096
 
 
 class Folders:
     """Finds the paths in a text by asking the file system, since a folder's name may hold spaces.
 
-    A file goes by its name. Inputs of one name keep as many folders as tell them apart.
+    A file goes by its name, unless several inputs have that name or it lies in a BIDS subject's.
     """
 
     def __init__(self, inputs: Iterable[Path] = ()) -> None:
@@ -25,14 +28,14 @@ class Folders:
         for file in map(Path, map(os.path.abspath, self._typed)):
             namesakes[file.name].add(file)
         self._labels = {
-            str(file): file.relative_to(os.path.commonpath([one.parent for one in files]))
+            file: label
             for files in namesakes.values()
-            for file in files
+            for file, label in _told_apart(files).items()
         }
 
     def label(self, path: str | Path) -> str:
-        whole = os.path.abspath(os.path.expanduser(path))
-        return self._labels[whole].as_posix() if whole in self._labels else Path(whole).name
+        whole = Path(os.path.abspath(os.path.expanduser(path)))
+        return self._labels.get(whole) or _SEPARATOR.split(whole.name)[-1]
 
     def removed_from(self, value: Any) -> Any:
         """A text, or a list or dictionary of texts and other things."""
@@ -62,7 +65,26 @@ class Folders:
             for end in reversed(list(_WORD_END.finditer(text, folder_end + 1))):
                 if os.path.exists(os.path.expanduser(text[: end.start()])):
                     return text[: end.start()]
-        # An input may have been moved since it was read.
-        return next(
-            (one for one in self._typed if text.startswith(one) and len(one) > folder_end), None
-        )
+        # An input may have been moved, and a table of samples may name another machine's files.
+        typed = (one for one in self._typed if text.startswith(one) and len(one) > folder_end)
+        absolute = _ABSOLUTE.match(text)
+        return next(typed, absolute[0] if absolute else None)
+
+
+def _told_apart(namesakes: set[Path]) -> dict[Path, str]:
+    """Folders with a number, such as sub-01, name the subjects. Any others are replaced."""
+    files = sorted(namesakes)
+    if len(files) == 1:
+        (file,) = files
+        own = (k for k, part in enumerate(file.parent.parts) if _BIDS_FOLDER.fullmatch(part))
+        return {file: "/".join(file.parts[max(own, default=-1) :])}
+    # The files may lie on different drives.
+    shared = sum(1 for _ in takewhile(_are_alike, zip(*(one.parts for one in files), strict=False)))
+    tails = [file.parts[shared:] for file in files]
+    if all(len(tail) > 1 and re.search(r"\d", tail[0]) for tail in tails):
+        return {file: "/".join(tail) for file, tail in zip(files, tails, strict=True)}
+    return {file: f"folder-{k}/{file.name}" for k, file in enumerate(files, 1)}
+
+
+def _are_alike(parts: tuple[str, ...]) -> bool:
+    return len(set(parts)) == 1

@@ -6,6 +6,7 @@ from typing import cast
 
 import numpy as np
 
+from jaxtdp._model import codes
 from jaxtdp._model.alternatives import WorstCase
 from jaxtdp._model.bound import Bound, confidence
 from jaxtdp._model.methods import ADDITION, GOEMAN_SOLARI, Dependence
@@ -39,6 +40,7 @@ def passage(findings: Findings) -> Passage:
         _scope(findings),
         _regions(findings),
         _tests(findings),
+        *findings.sources,
         *_omissions(findings),
         findings.lead._row.account,
         _vector(findings),
@@ -72,14 +74,13 @@ def _regions(findings: Findings) -> str:
     names = defaultdict(list)
     for region in findings.regions or ():
         names[region._definition].append(region.name)
-    each = [
-        f"{own[0]} was {definition}"
-        if len(own) == 1
-        else f"{len(own):,} regions were each {definition}"
-        for definition, own in names.items()
-        if definition
-    ]
-    return f"Of the regions, {'; '.join(each)}." if each else ""
+    return " ".join(_defined(own, definition) for definition, own in names.items() if definition)
+
+
+def _defined(names: list[str], definition: str) -> str:
+    if len(names) == 1:
+        return f"The region “{names[0]}” was {definition}."
+    return f"Each of {len(names):,} regions was {definition}."
 
 
 def _tests(findings: Findings) -> str:
@@ -90,7 +91,7 @@ def _tests(findings: Findings) -> str:
         return " ".join(filter(None, sentences))
     if findings.images is not None and findings.images._tests_in_words:
         return f"The tests were {findings.images._tests_in_words}."
-    return f"The p-values were taken as given in {findings.source}." if findings.source else ""
+    return ""
 
 
 def omitted_in_words(findings: Findings) -> str:
@@ -110,14 +111,15 @@ def _by_reason(counts: Mapping[str, int]) -> str:
 
 def _omissions(findings: Findings) -> Iterator[str]:
     items, results = findings.items, findings.many
-    summed = ", summed over the regions," if findings.regions and len(findings.parts) > 1 else ","
-    omitted = omitted_in_words(findings)
-    yield (
-        f"Of the {items}{summed} we omitted {omitted}." if omitted else f"No {items} were omitted."
-    )
+    if findings.regions and codes.EMPTY_REGION.name in (one.code for one in findings.diagnostics):
+        yield f"Regions, or parts of one, that had no usable {items} were left out."
+    scope = f"the {items}"
+    if findings.regions:
+        scope += " in the regions, added up" if len(findings.parts) > 1 else " in the region"
+    yield f"Of {scope}, we omitted {omitted_in_words(findings) or 'none'}."
     if findings.images is not None:
-        ones = _by_reason(cast(Mapping[str, int], findings.images.read.get("set_to_one", {})))
-        yield f"We counted {ones} with p = 1." if ones else ""
+        ones = cast(Mapping[str, int], findings.images.read.get("set_to_one", {}))
+        yield f"We gave p = 1 to {sum(ones.values()):,} that had no usable value." if ones else ""
     if results is not None and results._at_once and (limits := results._at_once.plan.sizes.limits):
         yield f"We left out any {findings.noun} with {limits} tested {items}."
     if findings.sets:
@@ -126,10 +128,9 @@ def _omissions(findings: Findings) -> Iterator[str]:
 
 def _matching(results: SetBounds) -> Iterator[str]:
     if results.members:
-        yield (
-            f"Of the sets' {results.members:,} distinct members, {results.matched:,} were in the "
-            "data. Members that had no p-value were left out of their sets."
-        )
+        yield f"Of the sets' {results.members:,} members, {results.matched:,} were in the data."
+    if any(one.omitted or one.unmatched for one in results):
+        yield "Members that had no p-value were left out of their sets."
     if results.translated is not None:
         yield f"A map of identifiers gave {results.translated:,} rows their genes."
     if any(one.duplicated for one in results):
@@ -288,9 +289,26 @@ def of_ranking(findings: Findings, at_once: Bound | None) -> Iterator[str]:
     yield f"The {noun}s were {ranked(findings)}"
     if findings.sets:
         yield "That excess is the log likelihood ratio of a binomial count, and is no test."
-    if at_once:
-        shared = "" if at_once.simultaneous else f", with α divided among the {noun}s"
-        yield (
-            f"A {noun} that is named for its rank has the bound that holds for all {noun}s at once "
-            f"(method: {at_once._row.title}{shared}). {at_once._row.dependence.value}"
-        )
+    if not at_once:
+        return
+    how = [at_once._row.title]
+    if not at_once.simultaneous:
+        how.append(f"with α divided among the {noun}s")
+    if at_once.tests and at_once.tests.transformations:
+        how.append(at_once.tests.transformations)
+    yield (
+        f"A {noun} that is named for its rank has the bound that holds for all {noun}s at once "
+        f"({'; '.join(how)}), or its own if that is lower."
+    )
+    yield from further_assumptions(findings, at_once)
+
+
+def further_assumptions(findings: Findings, at_once: Bound) -> list[str]:
+    """Those of the bound for all sets at once that the sets' own bounds do without."""
+    rests_on = (
+        *(at_once.tests.assumptions if at_once.tests else ()),
+        at_once._row.dependence.value,
+    )
+    further = [one for one in rests_on if one not in findings.lead._premises]
+    start = f"The bound for all {findings.noun}s at once also assumes this."
+    return [" ".join([start, *further])] if further else []

@@ -26,8 +26,8 @@ class Ranked:
     """One that has a bound.
 
     Attributes:
-        at_once: holds for all of them together. It is `own` if that does.
-        score: equal for those that tie; None if neither bound is above 0.
+        at_once: holds for all of them together. It is `own` if that does, and never above it.
+        score: equal for those that tie; None with a bound of 0.
         signs: the observed ones of its members, if they have any.
     """
 
@@ -99,6 +99,11 @@ class Ranking:
     def has_two_bounds(self) -> bool:
         return any(one.at_once is not one.own for one in self.ranked)
 
+    @property
+    def is_calibrated(self) -> bool:
+        """Whether bounds for all at once come from the whole table, and not from shares of α."""
+        return bool(self.results._at_once and self.results._at_once.plan.level.simultaneous)
+
     @cached_property
     def has_level(self) -> bool:
         """Whether the bounds for all at once have one."""
@@ -109,12 +114,10 @@ class Ranking:
 def _scores(
     findings: Findings, own: dict[str, Bound], at_once: dict[str, Bound]
 ) -> dict[str, tuple[float, ...]]:
-    """Of those that have either bound above 0."""
-    names = [name for name, one in own.items() if one.discoveries or at_once[name].discoveries]
-    if not findings.sets:
-        return {name: (at_once[name].tdp, own[name].tdp) for name in names}
-    excess = excess_of(findings.sets)
-    return {name: (excess.get(name, -np.inf),) for name in names}
+    """Of those whose bound is above 0."""
+    if findings.sets:
+        return {name: (excess,) for name, excess in excess_of(findings.sets).items()}
+    return {name: (at_once[name].tdp, one.tdp) for name, one in own.items() if one.discoveries}
 
 
 def _signs_of(one: SetBound | RegionBound, of_rows: np.ndarray | None) -> np.ndarray | None:

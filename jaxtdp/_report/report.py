@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jaxtdp._model.bound import Bound
-from jaxtdp._report.claims import values_of_all
 from jaxtdp._report.clusters import Clusters
 from jaxtdp._report.command import Command
 from jaxtdp._report.effect_unit import Subjects
@@ -57,7 +56,8 @@ class Report:
         thresholds: tuple[float | None, float | None] = (None, None),
         noun: str | None = None,
         command: Command | None = None,
-        source: str | None = None,
+        sources: Sequence[str] = (),
+        sided: str | None = None,
         dropped: Mapping[str, int] | None = None,
         p_column: str = "pvalue",
     ) -> Self:
@@ -70,7 +70,8 @@ class Report:
             found,
             selection=selection or (chosen.words if chosen else None),
             stated_items=noun,
-            source=source,
+            sources=sources,
+            stated_side=sided,
             dropped=dropped or found.dropped,
             folders=folders,
         )
@@ -79,11 +80,11 @@ class Report:
             hypotheses = replace(
                 Hypotheses.of(result, p_values, effects, effect_name, names), p_column=p_column
             )
-            view = Selection(findings, hypotheses, _start(result, hypotheses, thresholds))
+            view = Selection(findings, hypotheses, Thresholds.of(result, hypotheses, thresholds))
         elif findings.clusters is not None:
             view = Clusters(findings, findings.clusters)
         else:
-            view = Sets(findings, _effects_of_rows(findings, effects))
+            view = Sets(findings, _effects_of_rows(findings, effects), effect_name)
         if command:
             command = replace(command, options=folders.removed_from(command.options))
         title = title or _title_of(findings, inputs)
@@ -91,7 +92,7 @@ class Report:
 
     @property
     def values(self) -> Values:
-        return {**values_of_all(self.view.findings), **self.view.values}
+        return {**self.view.shared_values, **self.view.values}
 
     def write_page(self, path: PathLike) -> None:
         write_text(path, render(self))
@@ -103,17 +104,6 @@ class Report:
         note = said(view.note(view.findings), self.values)
         title, note, scene = view.findings.folders.removed_from([self.title, note, view.scene])
         save_figure(path, view.drawing, view.picture, Heading(title, note), scene)
-
-
-def _start(
-    result: Bound, hypotheses: Hypotheses, stated: tuple[float | None, float | None]
-) -> Thresholds:
-    p_below, effect_above = (
-        None if one is None or not np.isfinite(one) else float(one) for one in stated
-    )
-    if result._chosen and (p_below, effect_above) == (None, None):
-        return Thresholds.of(result._chosen, hypotheses.p_values, hypotheses.effects)
-    return Thresholds(p_below, effect_above)
 
 
 def _effects_of_rows(findings: Findings, given: ArrayLike | None) -> np.ndarray | None:

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 from xml.etree.ElementTree import Element
 
 from jaxtdp._report import figures
-from jaxtdp._report.claims import values_of_all
 from jaxtdp._report.diagnostics import add_diagnostics, add_withdrawal
 from jaxtdp._report.findings import Findings
 from jaxtdp._report.listing import add_listing
@@ -50,7 +49,7 @@ def render(report: "Report") -> str:
         "drawing": view.drawing,
         "scene": view.scene,
         "title": report.title,
-        "shared": values_of_all(findings),
+        "shared": view.shared_values,
         "values": report.values,
         "notes": [view.note(findings), view.note(view.explored)],
         "texts": texts_of(view, report.command, is_explored=True),

@@ -44,6 +44,8 @@ class Selection(View):
         self._effect_name = hypotheses.effect_column
         if self._effect_name == "effect" and tests and tests.counts:
             self._effect_name = "log2 fold change"
+        # Only its column's name says what a table's effect is.
+        self.estimate = "effect" if tests else self._effect_name
         self._directions = ["Negative", "Positive"]
         if tests and tests.groups:
             self._directions = [f"{way} in {tests.groups[0]}" for way in ("Lower", "Higher")]
@@ -101,12 +103,12 @@ class Selection(View):
     def finding(self, findings: Findings) -> tuple[Passage, Passage]:
         has_level, is_chosen = not findings.contradictions, findings.lead.simultaneous
         among = "selected {items}" if is_chosen else "{items}"
-        seen = "Among those selected, the" if is_chosen else "Among the {count} strongest, the"
+        seen = "Among those selected, the" if is_chosen else "In {strongest}, the"
         headline = [
             (*claims.claim(has_level, among=among), _NOTHING),
             claims.direction(findings, seen),
         ]
-        level = ("{if_found}This holds with {level} confidence, under the assumptions below.",)
+        level = ("{if_found}The bound holds with {level} confidence, under the assumptions below.",)
         more = [
             ("{if_zero}" + claims.NOT_NONE,),
             level if has_level else "",
@@ -154,7 +156,7 @@ class Selection(View):
     def controls(self) -> Sequence[Control | Choice]:
         if self.explored.contradictions:
             return []
-        on_p = p_control(self.findings.lead, self._hypotheses.p_values, self._held, self._start)
+        on_p = p_control(self._hypotheses.p_values, self._held, self._start)
         effects = self.picture["effects"]
         # A comma parts two conditions, so no command could name such a column.
         if effects is None or "," in self._hypotheses.effect_column:
@@ -172,7 +174,12 @@ class Selection(View):
         return bare.adding("method", result.method) if command.has("method") else bare
 
     def table(self) -> TextTable:
-        hint = f"The filter finds any of the {self.findings.items}, selected or not."
+        items, held = self.findings.items, len(self._held)
+        hint = f"The filter finds any of the {items}, selected or not."
+        if held < len(self._hypotheses.p_values):
+            hint = (
+                f"The table, its filter and its download have only the {held:,} strongest {items}."
+            )
         return TextTable([], [], [f"{hint} Click a row to find it in the plot."])
 
     def data(self) -> Data:
@@ -181,15 +188,15 @@ class Selection(View):
         if not result.simultaneous or result.contradictions:
             return data
         passes = np.ones(len(hypotheses.p_values), bool)
-        for condition, values in start.kept:
-            passes &= condition.holds(values)
+        for one in start.kept:
+            passes &= one.passes
         comparator = self.explored.parts[0].goeman_solari.simultaneous
         assert comparator is not None
         return data | {
             "firstRanks": packed(result.simultaneous._first_rank[self._held], "i4"),
             "comparatorRanks": packed(comparator._first_rank[self._held], "i4"),
             "passesKept": packed(passes[self._held], "u1"),
-            "kept": [{"words": str(one), "typed": one.as_typed} for one, _ in start.kept],
+            "kept": [{"words": one.words, "typed": one.typed} for one in start.kept],
             "pColumn": hypotheses.p_column,
             "effectColumn": hypotheses.effect_column,
             "pMayEqual": start.p_may_equal,

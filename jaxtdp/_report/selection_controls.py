@@ -4,12 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from jaxtdp._model.bound import Bound
 from jaxtdp._report.stage import Choice, Control
 from jaxtdp._report.thresholds import Thresholds
 from jaxtdp._support.wording import in_full
 
-_USUAL_P = 0.001
 # The slider of p ends at a list of this length, but spans at least and at most these ratios.
 _SHORTEST_LIST, _LEAST_SPAN, _MOST_SPAN = 10, 1e4, 1e20
 # So that the slider's logarithms stay finite.
@@ -18,19 +16,16 @@ _TINY = 1e-280
 _FEWEST_STEPS = 20
 
 
-def p_control(result: Bound, p_values: np.ndarray, held: np.ndarray, start: Thresholds) -> Control:
+def p_control(p_values: np.ndarray, held: np.ndarray, start: Thresholds) -> Control:
     """`held` are the positions of those in the page, from the smallest p-value up."""
     p, value = p_values[held], start.p_below
-    has_conditions = result._chosen and result._chosen.columns
-    if value is None and result.selection is not None and not has_conditions:
-        last = p_values[result.selection].max(initial=0.0)
-        value = _between(last, p[p > last].min(initial=1.0)) if result.m else _USUAL_P
     most, refusal = 1.0, "A p-value lies between 0 and 1."
     first_lacking = np.fmin.reduce(np.delete(p_values, held), initial=np.inf)
     if is_cut := first_lacking <= 1:
         most = float(p[p < first_lacking].max(initial=0.0))
-        value = most if value is None else min(value, most)
         refusal = f"The page holds the p-values from 0 to {in_full(most)}."
+    if is_cut or value is not None:
+        value = most if value is None else min(value, most)
     weakest = max(most, _TINY)
     short = np.fmin.reduce(p[_SHORTEST_LIST:], initial=1)
     strongest = float(np.clip(short, weakest / _MOST_SPAN, weakest / _LEAST_SPAN))
@@ -64,13 +59,3 @@ def effect_controls(
     down, up = directions
     ways = {"both": "Both", "up": f"Up only ({up})", "down": f"Down only ({down})"}
     return size, Choice("direction", "Direction", start.direction, ways)
-
-
-def _between(low: float, high: float) -> float:
-    """A number with few digits that is above `low` and, if it can be, at most `high`."""
-    middle = (low + high) / 2
-    for digits in range(16):
-        rounded = float(f"{middle:.{digits}e}")
-        if low < rounded <= high:
-            return rounded
-    return float(np.nextafter(low, 2))

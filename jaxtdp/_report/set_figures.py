@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from jaxtdp._report import methods
-from jaxtdp._report.claims import NO_LEVEL
+from jaxtdp._report.claims import NO_LEVEL, OF_COLOURS
 from jaxtdp._report.findings import Findings
 from jaxtdp._report.page import Data, packed
 from jaxtdp._report.passages import Passage, Sentence
@@ -13,6 +13,7 @@ from jaxtdp._report.stage import OUTLINES, scale_name
 from jaxtdp._support.wording import printable
 
 MOST_BARS = 15
+_OVERLAP = "Where regions overlap, the lowest bound shows."
 
 
 class SetFigure(NamedTuple):
@@ -44,13 +45,14 @@ def on_brain(findings: Findings, ranking: Ranking, leading: str | None) -> SetFi
     position = [one.name for one in findings.parts].index(leading) if leading else None
     caption = [
         "The regions, coloured by their bound in the table.",
-        "A colour is about a whole region, not about any point in it, and has no sign.",
-        "Where regions overlap, the lowest bound shows.",
+        "A colour has no sign.",
         OUTLINES,
         *of_space,
     ]
     scene = {"sets": sets, "leading": position, "picked": None}
-    return SetFigure("brain", picture, scene, caption, [_level(findings, ranking)])
+    return SetFigure(
+        "brain", picture, scene, caption, [_level(findings, ranking), (OF_COLOURS,), _OVERLAP]
+    )
 
 
 def as_bars(findings: Findings, ranking: Ranking) -> SetFigure:
@@ -72,8 +74,9 @@ def as_bars(findings: Findings, ranking: Ranking) -> SetFigure:
     if findings.sets:
         caption.append("By the TDP alone, the smallest sets would come first by chance.")
     if overall:
-        caption.append("A set stands out only as far as its own bar passes the circle.")
-    order = ("{if_several}The first of {listed} {noun}s, " + methods.ranked(findings),)
+        bar = "pale bar" if pale else "bar"
+        caption.append(f"A set stands out only as far as its {bar} passes the circle.")
+    order = ("{if_several}The first {barred} of {listed} {noun}s, " + methods.ranked(findings),)
     level: Sentence = _level(findings, ranking)
     if pale:
         both = ("Dark bars hold together with {level} confidence, each pale one on its own.",)

@@ -20,16 +20,21 @@ from jaxtdp._sets.sizes import Sizes
 from jaxtdp._sets.text_table import TextTable
 from jaxtdp._support.wording import some_of
 
+_SHOWN = ("Only the {noun}s {filter} are shown.",)
+
 
 class Sets(View):
     name = "sets"
 
-    def __init__(self, findings: Findings, effects: np.ndarray | None) -> None:
+    def __init__(self, findings: Findings, effects: np.ndarray | None, effect_name: str) -> None:
         super().__init__(findings)
+        self.estimate = effect_name
         self._ranking = ranking = Ranking.of(findings, effects)
         self._table = SetTable(findings, ranking)
         # Where α is shared among all sets, a command with fewer sets would give other bounds.
-        shares_alpha = ranking.results.joint or findings.regions
+        shares_alpha = ranking.results.joint or not (
+            findings.lead._chosen_from or ranking.is_calibrated
+        )
         self.slots = {} if shares_alpha else {"min_size": "least", "max_size": "most"}
         self.values = _values_of(ranking.ranked)
         leading = self.values.get("name")
@@ -46,15 +51,15 @@ class Sets(View):
         headline = [
             standing,
             claims.claim(self._ranking.has_level, "In {name}, "),
-            claims.direction(findings, "Among its {count} strongest, the"),
+            claims.direction(findings, "In {strongest}, the"),
         ]
         what = "count" if findings.contradictions else "bound"
         more = [
+            claims.what_is_proved(findings),
             ("{if_zero}" + claims.NOT_NONE, "{if_nothing}" + claims.NOT_NONE),
             *self._level(),
             ("In the table, these tie at {own_share}: {as_high}.",) if findings.regions else "",
             ("Random sets of its size get about {random}.",),
-            claims.what_is_proved(findings),
             ("{if_several}The table's " + what + " is above 0 in {above} of {listed} {noun}s.",),
             *claims.overall(findings, findings.sets.overall if findings.sets else None),
         ]
@@ -65,29 +70,62 @@ class Sets(View):
             return [] if self.findings.contradictions else [claims.NO_LEVEL]
         if not self._ranking.has_two_bounds:
             return [self._ranking.results.guarantee]
-        both = (
-            "{if_any}This holds with {level} confidence for all {noun}s at once, and so for one "
-            "that is picked for its rank. Its bound on its own, which holds only if it was named "
-            "in advance, is {own} ({own_share})."
+        own = " Its own bound, for a {noun} that was named in advance, is {own} ({own_share})."
+        by = "That is by the bound for all {noun}s at once, which one picked for its rank needs."
+        holds = (
+            "The bound holds with {level} confidence for all {noun}s at once, and so for one that is "
+            "picked for its rank."
         )
-        return [(both, "Each bound in the table holds with {level} confidence on its own.")]
+        alone = "Each bound in the table holds with {level} confidence on its own."
+        is_other = self._ranking.ranked[0].at_once.method != self.findings.lead.method
+        return [
+            ("{if_found}" + holds + own, "{if_zero}" + by + own, alone),
+            ("{if_any}The bound for all at once is Goeman and Solari's.",) if is_other else "",
+            ("{if_zero}The first {noun} whose bound for all at once is above 0 is {first_found}.",),
+        ]
 
     def note(self, findings: Findings) -> Passage:
-        shown = ("Only the {noun}s {filter} are shown.",)
         method = f"Method: {findings.lead._row.title}."
-        return [*self._figure.note, shown, method, methods.assumed_effect(findings)]
+        if self.drawing == "bars" and self._ranking.has_two_bounds:
+            dark = self._ranking.ranked[0].at_once._row.title
+            method = f"Dark: {dark}. Pale: {findings.lead._row.title}."
+        return [*self._figure.note, _SHOWN, method, methods.assumed_effect(findings)]
 
     def methods(self) -> Passage:
         first, *others = self._ranking.ranked
+        if not others:
+            return []
         together = first.at_once if self._ranking.has_two_bounds else None
-        ranking = methods.of_ranking(self.findings, together) if others else ()
-        return [*ranking, ("We list only the {noun}s {filter}.",)]
+        return [
+            *methods.of_ranking(self.findings, together),
+            ("We list only the {noun}s {filter}.",),
+            claims.claim(self._ranking.has_level, "In {name}, which ranked first, "),
+        ]
+
+    def further_command(self, command: Command) -> str:
+        if not self._ranking.has_two_bounds:
+            return ""
+        flag, method = command.flag_of, self._ranking.ranked[0].at_once.method
+        steps = [f"add {flag('simultaneous' if self._ranking.is_calibrated else 'joint')}"]
+        if method != self.findings.lead.method:
+            steps.append(f"give {flag('method')} {method}, with no effect and no tuning")
+        if command.has("directions"):
+            steps.append(f"leave out {flag('directions')}")
+        noun = self.findings.noun
+        if self.findings.estimate:
+            steps.append("give only the subjects that gave the bounds")
+        return f"For the bounds of all {noun}s at once, {' and '.join(steps)}."
+
+    def assumptions(self) -> Sequence[str]:
+        if not self._ranking.has_two_bounds:
+            return ()
+        return methods.further_assumptions(self.findings, self._ranking.ranked[0].at_once)
 
     def references(self) -> Sequence[str]:
         return self._ranking.ranked[0].at_once._row.references
 
     def answer(self) -> tuple[Passage, Passage]:
-        return [], [("Only the {noun}s {filter} are shown.",), "Their bounds are unchanged."]
+        return [], [_SHOWN, "Their bounds are unchanged."]
 
     def caption(self) -> Sequence[str]:
         return self._figure.caption
@@ -128,6 +166,7 @@ def _values_of(ranked: Sequence[Ranked]) -> Values:
     first = ranked[0]
     values = {
         "listed": f"{len(ranked):,}",
+        "barred": str(min(len(ranked), MOST_BARS)),
         "if_several": when(len(ranked) > 1),
         "if_nothing": when(not first.score),
         "above": f"{sum(one.own.discoveries > 0 for one in ranked):,}",
@@ -143,6 +182,7 @@ def _values_of(ranked: Sequence[Ranked]) -> Values:
         "name": first.result.name,
         "tied": some_of(tied) if len(tied) > 1 else None,
         "as_high": some_of(as_high) if len(as_high) > len(tied) else None,
+        "first_found": next((one.result.name for one in ranked if one.at_once.discoveries), None),
         "own": f"{first.own.discoveries:,}",
         "own_share": percent_at_least(first.own.discoveries, first.own.m),
         "random": None if first.random_tdp is None else f"{first.random_tdp:.0%}",

@@ -8,7 +8,7 @@ from jaxtdp._model.bound import Bound, confidence
 from jaxtdp._report.page import add
 from jaxtdp._support.wording import in_full, printable
 
-OUTLINES = "The headline's has a thin outline. Click a row to go to another, or a slice to move."
+OUTLINES = "The one in the headline is outlined. Click a row to go to another, or a slice to move."
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,9 @@ def add_stage(body: Element, caption: Sequence[str], controls: Sequence[Control 
     add(add(figure, "noscript"), "p", "This figure needs JavaScript.", "small")
     stage = add(figure, "div", id="stage")
     add(stage, "canvas", id="picture", role="img").set("aria-label", printable(caption[0]))
-    add(stage, "button", "Unpin", "button", id="unpin", hidden="")
+    strip = add(stage, "div", kind="picked small")
+    add(strip, "span", id="picked")
+    add(strip, "button", "Unpin", "button", id="unpin")
     if controls:
         holder = add(figure, "div", kind="controls")
         for control in controls:

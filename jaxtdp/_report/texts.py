@@ -1,5 +1,6 @@
 """The parts of a page's text that follow its state, by their ids."""
 
+from jaxtdp._model.alternatives import describe
 from jaxtdp._report import methods
 from jaxtdp._report.command import Command, reproduction
 from jaxtdp._report.effect_unit import effect_in_words
@@ -26,7 +27,9 @@ def texts_of(view: View, command: Command | None, is_explored: bool) -> dict[str
         "question": [Block("p", [_question(findings)], "kind")],
         "finding": [Block("p", headline, "headline"), Block("p", more)],
         "answer": [Block("p", view.answer()[is_explored])],
-        "assumptions": items([*map(findings.in_own_words, assumptions), *vouched]),
+        "assumptions": items(
+            [*(_as_stated(findings, one) for one in assumptions), *view.assumptions(), *vouched]
+        ),
         "methods": [Block("p", [*methods.passage(findings), *view.methods()])],
         "references": items(dict.fromkeys([*methods.references(findings), *view.references()])),
         "facts": [
@@ -34,12 +37,25 @@ def texts_of(view: View, command: Command | None, is_explored: bool) -> dict[str
             for name, value in _facts(findings)
             for block in (Block("dt", [name]), Block("dd", [value]))
         ],
-        "command": reproduction(
-            command
-            and (view.command_to_complete if is_explored else view.reported_command)(command),
-            view.slots if is_explored else {},
-        ),
+        "command": _command(view, command, is_explored),
     }
+
+
+def _command(view: View, typed: Command | None, is_explored: bool) -> list[Block]:
+    slots = view.slots if is_explored else {}
+    if typed is None:
+        return reproduction(None, slots)
+    command = view.command_to_complete(typed) if is_explored else view.reported_command(typed)
+    return [*reproduction(command, slots), Block("p", [view.further_command(typed)])]
+
+
+def _as_stated(findings: Findings, assumption: str) -> str:
+    """With the analyst's words for the hypotheses, and unit for the effect."""
+    if findings.modelled and not findings.estimate:
+        assumed = findings.lead.alternative
+        stated = effect_in_words(assumed, findings.unit, briefly=True)
+        assumption = assumption.replace(describe(assumed), stated)
+    return findings.in_own_words(assumption)
 
 
 def _question(findings: Findings) -> str:

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
+from jaxtdp._report.claims import values_of_all
 from jaxtdp._report.command import Command
 from jaxtdp._report.findings import Findings
 from jaxtdp._report.page import Data
@@ -17,11 +18,13 @@ class View(ABC):
 
     Attributes:
         drawing: which kind of figure draws the `picture`, which never changes, with a `scene`.
+        estimate: what has the sign that was observed.
         values: fill the slots of the passages.
         slots: for each keyword that the controls set, the slot that has its value.
     """
 
     name: ClassVar[str]
+    estimate = "effect"
     slots: Mapping[str, str]
     drawing: str
     picture: Data
@@ -59,8 +62,20 @@ class View(ABC):
         """What the page itself adds to the analysis."""
         return []
 
+    def assumptions(self) -> Sequence[str]:
+        return ()
+
     def references(self) -> Sequence[str]:
         return ()
+
+    def further_command(self, command: Command) -> str:
+        """A sentence on what the command alone does not print."""
+        return ""
+
+    @property
+    def shared_values(self) -> Values:
+        """Those that no control changes."""
+        return {**values_of_all(self.findings), "estimate": self.estimate}
 
     def reported_command(self, command: Command) -> Command:
         return command

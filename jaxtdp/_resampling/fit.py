@@ -76,6 +76,7 @@ def fit(
         thinned=ready.kept_share is not None,
         alphabetical=wording.ordered_by_alphabet(study),
         _sided=sided if model.tested_df == 1 else "F",
+        _null_mean=study.null_mean,
         _factor=wording.factor_of(study),
     )
     if is_checked:

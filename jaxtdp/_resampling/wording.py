@@ -72,8 +72,13 @@ def factor_of(study: Study) -> str | None:
 
 
 def subjects_in_words(study: Study) -> str:
-    left_out = (f"{note}." for note in study.sheet.notes)
+    left_out = (f"{_in_prose(note)}." for note in study.sheet.notes)
     return " ".join(filter(None, [_sizes_in_words(study), *left_out]))
+
+
+def _in_prose(note: str) -> str:
+    one = note.startswith("1 ")
+    return note.replace("sample(s) were", "sample was" if one else "samples were", 1)
 
 
 def _sizes_in_words(study: Study) -> str:
@@ -94,9 +99,9 @@ def _sizes_in_words(study: Study) -> str:
     if len(sizes) > _MOST_GROUPS_NAMED:
         low, high = min(sizes.values()), max(sizes.values())
         each = str(low) if low == high else f"{low} to {high}"
-        return f"The {len(sizes)} groups of {titles} had {each} subjects each."
+        return f"The {len(sizes)} groups ({titles}) had {each} subjects each."
     listed = ", ".join(f"{name} (n = {size})" for name, size in sizes.items())
-    return f"The groups of {titles} were {listed}."
+    return f"The groups ({titles}) were {listed}."
 
 
 def ordered_by_alphabet(study: Study) -> str | None:

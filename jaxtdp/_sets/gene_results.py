@@ -92,6 +92,8 @@ class SetBounds(NamedBounds[SetBound]):
     _effects: np.ndarray | None = field(default=None, repr=False)
     diagnostics: tuple[Diagnostic, ...] = field(default=(), repr=False)
     translated: int | None = None
+    # The variables of `permute` that had no test, by reason.
+    _dropped: Mapping[str, int] = field(default_factory=dict, repr=False)
     _at_once: AtOnce | None = field(default=None, repr=False)
 
     _noun = "set"

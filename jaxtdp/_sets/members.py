@@ -7,6 +7,7 @@ import numpy as np
 
 from jaxtdp._bounds.dispatch import Evidence, p_values_in
 from jaxtdp._model.diagnostic import Diagnostic
+from jaxtdp._resampling.result import Permutations
 from jaxtdp._sets.at_once import AtOnce
 from jaxtdp._sets.batches import Job
 from jaxtdp._sets.gene_results import SetBound, SetBounds
@@ -51,9 +52,13 @@ def jobs_of(sets: Mapping[str, Members], plan: Plan) -> list[Job]:
 
 
 def bound_members(
-    tests: Evidence, sets: Mapping[str, Members], jobs: list[Job], plan: Plan
+    tests: Evidence,
+    sets: Mapping[str, Members],
+    jobs: list[Job],
+    plan: Plan,
+    is_one_table: bool = True,
 ) -> SetBounds:
-    """`jobs` are those of `jobs_of`."""
+    """`jobs` are those of `jobs_of`. Groups are no one table: any may have been cut by itself."""
     if plan.options.get("weights") is not None:
         raise ValueError("weights are for one m, so they do not go with sets")
     outcomes = run_jobs(tests, jobs, plan, "set")
@@ -63,5 +68,6 @@ def bound_members(
         alpha=plan.level.alpha,
         joint=plan.level.joint,
         _p_values=p_values_in(tests),
-        _at_once=AtOnce.of(tests, jobs, plan, simultaneous=True),
+        _at_once=AtOnce.of(tests, jobs, plan, simultaneous=is_one_table),
+        _dropped=tests._left_out if isinstance(tests, Permutations) else {},
     )

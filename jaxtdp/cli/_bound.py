@@ -92,8 +92,8 @@ def bound(
     If the true effect is stronger, that bound can be too high.
     """
     many = "--sets" if sets.sets else None if by is None else "--by"
-    if effect_column is not None and not sets.directions:
-        raise ValueError("--effect-column needs --sets and --directions")
+    if effect_column is not None and not (sets.directions or showing.is_wanted):
+        raise ValueError("--effect-column needs --sets and --directions, or --report or --figure")
     if sets.directions and effect.sided not in (None, "two"):
         raise ValueError("--directions needs two-sided p-values, so it takes no --sided")
     sets.check(has_groups=by is not None)
@@ -112,7 +112,9 @@ def bound(
     keywords = {**keywords_of(reading), **vector.keywords(effect, tuning)}
     keywords.update(method=method, accept=accept)
     if many:
-        results, table = sets.analyse(file, effect_column, by=by, **keywords)
+        results, table = sets.analyse(
+            file, effect_column if sets.directions else None, by=by, **keywords
+        )
     else:
         analysis = analyse(file, with_names=showing.is_wanted, **keywords_of(choice), **keywords)
         table = analysis.table
@@ -129,8 +131,9 @@ def bound(
     def save_report(result: Bound | SetBounds, chosen: Chosen | None = None) -> None:
         if showing.is_wanted:
             stated = (name for group in (effect, tuning, vector) for name in given_in(group))
-            of_method = [name for name in stated if name != "alpha"]
-            details = details_of(table, file, effect.sided, chosen)
+            of_method = [name for name in stated if name not in ("alpha", "sided")]
+            details = details_of(table, file, effect.sided, chosen, effect_column)
+            details["sources"] += sets.sources
             details.update(n=effect.subjects, effect_unit=effect.unit, inputs=inputs)
             showing.save(context, result, of_method=of_method, **details)
 

@@ -110,7 +110,7 @@ def matrix(
         shared["read"] = {**null.read, **sets.record(results)}
         _files.save_statistics(save_statistics, statistics, results._first)
         _files.save(sets.csv, "table", results.save_csv)
-        save_report(results)
+        save_report(results, sources=sets.sources)
         _results.show_many(results, shared, as_json, listing=sets)
         return
     analysis = analyse(null, **keywords_of(choice), **keywords)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from typer import Option
 from typer.models import OptionInfo
 
+from jaxtdp._support.wording import in_full
 from jaxtdp.cli._image_options import AtlasThreshold
 
 if TYPE_CHECKING:
@@ -68,6 +69,17 @@ class Regions:
         """The files that these options read."""
         files = [*(path for _, path in self._masks()), *(self.atlas or ()), self.names]
         return [file for file in files if file]
+
+    @property
+    def sources(self) -> list[str]:
+        """For a report's methods, which otherwise have only the converted centres."""
+        if not self.talairach:
+            return []
+        centres = "; ".join(", ".join(map(in_full, numbers[:3])) for *_, numbers in self._shapes())
+        return [
+            f"The centres were given in Talairach space ({centres}), and converted to MNI space by "
+            f"the {self.talairach} form of icbm2tal."
+        ]
 
     def build(self) -> "list[Region | Atlas]":
         from jaxtdp.neuro import Atlas, Box, Mask, Sphere, Union, talairach_to_mni

@@ -193,5 +193,12 @@ def roi(
             )
     results = listing.ordered(results)
     outputs.save(results, layout, save_statistics)
-    showing.save(context, results, n=effect.subjects, effect_unit=effect.unit, inputs=inputs)
+    showing.save(
+        context,
+        results,
+        n=effect.subjects,
+        effect_unit=effect.unit,
+        sources=regions.sources,
+        inputs=inputs,
+    )
     _results.show_many(results, effect.record(), as_json, listing=listing)

@@ -26,7 +26,10 @@ _ONLY_FOR_GENE_SETS = (
 )
 EffectColumn = Annotated[
     str | None,
-    Option(metavar="COLUMN", help="The signed effects for --directions.  [default: a usual name]"),
+    Option(
+        metavar="COLUMN",
+        help="The signed effects, for --directions or a report.  [default: a usual name]",
+    ),
 ]
 FamilyShift = Annotated[
     float | None,
@@ -109,6 +112,12 @@ class Sets(Listing):
     @property
     def inputs(self) -> list[Path]:
         return [*(self.sets or ()), *([self.id_map] if self.id_map else [])]
+
+    @property
+    def sources(self) -> list[str]:
+        """For a report's methods."""
+        names = " and ".join(file.name for file in self.sets or ())
+        return [f"The sets were those of {names}."] if names else []
 
     def check(self, has_groups: bool = False) -> None:
         """With `has_groups`, the table's own labels give the sets."""

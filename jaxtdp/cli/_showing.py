@@ -73,13 +73,14 @@ class Showing:
         from jaxtdp._report.command import Command
         from jaxtdp._report.report import Report
 
+        unused = () if context.params.get("directions") else ("effect_column",)
         command = Command([("", [str(context.info_name)]), *_typed(context)], flag_of, of_method)
         report = Report.of(
             result,
             tests,
             title=self.title,
             noun=self.noun or noun,
-            command=command.without(*_NOT_REPEATED),
+            command=command.without(*_NOT_REPEATED, *unused),
             **details,
         )
         _files.save(self.report, "report", report.write_page)

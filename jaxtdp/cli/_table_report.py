@@ -8,7 +8,7 @@ from jaxtdp._io.tables.columns import listing
 from jaxtdp._io.tables.names import is_effect
 from jaxtdp._io.tables.p_values import PValueTable
 from jaxtdp._model.names import SIDES
-from jaxtdp._support.wording import worded
+from jaxtdp._support.wording import some_of, worded
 from jaxtdp.cli import _files, _output
 from jaxtdp.cli._reading import read_facts, read_record
 
@@ -16,28 +16,50 @@ _NAMES_OF_P = ("pvalue", "p", "pval", "p_value")
 
 
 def details_of(
-    table: PValueTable, file: str, sided: str | None, chosen: Chosen | None
+    table: PValueTable,
+    file: str,
+    sided: str | None,
+    chosen: Chosen | None,
+    effect_column: str | None,
 ) -> dict[str, Any]:
     """Keywords of `Showing.save`."""
-    where = "standard input" if file == "-" else Path(file).name
-    source = f"column {listing(table.names, [table.plan.p_index])} of {where}"
-    if table.scale != "p":
-        source += f", as {table.scale} p"
     read = read_record(table)
     details: dict[str, Any] = {
         "notes": [f"{name} {text}" for name, text in read_facts(table, read) if text],
         "noun": _files.noun_for(table.names),
         "names": table.ids,
-        "source": f"{source}, from {SIDES[sided]} tests" if sided else source,
+        "sources": _sources(table, file, sided),
+        "sided": sided,
         "dropped": read["dropped"],
         "p_column": next(name for name in _NAMES_OF_P if means_p(name, table)),
     }
-    # The effect is the one that was selected on, or else has a usual name.
-    name = next(filter(is_effect, table.names), None)
-    if name is None or (chosen and chosen.effects is not None):
+    if effect_column is not None:
+        return details | {"effects": table.numbers(effect_column), "effect_name": effect_column}
+    if chosen and chosen.effects is not None:
         return details
+    return details | _usual_effects(table)
+
+
+def _sources(table: PValueTable, file: str, sided: str | None) -> list[str]:
+    where = "standard input" if file == "-" else Path(file).name
+    source = f"column {listing(table.names, [table.plan.p_index])} of {where}"
+    if table.scale != "p":
+        source += f", as {table.scale} p"
+    if sided:
+        source += f", from {SIDES[sided]} tests"
+    sentences = [f"The p-values were taken as given in {source}."]
+    if by := table.plan.by:
+        sentences.append(f"The sets were the labels in column {listing(table.names, [by.index])}.")
+    return sentences
+
+
+def _usual_effects(table: PValueTable) -> dict[str, Any]:
+    """Of several columns, the wrong one would give the finding another contrast's sign."""
+    usual = list(filter(is_effect, table.names))
     try:
-        return details | {"effects": table.numbers(name), "effect_name": name}
+        if len(usual) > 1:
+            raise ValueError(f"they could be in {some_of(usual)}. Name one with `effect_column=`")
+        return {"effects": table.numbers(usual[0]), "effect_name": usual[0]} if usual else {}
     except ValueError as error:
         _output.tell(f"Note: the report shows no effects: {worded(str(error))}")
-        return details
+        return {}

@@ -53,6 +53,11 @@ def test_it_starts_with_the_reported_set_even_if_no_thresholds_give_that(opened)
     red, blue = (mask[75:] for mask in strong_colours(page))
     assert not blue.any()
     assert np.nonzero(red)[1].min() > red.shape[1] / 2
+    page.fill("#p-below", "0.5")
+    assert {int(row["name"]) - 1 for row in csv_of(page)} == set(chosen.selection)
+    page = opened(chosen, effects=EFFECTS, thresholds=(0.01, 0.5))
+    page.fill("#p-below", "0.5")
+    assert claimed(page)[1] == np.sum((P < 0.5) & (EFFECTS > 0.5))
     assert pixels_of(page.downloaded("Download figure")).shape[1] == 3600
 
 

@@ -90,7 +90,8 @@ def test_the_headlines_region_has_the_bound_that_holds_for_all():
     assert together["discoveries"] < alone["discoveries"]
     assert f"In {together['name']}, at least {together['discoveries']} of" in part("finding")
     assert f"in advance, is {alone['discoveries']} (" in part("finding")
-    assert "left was a sphere of radius 6 mm at (6, 6, 6)" in part("methods")
+    assert "For the bounds of all regions at once, add --joint." in part("command")
+    assert "“left” was a sphere of radius 6 mm at (6, 6, 6)" in part("methods")
 
 
 def test_the_finding_says_which_group_is_higher():
@@ -103,9 +104,9 @@ def test_the_finding_says_which_group_is_higher():
 
 def test_an_f_test_says_that_the_groups_differ():
     written(f"{matrix(('a', 'b', 'c', 'd'), (5, 6, 7, 2))} --keep arm=a,b,c")
-    assert "The groups of arm differ" in part("finding")
+    assert "the groups differ (arm)" in part("finding")
     assert not re.search("positive|negative", part("finding"))
-    assert "were a (n = 5), b (n = 6), c (n = 7). 2 sample(s) were left out" in part("methods")
+    assert "were a (n = 5), b (n = 6), c (n = 7). 2 samples were left out" in part("methods")
 
 
 @pytest.mark.parametrize("options", ["", "--accept cut-table"])
@@ -127,6 +128,57 @@ def test_the_terminal_warns_of_a_bound_below_the_comparators():
     warning = "The bound is below Goeman–Solari's"
     assert warning in Path("out.html").read_text()
     assert warning in run("bound p.txt --shift 6 --accept cut-table").stdout
+
+
+def two_contrasts():
+    generator = np.random.default_rng(0)
+    p = np.append(np.full(20, 1e-9), generator.random(180))
+    table = {"gene": [f"G{k}" for k in range(200)], "logFC": -1.0, "pvalue": generator.random(200)}
+    pd.DataFrame(table | {"logFC.1": np.append(np.ones(20), -np.ones(180)), "pvalue.1": p}).to_csv(
+        "two.csv", index=False
+    )
+    return "bound two.csv --column pvalue.1"
+
+
+def test_no_sign_is_guessed_from_one_of_several_columns():
+    assert "Name one with --effect-column" in written(two_contrasts())
+    assert "observed" not in part("finding")
+    written(f"{two_contrasts()} --effect-column logFC.1 --sided greater")
+    assert "the observed logFC.1 is positive" in part("finding")
+    assert "The tests are one-sided" in part("finding")
+    assert part("command").endswith("jaxtdp bound two.csv --sided greater --column pvalue.1")
+
+
+def test_a_map_of_sizes_has_no_sign():
+    z_map(-1)
+    nib.Nifti1Image(abs(nib.load("z.nii").get_fdata()), AFFINE).to_filename("sizes.nii")
+    written(f"roi sizes.nii --stat z --accept doubtful-map {SPHERES}")
+    assert "at least 33 of the 33" in part("finding")
+    assert "positive" not in part("finding")
+
+
+def test_a_group_that_is_left_out_has_no_part_in_the_headline():
+    generator = np.random.default_rng(0)
+    p = {name: generator.random(300) ** 6 for name in "ab"} | {"cut": generator.random(100) / 100}
+    rows = [(name, one) for name, own in p.items() for one in own]
+    pd.DataFrame(rows, columns=["kind", "pvalue"]).to_csv("by.csv", index=False)
+    line = "bound by.csv --by kind --min-size 200"
+    written(line)
+    joint = {one["name"]: one["discoveries"] for one in answer(f"{line} --joint")}
+    name, count = re.search(r"In (\w), at least (\d+)", part("finding")).groups()
+    assert joint[name] == int(count)
+
+
+def test_the_headline_names_what_else_it_assumes_and_never_passes_the_table():
+    values = np.random.default_rng(0).normal(3, size=(10, 10, 10, 6))
+    nib.Nifti1Image(values - 3 * (np.arange(10) > 4)[:, None, None], AFFINE).to_filename("six.nii")
+    written(f"roi six.nii {SPHERES} --method permutation")
+    assert "at once is Goeman and Solari's" in part("finding")
+    assert "at once also assumes this" in part("assumptions")
+    assert "Simes' inequality" in part("assumptions")
+    written(f"roi {z_map()} {SPHERES} --worst-case --accept correlated-tests")
+    together, own = re.search(r"at least (\d+) of.* is (\d+) \(", part("finding")).groups()
+    assert int(together) <= int(own)
 
 
 def everything_in(page):
@@ -163,6 +215,11 @@ def test_text_that_only_looks_like_a_path_stays(tmp_path):
     (tmp_path / "PI3K").mkdir()
     text = "PI3K/AKT, Glycolysis / Gluconeogenesis, α = 0.05/2 and 3/4"
     assert Folders().removed_from(text) == text
+    elsewhere = "no data: /home/j smith/sub-90/c.nii.gz; C:\\Users\\j\\d.nii and 2 more"
+    assert Folders().removed_from(elsewhere) == "no data: c.nii.gz; d.nii and 2 more"
+    inputs = ["/a/ada/m.nii", "/b/m.nii", "/a/ada/sub-01/func/sub-01_con.nii"]
+    labels = ["folder-1/m.nii", "folder-2/m.nii", "sub-01/func/sub-01_con.nii"]
+    assert Folders(map(Path, inputs)).removed_from(inputs) == labels
     assert Folders([Path("gone/a.csv")]).removed_from("In gone/a.csv: x") == "In a.csv: x"
 
 

@@ -1,5 +1,7 @@
 """The set that ranks first, and the bound that bears that choice."""
 
+import pickle
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -45,3 +47,12 @@ def test_the_headlines_bound_keeps_its_level_where_the_sets_own_does_not():
         true = sum(int(gene[1:]) < 40 for gene in first.result.members)
         errors += [first.at_once.discoveries > true, first.own.discoveries > true]
     assert errors[0] <= stats.binom.ppf(0.99, runs, 0.05) < errors[1]
+
+
+def test_a_pickled_result_leaves_the_subjects_data_behind():
+    data = np.random.default_rng(0).normal(0.5, size=(200, 600))
+    sets = {"a": GENES[:20], "b": GENES[20:40]}
+    results = jaxtdp.bound_sets(jaxtdp.permute(data, permutations=100), sets, ids=GENES)
+    saved = pickle.dumps(results._at_once)
+    assert len(saved) < data.nbytes / 50
+    assert pickle.loads(saved).bounds(results.bounds, 0.05)["a"].method == "goeman_solari"

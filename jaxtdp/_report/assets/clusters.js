@@ -40,6 +40,7 @@ class Clusters {
     const total = (of) => counted(rows.reduce((sum, row) => sum + of(row), 0));
     const values = {
       listed: counted(rows.length),
+      if_several: when(rows.length > 1),
       if_none_listed: when(!rows.length),
       if_nothing: when(rows.length && !tied.length),
       total_size: total(({ members }) => members.length),

@@ -6,6 +6,7 @@
 
 const VIEWS = { selection: Selection, sets: Sets, clusters: Clusters };
 const DRAWINGS = { volcano: Volcano, bars: Bars, brain: BrainPicture };
+const COLUMNS_NAMED = 4;
 
 class Page {
   constructor(data) {
@@ -50,14 +51,17 @@ class Page {
     if (!isNew && picked === before.picked) return;
     const heading = { title: data.title, note: said(data.notes[isReported ? 0 : 1], values) };
     this.figure.show(heading, view.sceneOf(this.result, picked));
-    this.pin(picked !== null);
+    this.pin(picked);
   }
 
   // The figure stays above the table while a row is picked, so that both are seen.
-  pin(isPinned) {
-    const stage = byId("stage");
+  pin(picked) {
+    const [stage, isPinned] = [byId("stage"), picked !== null];
     stage.classList.toggle("pinned", isPinned);
-    byId("unpin").hidden = !isPinned;
+    // It hides the table's headings.
+    const named = ({ label, text }) => `${label} ${text(picked)}`;
+    const leading = isPinned ? this.listing.columns.slice(1, COLUMNS_NAMED + 1) : [];
+    byId("picked").textContent = leading.map(named).join(" · ");
     // Whatever is scrolled into view, by the Tab key too, must not end up under it.
     document.documentElement.style.scrollPaddingTop = `${isPinned ? stage.offsetHeight + 8 : 0}px`;
     this.table.pickedLine?.scrollIntoView({ block: "nearest" });

@@ -20,6 +20,7 @@ function valuesOfClaim(discoveries, m) {
     m,
     share: percentAtLeast(discoveries, m),
     have: discoveries === 1 ? "has" : "have",
+    strongest: discoveries === 1 ? "the strongest" : `the ${counted(discoveries)} strongest`,
     if_any: when(m),
     if_found: when(discoveries),
     if_zero: when(m && !discoveries),

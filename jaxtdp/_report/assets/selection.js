@@ -61,6 +61,7 @@ class Selection {
     const signed = hasSigns ? chosen : [];
     const withSign = (sign) => signed.filter((row) => sign * this.effects[row] > 0).length;
     const [every, comparator] = [[...conditions, ...kept], boundOf(chosen, comparatorRanks)];
+    const typed = every.map((one) => one.typed);
     return {
       rows: chosen,
       scene: { chosen, ...cuts },
@@ -70,7 +71,7 @@ class Selection {
         comparator,
         comparator_share: percentAtLeast(comparator, chosen.length),
         rule: every.map(({ words }) => words).join(" and "),
-        select: quoted(every.map(({ typed }) => typed).join(",")),
+        select: typed.includes(null) ? null : quoted(typed.join(",")),
       },
     };
   }

@@ -50,6 +50,7 @@ class Sets {
     const [first] = ranked;
     const values = {
       listed: counted(ranked.length),
+      barred: Math.min(ranked.length, this.data.mostBars),
       if_none_listed: when(!first),
       if_several: when(ranked.length > 1),
       if_nothing: when(first && !first.score),
@@ -65,6 +66,7 @@ class Sets {
       name: first.name,
       tied: tied.length > 1 ? someOf(tied) : null,
       as_high: asHigh.length > tied.length ? someOf(asHigh) : null,
+      first_found: ranked.find(({ atOnce }) => atOnce)?.name,
       own: counted(first.bound),
       own_share: percentAtLeast(first.bound, first.size),
       random: first.random === null ? null : `${fixed(100 * first.random, 0)}%`,

@@ -15,8 +15,6 @@ from jaxtdp.plot._style import Axes
 
 # In millimetres.
 _GAP = 1.0
-_WHOLE = "A colour is about a whole cluster or region, not about any point in it."
-_OVERLAP = "Where they overlap, the lowest bound shows."
 
 
 def draw(ax: Axes, picture: Data, scene: Data) -> float:
@@ -33,10 +31,7 @@ def draw(ax: Axes, picture: Data, scene: Data) -> float:
         spots = sets.spots([panel for row in rows for panel in row])
         for row in rows:
             top = _add_row(ax, row, sets, spots, top)
-    top = add_key(ax, picture, top + _GAP) + _GAP
-    remark = f"{_WHOLE} {_OVERLAP}" if sets.overlap else _WHOLE
-    text = ax.text(WIDTH / 2, top, remark, ha="center", va="top", size="small", color=SOFT)
-    height = top + wrap(text, WIDTH)
+    height = add_key(ax, picture, top + _GAP)
     ax.set(xlim=(0, WIDTH), ylim=(height, 0))
     ax.set_axis_off()
     # They have their room, and the layout must not shrink the Axes to make more.

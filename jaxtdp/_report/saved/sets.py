@@ -43,8 +43,6 @@ class Sets:
             self._owners[self.all[index]["members"]] = index
         if self.leading is not None:
             self._leads[self.all[self.leading]["members"]] = True
-        covered = np.count_nonzero(self._owners != _NO_SET)
-        self.overlap = covered < sum(len(one["members"]) for one in self.all)
 
     def painted(self, panel: Panel) -> np.ndarray:
         """With a pale line where two sets touch, and a black one around the leading set."""

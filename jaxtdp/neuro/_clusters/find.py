@@ -182,7 +182,7 @@ def _neighbours(brain: Brain) -> str:
     if brain.volume is None:
         return "the mesh's neighbours"
     words = f"{brain.volume.connectivity} neighbours"
-    return f"the mesh's neighbours, or {words} of a voxel" if brain.surfaces else words
+    return f"the mesh's neighbours ({words} for a voxel)" if brain.surfaces else words
 
 
 def _cluster(name: str, found: Found, brain: Brain, comparator: Simultaneous) -> ClusterBound:

@@ -54,8 +54,9 @@ class GroupMap:
 
     @property
     def directed(self) -> Values | None:
-        """The statistics, if their signs are those of the effects."""
-        return self.statistics if self.has_signs and not self.is_f else None
+        """The statistics, if their signs are those of the effects. A map of sizes has none."""
+        is_signed = self.has_signs and (self.sided != "two" or (self.statistics < 0).any())
+        return self.statistics if is_signed and not self.is_f else None
 
     def tested(self, region: Located) -> Located:
         """A region of the brain, without its background and with its voxels at p = 1 counted."""
