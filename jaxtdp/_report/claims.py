@@ -108,7 +108,8 @@ def what_is_proved(findings: Findings) -> Sentence:
         )
     if findings.sided == "two":
         return (
-            "{if_found}{if_signed}The sign is only observed: the bound counts effects of either sign.",
+            "{if_found}{if_signed}The sign is only observed: the bound counts effects of either "
+            "sign.",
         )
     side = "positive" if findings.sided == "greater" else "negative"
     return (f"The tests are one-sided, and look for an effect that is {{{side}}}.",)

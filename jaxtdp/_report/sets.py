@@ -73,8 +73,8 @@ class Sets(View):
         own = " Its own bound, for a {noun} that was named in advance, is {own} ({own_share})."
         by = "That is by the bound for all {noun}s at once, which one picked for its rank needs."
         holds = (
-            "The bound holds with {level} confidence for all {noun}s at once, and so for one that is "
-            "picked for its rank."
+            "The bound holds with {level} confidence for all {noun}s at once, and so for one "
+            "that is picked for its rank."
         )
         alone = "Each bound in the table holds with {level} confidence on its own."
         is_other = self._ranking.ranked[0].at_once.method != self.findings.lead.method

@@ -5,7 +5,7 @@ from typing import Any
 
 from jaxtdp._analysis.choice import Chosen, means_p
 from jaxtdp._io.tables.columns import listing
-from jaxtdp._io.tables.names import is_effect
+from jaxtdp._io.tables.names import is_effect, is_raw_p
 from jaxtdp._io.tables.p_values import PValueTable
 from jaxtdp._model.names import SIDES
 from jaxtdp._support.wording import some_of, worded
@@ -54,11 +54,15 @@ def _sources(table: PValueTable, file: str, sided: str | None) -> list[str]:
 
 
 def _usual_effects(table: PValueTable) -> dict[str, Any]:
-    """Of several columns, the wrong one would give the finding another contrast's sign."""
+    """In a table of several contrasts, a guess could give the finding another one's sign."""
     usual = list(filter(is_effect, table.names))
+    other_p = [name for name in table.names if is_raw_p(name) and name != table.column]
     try:
-        if len(usual) > 1:
-            raise ValueError(f"they could be in {some_of(usual)}. Name one with `effect_column=`")
+        if len(usual) > 1 or (usual and other_p):
+            raise ValueError(
+                f"the columns {some_of([*usual, *other_p])} may be of several tests. Name the "
+                "effects with `effect_column=`"
+            )
         return {"effects": table.numbers(usual[0]), "effect_name": usual[0]} if usual else {}
     except ValueError as error:
         _output.tell(f"Note: the report shows no effects: {worded(str(error))}")

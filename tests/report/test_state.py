@@ -281,7 +281,7 @@ def test_a_pathway_stands_out_from_the_lot(reported, collection, options):
     at_once = {one["name"]: one["discoveries"] for one in answer(f"{collection} --simultaneous")}
     claim = f"In pathway, at least {at_once['pathway']} of the 200 genes"
     assert page.text(".headline").startswith(f"pathway ranks first among 3,002 sets. {claim}")
-    assert "the observed effect is negative." in page.text(".headline")
+    assert "the observed logFC is negative." in page.text(".headline")
     assert "ranked by how far" in page.text("#methods")
     saved = csv_of(page)
     assert {row["name"]: int(row["at_once_discoveries"]) for row in saved} == at_once

@@ -141,7 +141,7 @@ def two_contrasts():
 
 
 def test_no_sign_is_guessed_from_one_of_several_columns():
-    assert "Name one with --effect-column" in written(two_contrasts())
+    assert "Name the effects with --effect-column" in written(two_contrasts())
     assert "observed" not in part("finding")
     written(f"{two_contrasts()} --effect-column logFC.1 --sided greater")
     assert "the observed logFC.1 is positive" in part("finding")
