@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from jaxtdp._model.bound import percent_at_least
+from jaxtdp._model.bound import no_level, percent_at_least
 from jaxtdp._report import claims, methods
 from jaxtdp._report.command import Command
 from jaxtdp._report.findings import Findings
@@ -66,8 +66,12 @@ class Sets(View):
         return headline, more
 
     def _level(self) -> Passage:
+        if self.findings.contradictions:
+            return []
         if not self._ranking.has_level:
-            return [] if self.findings.contradictions else [claims.NO_LEVEL]
+            doubts = (what for one in self._ranking.ranked for what in one.at_once.contradictions)
+            only = ("That is about the count for all {noun}s at once, and not the table's bounds.",)
+            return [no_level(doubts), only]
         if not self._ranking.has_two_bounds:
             return [self._ranking.results.guarantee]
         own = " Its own bound, for a {noun} that was named in advance, is {own} ({own_share})."
