@@ -126,7 +126,10 @@ class FirefoxPage(Page):
         )
 
     def click(self, selector):
-        self._find(selector).click()
+        element = self._find(selector)
+        # Marionette would not scroll to what lies under a pinned figure.
+        self.evaluate("(one) => one.scrollIntoView({ block: 'nearest' })", element)
+        element.click()
 
     def click_at(self, selector, x, y):
         box, pointer = self.box(selector), self._driver.actions.sequence("pointer", "mouse")

@@ -54,8 +54,6 @@ class NamedBounds(Displayed, ABC, Generic[_One]):
     _noun: ClassVar[str]
     # The names of the columns that people see, in the order in which they see them.
     _shown: ClassVar[Sequence[str]]
-    # Columns that come after all others, since scripts read a CSV file by position too.
-    _last_columns: ClassVar[Sequence[Column]] = ()
     # A report keeps an order that the user asked for.
     _is_sorted = False
     _at_once: "AtOnce | None" = None
@@ -178,6 +176,11 @@ class NamedBounds(Displayed, ABC, Generic[_One]):
         log.tell(diagnostics)
         views = {"notes": notes_in(diagnostics), "warnings": warnings_in(diagnostics)}
         return replace(results, diagnostics=diagnostics, **views)
+
+    @property
+    def _last_columns(self) -> Sequence[Column[_One]]:
+        """Those that come after all others, since scripts read a CSV file by position too."""
+        return ()
 
     @property
     def _orders(self) -> Mapping[str, Order]:

@@ -80,15 +80,13 @@ class Sensitivity(Displayed):
 
         Returns:
             A row for each assumed `effect`, with the bound as `discoveries` and as `tdp`.
-            `contradicted` marks those with no confidence level.
+            If some have no confidence level, `contradicted` marks them.
         """
         import pandas as pd
 
-        columns = {
-            "discoveries": self.discoveries,
-            "tdp": self.discoveries / self.m,
-            "contradicted": self.contradicted,
-        }
+        columns = {"discoveries": self.discoveries, "tdp": self.discoveries / self.m}
+        if self.contradicted.any():
+            columns["contradicted"] = self.contradicted
         return pd.DataFrame(columns, pd.Index(self.effects, name="effect", copy=True))
 
     def _caption(self) -> list[str]:

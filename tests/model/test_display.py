@@ -180,8 +180,7 @@ def test_a_study_shows_its_bounds_and_counts_its_verdicts(tmp_path):
 
 def test_a_sensitivity_curve_has_a_row_for_each_effect():
     curve = jaxtdp.sensitivity([1e-6, 2e-5, 1e-4, 0.003, 0.02, 0.7], ZTest(3), effects=[3, 6])
-    row = {"discoveries": 5, "tdp": 5 / 6, "contradicted": False}
-    assert curve.to_frame().loc[6].to_dict() == row
+    assert curve.to_frame().loc[6].to_dict() == {"discoveries": 5, "tdp": 5 / 6}
     assert "The worst case gives 5." in Page(curve).text
     assert "worst case" not in Page(replace(curve, worst_case=None)).text
 

@@ -18,6 +18,8 @@ from jaxtdp._report.hemispheres import hemisphere
 from jaxtdp._report.page import _compressed, packed
 from jaxtdp._report.underlay import UNTESTED, Volume
 
+pytestmark = pytest.mark.slow
+
 SVG = "{http://www.w3.org/2000/svg}"
 HEADING = {"title": "At least 40 of 200 have an effect.", "note": "With 95% confidence."}
 WIDTHS = pytest.mark.parametrize("width", [1072, 334])
@@ -201,7 +203,6 @@ def test_text_in_any_script_wraps_whole_and_stays_text(drawing, width):
     drawn.assert_legible()
 
 
-@pytest.mark.slow
 def test_both_downloads_show_the_screen_and_the_svg_is_small(drawing, page):
     rng = np.random.default_rng(0)
     p, effects = np.sort(rng.random(200_000) ** 3), rng.normal(size=200_000)
@@ -330,7 +331,6 @@ def sphere(label, points, centre, radius, **options):
 
 @WIDTHS
 @pytest.mark.parametrize("space", [volume, surfaces, both])
-@pytest.mark.slow
 def test_names_keep_off_a_parcellation_of_the_whole_brain(drawing, space, width):
     picture, points = space()
     rng = np.random.default_rng(0)

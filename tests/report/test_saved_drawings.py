@@ -18,6 +18,8 @@ matplotlib = pytest.importorskip("matplotlib")
 Figure = pytest.importorskip("matplotlib.figure").Figure
 Image = pytest.importorskip("PIL.Image")
 
+pytestmark = pytest.mark.slow
+
 HEADING = Heading("At least 3 of $x^{$ <b> have an effect", "With 95% confidence.")
 DARK_RED, DARK_BLUE, YELLOW = (122, 4, 30), (30, 26, 128), (255, 208, 96)
 
@@ -203,7 +205,6 @@ def test_a_volume_with_no_position_has_no_left_and_right(drawn):
     assert not [text for text, _ in boxes_of(figure) if text in ("L", "R") or " = " in text]
 
 
-@pytest.mark.slow
 def test_crowded_names_stand_clear_and_lead_to_their_own_sets(drawn):
     centres = [(52, y, z) for y in range(-40, 41, 20) for z in range(-40, 41, 20)]
     spheres = [
@@ -227,7 +228,6 @@ def test_crowded_names_stand_clear_and_lead_to_their_own_sets(drawn):
     assert has(under(pixels, sagittal), DARK_RED).any()
 
 
-@pytest.mark.slow
 def test_the_lowest_bound_covers_the_leading_set_which_is_still_named(drawn):
     figure, pixels = drawn(*brain([("in", (0, 0, 0), 8, 1, 1), ("out", (0, 0, 0), 30, 1e-9, 1)]))
     sagittal = under(pixels, figure.axes[0].images[0].get_window_extent())
@@ -267,7 +267,6 @@ def test_no_view_of_a_surface_is_mirrored_or_shows_the_far_side(drawn):
     np.testing.assert_allclose(down_and_right, [[-1, -1], [-1, -1], [-1, 1]], atol=0.15)
 
 
-@pytest.mark.slow
 def test_surfaces_and_a_volume_share_a_figure_and_a_hidden_leader_is_named(drawn):
     kind, picture, scene = brain([("deep", (20, 20, 20), 12, 1, 1)], leading=1)
     mesh = ball()

@@ -79,32 +79,30 @@ _SHOWN = (
     "discoveries",
     "tdp",
     "goeman_solari",
-    "threshold",
     "peak_statistic",
     "peak_x",
     "peak_y",
     "peak_z",
     "peak_label",
+    "threshold",
 )
 _ON_SURFACES: tuple[Column[ClusterBound], ...] = (
     Column("structure", lambda row: row.result.structure, label="Structure"),
     Column("area_mm2", lambda row: row.result.area, label="mm²", format=".0f"),
     Column("peak_vertex", lambda row: row.result.peak_vertex),
 )
-_LAST: tuple[Column[ClusterBound], ...] = (
-    Column(
-        "threshold",
-        lambda row: row.result.threshold,
-        label="Threshold",
-        format=lambda row: in_full(row.result.threshold or 0),
-    ),
-    Column(
-        "subpeaks",
-        lambda row: in_words(row.result.subpeaks, row.result._letter),
-        nested=lambda row: [
-            one._asdict() | {"statistic": _if_finite(one.statistic)} for one in row.result.subpeaks
-        ],
-    ),
+_THRESHOLD = Column[ClusterBound](
+    "threshold",
+    lambda row: row.result.threshold,
+    label="Threshold",
+    format=lambda row: in_full(row.result.threshold or 0),
+)
+_SUBPEAKS = Column[ClusterBound](
+    "subpeaks",
+    lambda row: in_words(row.result.subpeaks, row.result._letter),
+    nested=lambda row: [
+        one._asdict() | {"statistic": _if_finite(one.statistic)} for one in row.result.subpeaks
+    ],
 )
 
 
@@ -142,7 +140,6 @@ class ClusterBounds(NamedBounds[ClusterBound], OnGrid):
     _min_size: int = field(default=1, repr=False)
 
     joint = False
-    _last_columns = _LAST
     _noun = "cluster"
     _shown = _SHOWN
 
@@ -220,6 +217,13 @@ class ClusterBounds(NamedBounds[ClusterBound], OnGrid):
             columns.METHOD,
             columns.constant("sided", self._brain.sided),
         )
+
+    @property
+    def _last_columns(self) -> Sequence[Column[ClusterBound]]:
+        # The line under the table has a threshold that all clusters share.
+        if self.tdp is None and self.clusters:
+            return replace(_THRESHOLD, usual=in_full(self[0].threshold or 0)), _SUBPEAKS
+        return _THRESHOLD, _SUBPEAKS
 
     def _remarks(self) -> list[str]:
         whole = self.overall
