@@ -48,7 +48,8 @@ def test_sensitivity_marks_the_effects_under_which_bound_claims_no_level(ax, acc
     curve = jaxtdp.sensitivity(p, ALT, effects=sizes, accept=accept)
     void = [jaxtdp.bound(p, ZTest(size), accept=accept).contradicted for size in sizes]
     assert void == [not accept, not accept, False, False]
-    assert curve.to_frame()["contradicted"].tolist() == void
+    assert curve.contradicted.tolist() == void
+    assert list(curve.to_frame().get("contradicted", [])) == (void if any(void) else [])
     plot.sensitivity(curve, ax)
     crossed = [x for one in ax.lines if one.get_marker() == "x" for x in one.get_xdata()]
     assert crossed == sizes[void].tolist()
