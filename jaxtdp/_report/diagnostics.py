@@ -52,8 +52,8 @@ def add_diagnostics(
             remarks[_stopped(str(one))] = kind
         else:
             cautions[f"{one} [{one.code}]."] = kind
-    lower = [p.name for p in findings.modelled if p.bound.discoveries < p.goeman_solari.discoveries]
-    cautions |= dict.fromkeys(shortfall(lower), AS_REPORTED)
+    modelled = ((part.name, part.bound, part.goeman_solari) for part in findings.modelled)
+    cautions |= dict.fromkeys(shortfall(modelled), AS_REPORTED)
     if cautions:
         _add_items(add(top, "ul", kind="warnings"), cautions)
     if remarks:

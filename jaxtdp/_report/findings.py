@@ -197,14 +197,11 @@ def _dropped(result: Bound, tests: object) -> Mapping[str, int]:
 
 def part_of(result: Bound, p_values: ArrayLike | Permutations | None) -> Part:
     if (every := result.simultaneous) and result.selection is not None:
-        plain = calibrated(every.p_values, every.alpha, "goeman_solari")
-        return Part(
-            "",
-            result,
-            plain.bound(result.selection)._beside(result),
-            every.p_values[result.selection],
-            None,
-        )
+        comparator = result
+        if result.method != "goeman_solari":
+            plain = calibrated(every.p_values, every.alpha, "goeman_solari")
+            comparator = plain.bound(result.selection)._beside(result)
+        return Part("", result, comparator, every.p_values[result.selection], None)
     if p_values is None:
         raise ValueError("the report of a Bound needs its p_values")
     values = one_set(p_values.p_values if isinstance(p_values, Permutations) else p_values, "omit")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Self
 
@@ -90,7 +91,7 @@ class Report:
         title = title or _title_of(findings, inputs)
         return cls(view, printable(title), inputs, list(notes), list(warnings), command)
 
-    @property
+    @cached_property
     def values(self) -> Values:
         return {**self.view.shared_values, **self.view.values}
 

@@ -192,9 +192,10 @@ class Selection(View):
             passes &= one.passes
         comparator = self.explored.parts[0].goeman_solari.simultaneous
         assert comparator is not None
+        is_own = comparator is result.simultaneous
         return data | {
             "firstRanks": packed(result.simultaneous._first_rank[self._held], "i4"),
-            "comparatorRanks": packed(comparator._first_rank[self._held], "i4"),
+            "comparatorRanks": None if is_own else packed(comparator._first_rank[self._held], "i4"),
             "passesKept": packed(passes[self._held], "u1"),
             "kept": [{"words": one.words, "typed": one.typed} for one in start.kept],
             "pColumn": hypotheses.p_column,

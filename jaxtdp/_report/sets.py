@@ -1,7 +1,7 @@
 """Gene sets or regions: the one that ranks first, and filters that leave the bounds alone."""
 
 from collections.abc import Sequence
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -30,7 +30,6 @@ class Sets(View):
         super().__init__(findings)
         self.estimate = effect_name
         self._ranking = ranking = Ranking.of(findings, effects)
-        self._table = SetTable(findings, ranking)
         # Where α is shared among all sets, a command with fewer sets would give other bounds.
         shares_alpha = ranking.results.joint or not (
             findings.lead._chosen_from or ranking.is_calibrated
@@ -158,6 +157,10 @@ class Sets(View):
 
     def command_to_complete(self, command: Command) -> Command:
         return self.reported_command(command).without(*self.slots)
+
+    @cached_property
+    def _table(self) -> SetTable:
+        return SetTable(self.findings, self._ranking)
 
     def table(self) -> TextTable:
         return self._table.text

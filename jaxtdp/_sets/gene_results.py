@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from typing import Self
 
 import numpy as np
@@ -123,9 +124,9 @@ class SetBounds(NamedBounds[SetBound]):
 
     @property
     def _orders(self) -> Mapping[str, Order]:
-        scores = excess_of(self)
-        # Sets that have no score keep their order, after the others.
-        return {**super()._orders, "excess": lambda one: -scores.get(one.name, -np.inf)}
+        # Only this order needs the scores. Sets that have none keep their order, after the others.
+        scores = cache(partial(excess_of, self))
+        return {**super()._orders, "excess": lambda one: -scores().get(one.name, -np.inf)}
 
     @property
     def _columns(self) -> Sequence[Column[SetBound]]:

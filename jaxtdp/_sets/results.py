@@ -236,13 +236,11 @@ class NamedBounds(Displayed, ABC, Generic[_One]):
         return one.bound.alternative if one.bound else None
 
     def _shortfall(self) -> list[str]:
-        below = [
-            row.result.name
+        return shortfall(
+            (row.result.name, row.bound, row.comparator)
             for row in self._rows()
             if self._alternative_of(row.result) is not None
-            and row.bound.discoveries < row.comparator.discoveries
-        ]
-        return shortfall(below)
+        )
 
 
 def _of_some(bounds: dict[str, Bound], shared: Sequence[Diagnostic]) -> Iterator[Diagnostic]:
@@ -261,8 +259,12 @@ def _of_some(bounds: dict[str, Bound], shared: Sequence[Diagnostic]) -> Iterator
         yield replace(first, message=message)
 
 
-def shortfall(names: list[str]) -> list[str]:
-    """A sentence about the sets whose bound is below the comparator's, if there are any."""
+def shortfall(modelled: Iterable[tuple[str, Bound, Bound]]) -> list[str]:
+    """A sentence about the sets whose bound is below the comparator's, if there are any.
+
+    `modelled` has the name, the bound and the comparator of each set that rests on an effect.
+    """
+    names = [name for name, own, other in modelled if own.discoveries < other.discoveries]
     if not names:
         return []
     where = f" in {some_of(names)}" if any(names) else ""

@@ -29,8 +29,8 @@ def show_one(
     else:
         rows = [fact for fact in facts if fact[1]] + bound_facts(result, comparator)
         headline = _output.wrapped(result.statement) if result.contradictions else result.statement
-        is_lower = result.alternative is not None and result.discoveries < comparator.discoveries
-        cautions = map(_output.wrapped, shortfall([""] if is_lower else []))
+        modelled = [] if result.alternative is None else [("", result, comparator)]
+        cautions = map(_output.wrapped, shortfall(modelled))
         _output.show(headline, _output.facts(rows), *cautions, _output.assumed(result.assumptions))
 
 

@@ -98,7 +98,7 @@ def test_a_mask_on_a_surface_holds_vertices():
 )
 def test_a_group_maps_tests_and_signs(values, stated, words, has_signs):
     results = bound_map(nifti("map.nii", values), SPHERE, **stated)
-    assert (results._tests_in_words, results._subjects) == (words, None)
+    assert (results._tests_in_words, results.read.get("subjects")) == (words, None)
     assert results._is_f == (stated["stat"] == "f")
     if has_signs:
         np.testing.assert_array_equal(results[0]._signs, np.sign(Z[results[0].mask]))
@@ -111,7 +111,7 @@ def test_the_z_of_an_f_test_has_no_sign():
     results = bound_map(file, SPHERE, stat="z")
     assert results._is_f and results[0]._signs is None
     clusters = bound_clusters(file, stat="z", threshold=2)
-    assert clusters._is_f and clusters._subjects is None
+    assert clusters._is_f and clusters.read.get("subjects") is None
     words = "F tests of a group map, given as z"
     assert clusters._tests_in_words == results._tests_in_words == words
 
@@ -139,7 +139,7 @@ def test_with_an_effect_the_tests_are_of_the_subjects_that_give_the_bound():
     data = np.concatenate([-9 * DATA[:6], DATA[6:]])
     results = bound_subjects(data, estimate_on=6, shuffle=False, sided="less")
     assert results._tests_in_words == "one-sided (negative) one-sample t-tests of 12 subjects"
-    assert (results._subjects, results._is_f) == (18, False)
+    assert (results.read.get("subjects"), results._is_f) == (18, False)
     np.testing.assert_array_equal(results[0]._signs, np.sign(DATA[6:].mean(axis=0)))
 
 
@@ -147,7 +147,11 @@ def test_a_model_has_its_own_words_and_signs_unless_it_is_an_f_test():
     data = DATA.copy()
     data[0, 3] = np.nan
     results = bound_subjects(data, {"some": [9, 3, 0, 4]}, permutations=100)
-    assert (results._tests_in_words, results._subjects, results._is_f) == (None, 18, False)
+    assert (results._tests_in_words, results.read.get("subjects"), results._is_f) == (
+        None,
+        18,
+        False,
+    )
     np.testing.assert_array_equal(results[0]._signs, np.sign(DATA.mean(axis=0))[[0, 4, 9]])
     samples = pd.DataFrame({"group": list("abc") * 6})
     results = bound_subjects(DATA, samples=samples, formula="group", permutations=100)

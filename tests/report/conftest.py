@@ -27,9 +27,14 @@ def new_page(browser_name, tmp_path_factory):
         yield make
 
 
-@pytest.fixture
-def page(new_page, monkeypatch):
+@pytest.fixture(autouse=True)
+def in_a_small_place(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("jaxtdp._report.drawing._DPI", 30)
+
+
+@pytest.fixture
+def page(new_page):
     page = new_page()
     yield page
     trouble = page.trouble
@@ -49,9 +54,8 @@ def opened(page, tmp_path):
 
 
 @pytest.fixture
-def reported(page, tmp_path, monkeypatch):
-    """The same from a command, which runs in a folder of its own."""
-    monkeypatch.chdir(tmp_path)
+def reported(page):
+    """The same from a command."""
 
     def open_report(line):
         result = run(f"{line} --report out.html")

@@ -11,6 +11,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from command_line import answer, run
+from pages import words_in
 from scipy import stats
 
 import jaxtdp
@@ -22,13 +23,10 @@ pytest.importorskip("matplotlib")
 slow = pytest.mark.slow
 SHIFTS = np.repeat([3.0, 0], [36, 24])
 P = 2 * stats.norm.sf(np.abs(np.random.default_rng(0).normal(SHIFTS)))
-SVG_TEXT = "{http://www.w3.org/2000/svg}text"
 
 
 @pytest.fixture(autouse=True)
-def in_a_small_place(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("jaxtdp._report.drawing._DPI", 30)
+def short_curves_of_a_table(in_a_small_place, monkeypatch):
     monkeypatch.setattr(sweeps, "DEFAULT_POINTS", 5)
     Path("p.csv").write_text("gene,p\n" + "".join(f"g{i},{p}\n" for i, p in enumerate(P)))
     np.savetxt("weights.txt", np.arange(61) < 20)
@@ -58,10 +56,6 @@ def curves():
 def figures():
     sources = re.findall(r'<img src="data:image/svg\+xml;base64,([^"]*)"', page())
     return [base64.b64decode(source).decode() for source in sources]
-
-
-def words_of(svg):
-    return " ".join(text.text or "" for text in ElementTree.fromstring(svg).iter(SVG_TEXT))
 
 
 def assert_rows_are_the_commands(rows, line, effect, name=None):
@@ -111,7 +105,7 @@ def test_the_plot_marks_what_the_table_does():
     for accept, is_marked in (("", True), ("--accept stronger-effect", False)):
         report(f"bound p.csv --shift 3 {accept}")
         assert ("No level" in curves()[""][1][0][3]) == is_marked
-        assert ("No level is claimed" in words_of(figures()[1])) == is_marked
+        assert ("No level is claimed" in words_in(figures()[1])) == is_marked
 
 
 def test_a_cut_table_has_no_level_under_any_effect():
@@ -121,7 +115,7 @@ def test_a_cut_table_has_no_level_under_any_effect():
     rows = curves()[""][1]
     assert all("No level" in row[3] for row in rows)
     assert_rows_are_the_commands(rows, "bound cut.csv", "--shift {}")
-    for words in map(words_of, figures()[1:]):
+    for words in map(words_in, figures()[1:]):
         assert "No confidence level" in words and not re.search("95% conf|level: 95%", words)
 
 
@@ -136,7 +130,7 @@ def test_the_rows_of_sets_are_the_commands(others, monkeypatch):
     report(f"{line} --shift 3")
     assert list(curves()) == ["a", "b"]
     assert_rows_are_the_commands(curves()["b"][1], line, "--shift {}", "b")
-    assert ("98.75%" if others == "--joint" else "95%") in words_of(figures()[1])
+    assert ("98.75%" if others == "--joint" else "95%") in words_in(figures()[1])
 
 
 def stated_in(note):
@@ -169,7 +163,7 @@ def test_where_more_than_the_effect_differs_the_page_says_what(given):
         assert assumed[:2] == ["Worst case", str(reported)]
     else:
         assert f"reported as {reported}" in assumed[3]
-        assert f"Reported: {reported}" in words_of(figures()[1])
+        assert f"Reported: {reported}" in words_in(figures()[1])
 
 
 @pytest.fixture
@@ -257,7 +251,7 @@ def test_figures_are_the_same_each_time_and_say_what_they_show():
         drawn.append(figures())
     assert drawn[0] == drawn[1]
     assert not any("metadata" in svg or "atplotlib.org" in svg for svg in drawn[0])
-    _, curve, *others = map(words_of, drawn[0])
+    _, curve, *others = map(words_in, drawn[0])
     assert len(others) == 3
     for words in (curve, *others):
         assert "all 60 genes" in words and "step-up bound" in words and "95%" in words
@@ -280,7 +274,7 @@ def test_names_in_any_script_stay_text_and_fit_their_figure(page):
     jaxtdp.write_report("out.html", jaxtdp.bound(null), null)
     page.open("out.html")
     for svg in figures()[:3]:
-        assert "治療群の患者5" in words_of(svg) and "$x^7$<b>" in words_of(svg)
+        assert "治療群の患者5" in words_in(svg) and "$x^7$<b>" in words_in(svg)
         assert "someone" not in svg
         page.evaluate("(svg) => void (document.body.innerHTML = svg)", svg)
         frame = page.box("svg")

@@ -37,9 +37,7 @@ class Page(HTMLParser):
 
 
 @pytest.fixture(autouse=True)
-def in_a_small_place(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("jaxtdp._report.drawing._DPI", 30)
+def short_curves_of_a_table(in_a_small_place, monkeypatch):
     monkeypatch.setattr(sweeps, "_BUDGET", 0.1)
     Path("p.csv").write_text("gene,p\n" + "".join(f"g{i},{p}\n" for i, p in enumerate(P)))
 

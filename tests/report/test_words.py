@@ -23,9 +23,7 @@ SPHERES = "--sphere left=6,6,6,6 --sphere 21,21,21,6"
 
 
 @pytest.fixture(autouse=True)
-def in_a_small_place(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("jaxtdp._report.drawing._DPI", 30)
+def short_curves(in_a_small_place, monkeypatch):
     monkeypatch.setattr("jaxtdp._report.sweeps._BUDGET", 0.1)
 
 

@@ -52,6 +52,8 @@ function boundOf(members, firstRanks) {
   return bound;
 }
 
+const clamped = (value, low, high) => Math.max(Math.min(value, high), low);
+
 // The least and the greatest finite value.
 function extent(values) {
   let low = Infinity;

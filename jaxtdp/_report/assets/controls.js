@@ -34,7 +34,7 @@ class NumberBox {
     this.slider.max = SLIDER_STEPS;
     this.slider.addEventListener("input", () => {
       const rounded = toDigits(this.atShare(this.slider.value / SLIDER_STEPS), spec.step ? 3 : 2);
-      propose(Math.max(Math.min(rounded, spec.most ?? Infinity), spec.least));
+      propose(clamped(rounded, spec.least, spec.most ?? Infinity));
     });
   }
 

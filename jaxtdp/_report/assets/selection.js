@@ -60,13 +60,15 @@ class Selection {
     const chosen = this.all.filter((row) => this.p[row] >= 0 && passes(row));
     const signed = hasSigns ? chosen : [];
     const withSign = (sign) => signed.filter((row) => sign * this.effects[row] > 0).length;
-    const [every, comparator] = [[...conditions, ...kept], boundOf(chosen, comparatorRanks)];
+    const bound = boundOf(chosen, firstRanks);
+    const comparator = comparatorRanks ? boundOf(chosen, comparatorRanks) : bound;
+    const every = [...conditions, ...kept];
     const typed = every.map((one) => one.typed);
     return {
       rows: chosen,
       scene: { chosen, ...cuts },
       values: {
-        ...valuesOfClaim(boundOf(chosen, firstRanks), chosen.length),
+        ...valuesOfClaim(bound, chosen.length),
         ...valuesOfSigns(withSign(1), withSign(-1)),
         comparator,
         comparator_share: percentAtLeast(comparator, chosen.length),

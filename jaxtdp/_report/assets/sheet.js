@@ -80,8 +80,6 @@ class Sheet {
   }
 }
 
-const clamped = (value, low, high) => Math.max(Math.min(value, high), low);
-
 // About `count` round numbers from low to high.
 function ticks(low, high, count) {
   const rough = (high - low) / count;

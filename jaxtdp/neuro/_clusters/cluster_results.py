@@ -63,7 +63,6 @@ class ClusterBound(InVolume, NamedBound):
     peak_vertex: int | None = None
     threshold: float | None = None
     subpeaks: tuple[Subpeak, ...] = ()
-    _letter: str = field(default="z", repr=False)
 
     def __str__(self) -> str:
         where = ", ".join(f"{value:z.0f}" for value in self.peak)
@@ -96,13 +95,6 @@ _THRESHOLD = Column[ClusterBound](
     lambda row: row.result.threshold,
     label="Threshold",
     format=lambda row: in_full(row.result.threshold or 0),
-)
-_SUBPEAKS = Column[ClusterBound](
-    "subpeaks",
-    lambda row: in_words(row.result.subpeaks, row.result._letter),
-    nested=lambda row: [
-        one._asdict() | {"statistic": _if_finite(one.statistic)} for one in row.result.subpeaks
-    ],
 )
 
 
@@ -220,10 +212,16 @@ class ClusterBounds(NamedBounds[ClusterBound], OnGrid):
 
     @property
     def _last_columns(self) -> Sequence[Column[ClusterBound]]:
+        threshold = _THRESHOLD
         # The line under the table has a threshold that all clusters share.
         if self.tdp is None and self.clusters:
-            return replace(_THRESHOLD, usual=in_full(self[0].threshold or 0)), _SUBPEAKS
-        return _THRESHOLD, _SUBPEAKS
+            threshold = replace(threshold, usual=in_full(self[0].threshold or 0))
+        subpeaks = Column[ClusterBound](
+            "subpeaks",
+            lambda row: in_words(row.result.subpeaks, self._brain.letter),
+            nested=lambda row: list(map(_subpeak_record, row.result.subpeaks)),
+        )
+        return threshold, subpeaks
 
     def _remarks(self) -> list[str]:
         whole = self.overall
@@ -235,6 +233,10 @@ class ClusterBounds(NamedBounds[ClusterBound], OnGrid):
 
     def _details(self, one: ClusterBound) -> dict[str, object]:
         return {"read": self.read, "notes": self.notes}
+
+
+def _subpeak_record(subpeak: Subpeak) -> dict[str, object]:
+    return subpeak._asdict() | {"statistic": _if_finite(subpeak.statistic)}
 
 
 def _if_finite(statistic: float) -> float | None:

@@ -210,5 +210,4 @@ def _cluster(name: str, found: Found, brain: Brain, comparator: Simultaneous) ->
         peak_vertex=int(part.vertices[own[0]]) if isinstance(part, SurfacePart) else None,
         threshold=found.threshold,
         subpeaks=subpeaks_among(found.maxima, brain),
-        _letter=brain.letter,
     )

@@ -1,6 +1,6 @@
 """Results as volumes and images: what regions and clusters share."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, cast
 
 import numpy as np
@@ -104,7 +104,6 @@ class OnGrid:
     """Several such results."""
 
     statistics: "pd.DataFrame | None"
-    read: Mapping[str, object]
 
     @property
     def _first(self) -> Bound:
@@ -116,11 +115,6 @@ class OnGrid:
     @property
     def _space(self) -> Space:
         return next(iter(self))._space
-
-    @property
-    def _subjects(self) -> int | None:
-        """How many subjects' maps were read; None for a group map."""
-        return cast("int | None", self.read.get("subjects"))
 
     # nibabel's classes for volumes and for surfaces share no type that has their data.
     def tdp_image(self) -> Any:
